@@ -1,0 +1,11 @@
+libnamesake_a_SOURCES += \
+	analysis/assess.h \
+	analysis/counter.h \
+	analysis/facts.c analysis/facts.h \
+	analysis/model.c analysis/model.h \
+	analysis/report.c analysis/report.h \
+	analysis/shape.c analysis/shape.h \
+	analysis/sketch.c analysis/sketch.h
+
+include analysis/site/Makefile.inc
+include analysis/traffic/Makefile.inc

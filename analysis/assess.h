@@ -1,0 +1,34 @@
+/* Scores, findings and fixes: a pure function of the facts and the site. */
+#pragma once
+
+#include "analysis/facts.h"
+#include "analysis/report.h"
+#include "analysis/site/site.h"
+
+/* Fills in a zeroed report, which keeps no pointer into `facts` or `site`. Trends and mutes are left unset. */
+void assess(struct report *report, const struct facts *facts, const struct site *site);
+
+enum target_kind {
+    TARGET_TLD,    /* is it delegated? */
+    TARGET_DOMAIN, /* is it registered, and to which name servers? */
+    TARGET_SUFFIX, /* a search suffix or local zone: does it exist, has it a wildcard, does it answer for wpad? */
+    TARGET_HOST,   /* a suspect: one of the site's host names, or a label that leaks as given */
+};
+
+struct probe_target {
+    struct name name;
+    enum target_kind kind;
+    bool local;  /* the site answers it itself */
+    double risk; /* of the names that depend on it */
+};
+
+struct probe_targets {
+    VECTOR(struct probe_target) list; /* the highest risk first */
+    /* Local names that have private data: a server that knows them gives the site's private view. */
+    VECTOR(struct name) private_names;
+    struct arena arena;
+};
+
+/* The names whose public state the report rests on. Nothing that no stranger can hold is listed. */
+void assess_targets(struct probe_targets *targets, const struct facts *facts, const struct site *site);
+void probe_targets_free(struct probe_targets *targets);

@@ -1,0 +1,223 @@
+/*
+ * The one value from which every report format is drawn. All of it lives in `arena`. Names are text as name_format()
+ * writes it, so they are printable ASCII, but any printable ASCII: each format must still escape them, and the
+ * sentences that hold them. Texts from the configuration (tags, reasons, patterns, labels) may hold any bytes.
+ */
+#pragma once
+
+#include "analysis/shape.h"
+#include "base/arena.h"
+
+#define LIST(type)                                                                                                     \
+    struct {                                                                                                           \
+        type *at;                                                                                                      \
+        size_t count;                                                                                                  \
+    }
+
+enum severity { SEVERITY_INFO, SEVERITY_LOW, SEVERITY_MEDIUM, SEVERITY_HIGH, SEVERITY_CRITICAL, SEVERITIES };
+
+enum finding_class { CLASS_ACTIVE, CLASS_PASSIVE, CLASS_POTENTIAL };
+
+enum finding_kind {
+    FINDING_CONTROLLED_INTERRUPTION,
+    FINDING_ACTIVE_COLLISION,
+    FINDING_WILDCARD_CAPTURE,
+    FINDING_THIRD_PARTY_SUFFIX,
+    FINDING_UNDELEGATED_TLD,
+    FINDING_DOTLESS_LEAK,
+    FINDING_LOCAL_LEAK,
+    FINDING_NXDOMAIN_REWRITE,
+    FINDING_RULE_TAIL_MATCH,
+    FINDING_RULE_AMBIGUOUS,
+    FINDING_ALG_REWRITE,
+    FINDING_ALG_FAULT,
+    FINDING_KINDS,
+};
+
+/* Against the window before. */
+enum trend { TREND_UNKNOWN, TREND_SAME, TREND_NEW, TREND_WORSE };
+
+struct report_step {
+    const char *candidate;
+    enum result result;
+    const char *answer; /* an address, or NULL */
+    bool leaves;        /* it is not local: it goes beyond the site */
+    bool wrong;         /* this answer was not the one meant */
+};
+
+struct report_chain {
+    const char *label; /* "before", "now", "seen" */
+    const char *name;  /* as given */
+    uint64_t lookups;
+    LIST(struct report_step) steps;
+};
+
+struct report_finding {
+    enum finding_kind kind;
+    enum finding_class class;
+    enum severity severity;
+    const char *name;
+    const char *title;  /* a sentence without its full stop: "db.gapudol now resolves outside the site" */
+    const char *advice; /* whole sentences */
+    const char *verify; /* NULL, or the finding is unverified and this is the command or flag that would settle it */
+    uint64_t lookups, names, clients;
+    int64_t first, last;
+    LIST(const char *) sample_clients;
+    LIST(struct report_chain) chains;
+    enum trend trend;
+    const char *muted; /* the reason, or NULL */
+    int64_t muted_until;
+};
+
+struct report_fix {
+    const char *action; /* drop-suffix, move-suffix, register-domain, serve-locally, lower-ndots, use-full-name */
+    const char *name;
+    const char *title;                         /* "drop suffix corp.example" */
+    const char *detail;                        /* a sentence, or NULL */
+    double risk_removed;                       /* the share of the total */
+    uint64_t wrong_ended, leaks_ended, broken; /* lookups */
+    uint64_t clients;
+    int64_t queries_saved, time_saved; /* negative if it costs */
+};
+
+struct report_name {
+    const char *name;
+    uint64_t lookups, clients, wrong, leaking;
+    double importance, probability, risk;
+    bool unverified;
+    bool folded;     /* it stands for many names */
+    const char *tag; /* or NULL */
+};
+
+/* What the traffic has not shown is 0 or ORDER_UNKNOWN. */
+struct report_profile {
+    LIST(const char *) search;
+    unsigned ndots;
+    enum order short_order, long_order;
+    uint64_t lookups;
+};
+
+struct report_client {
+    const char *address;
+    const char *site; /* its site's label, or NULL */
+    uint64_t lookups, queries;
+    int64_t first, last;
+    uint32_t hours, hours_seen;           /* as in struct client_fact */
+    LIST(struct report_profile) profiles; /* the busiest first */
+};
+
+/* The clients that share a profile. */
+struct report_group {
+    struct report_profile profile;
+    uint64_t clients;
+    LIST(const char *) sample_clients;
+};
+
+struct report_count {
+    const char *label;
+    uint64_t count;
+};
+
+struct report_slot {
+    int64_t start;
+    uint64_t lookups, leaking, wrong;
+    int64_t observed;
+};
+
+struct report_rule {
+    const char *pattern, *tag, *file; /* `tag` may be NULL */
+    unsigned line;
+    uint64_t lookups;
+};
+
+/* A name that no one holds yet, and what its holder could do. */
+struct report_watch {
+    const char *name;
+    bool tld, unverified;
+    uint64_t names, clients;
+    uint64_t wrong; /* lookups that a wildcard there would answer wrongly */
+};
+
+/* The stored traffic without the what-if flags, and with them. The rest of the report is the "after". */
+struct report_what_if {
+    bool asked;
+    double risk_before, risk_after;
+    uint64_t names, clients, lookups; /* those whose figures change */
+    uint64_t wrong; /* lookups that would get a wrong answer if each new holder published a wildcard */
+    LIST(struct report_change) changes; /* the worst first */
+};
+
+struct report_change {
+    const char *name;
+    uint64_t lookups, clients;
+    uint64_t wrong; /* of its lookups, as above */
+    double probability_before, probability_after, risk_before, risk_after;
+};
+
+/* A difference between a name's last two probes. */
+struct report_public_change {
+    const char *name;
+    const char *title; /* "gapudol has been delegated" */
+    int64_t time;
+};
+
+struct report_zone {
+    const char *name;
+    const char *reason; /* NULL if it was stated; else the evidence from which it is inferred */
+};
+
+struct report_sensor {
+    const char *name, *site; /* `site` may be NULL */
+    int64_t first, last, observed;
+    uint64_t packets, lookups, lost;
+    bool silent; /* its data ends well before the others' */
+};
+
+struct report_totals {
+    uint64_t packets, messages, duplicates, queries, responses, upstream_queries, lookups, clients, names;
+    uint64_t wrong_names, wrong_lookups;     /* got a wrong answer */
+    uint64_t leaking_names, leaking_lookups; /* got none, but a suspect left the site */
+    uint64_t wasted_queries, wasted_time;    /* spent on candidates before the last */
+    uint64_t unanswered, lost, folded_lookups;
+    double risk; /* summed over names */
+};
+
+struct report {
+    struct arena arena;
+    int64_t first, last; /* of the data; 0 if there is none */
+    int64_t observed;    /* how long the sources were up, summed over sensors */
+    struct report_totals totals;
+
+    /* Each list is whole and ranked, the most important first. The formats cut them. */
+    LIST(struct report_finding) findings;
+    LIST(struct report_fix) fixes;
+    LIST(struct report_name) names; /* by risk, then probability, then lookups */
+    LIST(struct report_client) clients;
+    LIST(struct report_group) groups;
+    LIST(struct report_watch) watch;
+    LIST(struct report_public_change) public_changes;
+    struct report_what_if what_if;
+
+    int64_t slot_span;
+    LIST(struct report_slot) timeline; /* in time order, without gaps */
+    LIST(struct report_count) types, rcodes;
+    LIST(struct report_count) latency; /* in order; labels such as "under 2 ms" */
+    LIST(struct report_rule) rules;    /* those never hit come last */
+    LIST(struct report_count) tags;
+
+    LIST(struct report_sensor) sensors;
+    LIST(struct report_count) skipped, losses; /* by reason */
+    LIST(const char *) warnings;    /* sentences: why the data may not be trusted. With any, nothing is "all clear". */
+    LIST(const char *) assumptions; /* sentences */
+    LIST(struct report_zone) local_zones;
+    LIST(const char *) assumed_owned; /* the names of the third-party-suffix findings of severity info */
+    int64_t tlds_date;
+};
+
+const char *severity_word(enum severity severity);
+bool severity_parse(enum severity *out, const char *word);
+const char *finding_class_word(enum finding_class class);
+const char *finding_kind_word(enum finding_kind kind);
+bool finding_kind_parse(enum finding_kind *out, const char *word);
+
+void report_free(struct report *report);

@@ -1,0 +1,1 @@
+libnamesake_a_SOURCES += analysis/site/site.h

@@ -1,0 +1,143 @@
+/* The site as its operator describes it. Everything is optional; config/ fills it in. */
+#pragma once
+
+#include "analysis/model.h"
+#include "base/address.h"
+#include "base/interner.h"
+
+/* Where a fact was stated. `file` is NULL for the command line. */
+struct origin {
+    const char *file;
+    unsigned line;
+};
+
+enum zone_reach { REACH_TREE, REACH_NAME, REACH_BELOW };
+
+struct site_zone {
+    struct name name;
+    enum zone_reach reach;
+    bool exception;                /* not local, though a zone above it is */
+    const struct address *servers; /* where the resolver is told to send it */
+    size_t server_count;
+    struct origin origin;
+};
+
+struct site_name {
+    struct name name;
+    struct origin origin;
+};
+
+struct site_search {
+    struct profile profile;
+    struct origin origin;
+};
+
+struct site_address {
+    struct address address;
+    struct origin origin;
+};
+
+struct site_group {
+    struct prefix clients;
+    double locality;
+    struct origin origin;
+};
+
+struct what_if {
+    struct name name;
+    enum state state;
+    bool is_private;
+    struct origin origin;
+};
+
+enum binding_kind {
+    BINDING_MAP,   /* `from` is inside, `to` is outside; of one length */
+    BINDING_POOL,  /* inside hosts of `from` get outside addresses from `to` */
+    BINDING_TWICE, /* outside hosts of `from` get inside addresses from `to` */
+};
+
+struct site_binding {
+    enum binding_kind kind;
+    struct prefix from, to;
+    struct origin origin;
+};
+
+/* An accepted finding. */
+struct site_mute {
+    const char *kind, *name, *reason;
+    int64_t until;
+    struct origin origin;
+};
+
+struct site {
+    struct arena arena; /* for the names and texts of all that follows */
+    VECTOR(struct site_zone) local;
+    VECTOR(struct site_name) owned;
+    VECTOR(struct site_search) searches;
+    VECTOR(struct site_address) resolvers;
+    double locality;
+    VECTOR(struct site_group) groups;
+    VECTOR(struct what_if) what_ifs;
+    VECTOR(struct site_binding) bindings;
+    int64_t holdout;
+    VECTOR(struct site_mute) mutes;
+    struct interner tlds;
+    int64_t tlds_date; /* from the list's version line, or 0 */
+    struct site_rules *rules;
+    struct public_zones *public_zones;
+};
+
+/* A site of which nothing is known but the built-in TLD list. */
+struct site *site_create(void);
+void site_destroy(struct site *site);
+
+/* The deepest statement about local zones that reaches `name`, which may be an exception; or NULL. Rules apart. */
+const struct site_zone *site_zone_of(const struct site *site, struct name name);
+/* Whether `name` is at or under an --owned name. */
+bool site_owns(const struct site *site, struct name name);
+bool site_is_resolver(const struct site *site, const struct address *address);
+/* That of the narrowest group that holds `client`, else the site's. */
+double site_locality_of(const struct site *site, const struct address *client);
+/* The inside address that a static binding shows as `address`; else `address`. */
+struct address site_inside_address(const struct site *site, const struct address *address);
+
+enum { RULE_LOCAL = 1, RULE_PUBLIC = 2, RULE_EXPECT_NEGATIVE = 4, RULE_IGNORE = 8, RULE_IMPORTANCE = 16 };
+enum { MAX_RULE_SETS = 16 };
+
+struct rule {
+    const char *pattern; /* as written */
+    struct origin origin;
+    unsigned settings;
+    double importance;
+    const struct address *servers;
+    size_t server_count;
+    const char *tag; /* or NULL */
+};
+
+struct rule_hit {
+    uint32_t rule;  /* a number below site_rule_count() */
+    uint32_t rival; /* an equally good rule with other settings, which makes the winner ambiguous; or INDEX_NONE */
+    bool tail;      /* the name goes on past the rule's end, and matches in no other way */
+};
+
+/* The winner of each rule set that has one, and their settings combined: the later set holds. */
+struct ruling {
+    struct rule settings; /* without pattern or origin */
+    size_t count;
+    struct rule_hit hits[MAX_RULE_SETS];
+};
+
+size_t site_rule_count(const struct site *site);
+const struct rule *site_rule(const struct site *site, size_t number);
+void site_match(const struct site *site, struct name name, struct ruling *out);
+
+/* What the public zone files say of a name. */
+struct published {
+    enum state state;
+    bool wildcard;        /* the state comes from a wildcard... */
+    struct name encloser; /* ...directly under this ancestor, a view of the name asked about */
+    bool delegation;      /* the name is a zone's apex, or has NS records in its parent */
+};
+
+/* False if the files do not settle it: no zone holds the name, or it lies beneath a delegation to one not given. */
+bool site_published(const struct site *site, struct name name, enum type_group group, struct published *out);

@@ -1,0 +1,82 @@
+#include "analysis/sketch.h"
+
+#include "base/index.h"
+#include "base/memory.h"
+
+/* MurmurHash3's 32-bit finalizer, a bijection. */
+static uint32_t scramble(uint32_t x)
+{
+    x = (x ^ x >> 16) * UINT32_C(0x85ebca6b);
+    x = (x ^ x >> 13) * UINT32_C(0xc2b2ae35);
+    return x ^ x >> 16;
+}
+
+uint32_t sketch_hash(const struct address *client)
+{
+    const uint8_t *b = client->bytes + 12;
+
+    if (!address_is_v4(client))
+        return XXH32(client->bytes, sizeof client->bytes, 0);
+    return scramble((uint32_t)b[0] << 24 | (uint32_t)b[1] << 16 | (uint32_t)b[2] << 8 | b[3]);
+}
+
+uint32_t sketch_site_tag(const char *label)
+{
+    return label && *label ? XXH32(label, strlen(label), 0) | 1 : 0;
+}
+
+static uint64_t *make_room(struct sketch *sketch, struct arena *arena)
+{
+    if (sketch->count == MAX_OF(sketch->capacity, SKETCH_INLINE) && sketch->count < SKETCH_SIZE) {
+        uint16_t capacity = (uint16_t)MIN_OF(4 * sketch->count, SKETCH_SIZE);
+        uint64_t *many = arena_alloc(arena, capacity, sizeof *many);
+
+        memcpy(many, sketch_members(sketch), sketch->count * sizeof *many);
+        sketch->many = many;
+        sketch->capacity = capacity;
+    }
+    return sketch->capacity ? sketch->many : sketch->few;
+}
+
+void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
+{
+    const uint64_t *members = sketch_members(sketch);
+    size_t low = 0, count = sketch->count;
+
+    if (count && member > members[count - 1]) {
+        if (count == SKETCH_SIZE)
+            return;
+        low = count;
+    } else if (count) {
+        for (size_t span = count; span > 1; span -= span / 2)
+            low += members[low + span / 2 - 1] < member ? span / 2 : 0;
+        if (members[low] == member)
+            return;
+    }
+
+    uint64_t *room = make_room(sketch, arena);
+    sketch->count = (uint16_t)MIN_OF(count + 1, SKETCH_SIZE);
+    memmove(room + low + 1, room + low, (sketch->count - 1 - low) * sizeof *room);
+    room[low] = member;
+}
+
+void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *arena)
+{
+    const uint64_t *members = sketch_members(from);
+
+    for (size_t i = 0; i < from->count; i++) {
+        if (into->count == SKETCH_SIZE && members[i] >= into->many[SKETCH_SIZE - 1])
+            return;
+        sketch_add(into, members[i], arena);
+    }
+}
+
+uint64_t sketch_estimate(const struct sketch *sketch)
+{
+    if (sketch->count < SKETCH_SIZE)
+        return sketch->count;
+
+    uint64_t largest = sketch_member_hash(sketch->many[SKETCH_SIZE - 1]);
+    uint64_t estimate = ((SKETCH_SIZE - UINT64_C(1)) << 32) / (largest + 1);
+    return MAX_OF(estimate, SKETCH_SIZE);
+}

@@ -1,0 +1,49 @@
+/*
+ * A set of clients that merges across buckets and sensors: the SKETCH_SIZE least client hashes. It is exact up to that
+ * size. Beyond it, it gives an estimate with a standard error of 6%, and is still a fair sample of the clients.
+ */
+#pragma once
+
+#include "base/address.h"
+#include "base/arena.h"
+
+enum { SKETCH_SIZE = 256, SKETCH_INLINE = 2 };
+
+/* A zeroed sketch is empty. It may be moved but not copied. */
+struct sketch {
+    union {
+        uint64_t few[SKETCH_INLINE];
+        uint64_t *many;
+    };
+    uint16_t count, capacity;
+};
+
+/* The fixed hash of a client's address that docs/schema.md defines. No two IPv4 addresses share one. */
+uint32_t sketch_hash(const struct address *client);
+
+/*
+ * In memory a member carries a tag of its site's label, so that two sites may use one address. A database holds one
+ * site, and stores only the hashes. The empty label's tag is 0.
+ */
+uint32_t sketch_site_tag(const char *label);
+
+static inline uint64_t sketch_member(uint32_t hash, uint32_t site_tag)
+{
+    return (uint64_t)hash << 32 | site_tag;
+}
+
+static inline uint32_t sketch_member_hash(uint64_t member)
+{
+    return (uint32_t)(member >> 32);
+}
+
+/* The `count` members, ascending. */
+static inline const uint64_t *sketch_members(const struct sketch *sketch)
+{
+    return sketch->capacity ? sketch->many : sketch->few;
+}
+
+/* A sketch grows in `arena`. */
+void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena);
+void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *arena);
+uint64_t sketch_estimate(const struct sketch *sketch);

@@ -1,0 +1,17 @@
+/* One name handed to a client's resolver library, as rebuilt from its exchanges. */
+#pragma once
+
+#include "analysis/shape.h"
+
+struct lookup {
+    struct address client;
+    int64_t time; /* of its first query */
+    struct name name;
+    struct address answer; /* or none */
+    uint32_t queries, wasted_queries;
+    int64_t wasted_time; /* as in struct chain_fact */
+    struct shape shape;  /* candidate i is `name` joined to the suffix of step i */
+};
+
+/* The lookup is valid only during the call. */
+typedef void lookup_fn(void *context, const struct lookup *lookup);

@@ -1,0 +1,74 @@
+/* IP addresses and prefixes. An IPv4 address is held in its IPv4-mapped IPv6 form; a zeroed address means "none". */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/name.h"
+
+struct address {
+    uint8_t bytes[16];
+};
+
+struct prefix {
+    struct address address;
+    uint8_t bits; /* of the 128: an IPv4 /24 has 120 */
+};
+
+struct address_text {
+    char text[52];
+};
+
+static inline struct address address_from_v4(const uint8_t bytes[static 4])
+{
+    struct address address = {{[10] = 0xff, [11] = 0xff}};
+
+    memcpy(address.bytes + 12, bytes, 4);
+    return address;
+}
+
+static inline struct address address_from_v6(const uint8_t bytes[static 16])
+{
+    struct address address;
+
+    memcpy(address.bytes, bytes, 16);
+    return address;
+}
+
+static inline bool address_is_v4(const struct address *address)
+{
+    return !memcmp(address->bytes, "\0\0\0\0\0\0\0\0\0\0\xff\xff", 12);
+}
+
+static inline bool address_equal(const struct address *a, const struct address *b)
+{
+    return !memcmp(a, b, sizeof *a);
+}
+
+static inline bool address_is_none(const struct address *address)
+{
+    return address_equal(address, &(struct address){{0}});
+}
+
+/* RFC 1918, shared (100.64/10), link-local, loopback and unique local. Documentation ranges count as public. */
+bool address_is_private(const struct address *address);
+bool address_is_loopback(const struct address *address);
+
+/* IPv4 dotted, IPv6 as in RFC 5952. address_format() returns the length. */
+size_t address_format(struct address_text *out, const struct address *address);
+struct address_text address_text(const struct address *address);
+bool address_parse(struct address *out, const char *text, struct error *error);
+
+bool prefix_contains(const struct prefix *prefix, const struct address *address);
+/* `address` with its leading bits replaced by those of `prefix`. */
+struct address prefix_graft(const struct prefix *prefix, const struct address *address);
+/* ADDRESS/BITS; a lone address is a prefix of full length, both ways. Host bits are cleared. */
+struct address_text prefix_text(const struct prefix *prefix);
+bool prefix_parse(struct prefix *out, const char *text, struct error *error);
+
+/* The prefix that a name under in-addr.arpa or ip6.arpa stands for. False for any other name. */
+bool prefix_from_reverse_name(struct prefix *out, struct name name);
+/* The reverse name of the prefix's whole octets (IPv4) or nibbles (IPv6); a view of `out`. */
+struct name prefix_reverse_name(struct name_buffer *out, const struct prefix *prefix);

@@ -1,0 +1,62 @@
+#include "base/index.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+
+enum { FIRST_SIZE = 16 };
+
+static void place(struct index *index, struct index_slot slot)
+{
+    uint32_t position = slot.hash;
+
+    while (index->slots[position & index->mask].item)
+        position++;
+    index->slots[position & index->mask] = slot;
+}
+
+static void grow(struct index *index)
+{
+    struct index old = *index;
+
+    if (old.mask >= UINT32_MAX / 2)
+        memory_exhausted();
+    index->mask = old.slots ? 2 * old.mask + 1 : FIRST_SIZE - 1;
+    index->slots = memory_alloc(index->mask + (size_t)1, sizeof *index->slots);
+    for (uint32_t i = 0; old.slots && i <= old.mask; i++)
+        if (old.slots[i].item)
+            place(index, old.slots[i]);
+    free(old.slots);
+}
+
+void index_add(struct index *index, uint32_t hash, uint32_t item)
+{
+    if (!index->slots || index->count > index->mask / 2)
+        grow(index);
+    place(index, (struct index_slot){hash, item + 1});
+    index->count++;
+}
+
+void index_remove(struct index *index, uint32_t hash, uint32_t item)
+{
+    struct index_slot *slots = index->slots;
+    uint32_t mask = index->mask, gap = hash & mask;
+
+    while (slots[gap].item != item + 1)
+        gap = (gap + 1) & mask;
+    /* Move back each later slot of the run whose home is not past the gap. */
+    for (uint32_t next = (gap + 1) & mask; slots[next].item; next = (next + 1) & mask) {
+        if (((next - slots[next].hash) & mask) >= ((next - gap) & mask)) {
+            slots[gap] = slots[next];
+            gap = next;
+        }
+    }
+    slots[gap].item = 0;
+    index->count--;
+}
+
+void index_free(struct index *index)
+{
+    free(index->slots);
+    *index = (struct index){0};
+}

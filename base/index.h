@@ -1,0 +1,62 @@
+/*
+ * A hash index: from the hash of a key to the numbers of the items that may have it. The items, and the comparison of
+ * keys, are the caller's. Open addressing with linear probing, at most half full. A zeroed index is empty.
+ *
+ * Keys come from strangers, so hash them with hash_bytes() under a key from random_u64().
+ */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#define INDEX_NONE UINT32_MAX
+
+struct index_slot {
+    uint32_t hash;
+    uint32_t item; /* plus one; 0 in a free slot */
+};
+
+struct index {
+    struct index_slot *slots;
+    uint32_t mask, count;
+};
+
+static inline uint32_t hash_bytes(uint64_t key, const void *data, size_t size)
+{
+    return (uint32_t)XXH3_64bits_withSeed(data, size, key);
+}
+
+/* The next item with `hash`, or INDEX_NONE. `*position` starts as the hash. */
+static inline uint32_t index_next(const struct index *index, uint32_t hash, uint32_t *position)
+{
+    if (!index->slots)
+        return INDEX_NONE;
+    for (;;) {
+        struct index_slot slot = index->slots[(*position)++ & index->mask];
+
+        if (!slot.item || slot.hash == hash)
+            return slot.item - 1;
+    }
+}
+
+#define INDEX_EACH(item, index, hash)                                                                                  \
+    for (uint32_t item##_position = (hash), (item); ((item) = index_next(index, hash, &item##_position)) != INDEX_NONE;)
+
+static inline void index_prefetch(const struct index *index, uint32_t hash)
+{
+    if (index->slots)
+        __builtin_prefetch(&index->slots[hash & index->mask]);
+}
+
+static inline size_t index_bytes(const struct index *index)
+{
+    return index->slots ? (index->mask + (size_t)1) * sizeof *index->slots : 0;
+}
+
+void index_add(struct index *index, uint32_t hash, uint32_t item);
+/* The item must be there. */
+void index_remove(struct index *index, uint32_t hash, uint32_t item);
+void index_free(struct index *index);

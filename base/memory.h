@@ -1,0 +1,22 @@
+/*
+ * Allocation that does not fail. When memory runs out the process says so and exits with status 1 at once. Every
+ * write to the database is a transaction, so nothing committed is lost, and no caller needs a recovery path.
+ */
+#pragma once
+
+#include <stddef.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+#define MIN_OF(a, b) ((a) < (b) ? (a) : (b))
+#define MAX_OF(a, b) ((a) > (b) ? (a) : (b))
+
+_Noreturn void memory_exhausted(void);
+
+/* Zeroed memory for `count` items. Release all of these with free(). */
+void *memory_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+void *memory_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
+char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
+
+/* Passes on the result of a library's allocating function, and treats NULL as exhaustion. */
+void *memory_check(void *block) __attribute__((returns_nonnull));

@@ -1,0 +1,30 @@
+/* Capture files as one source, and the ledger that makes a replay exactly-once. */
+#pragma once
+
+#include "base/vector.h"
+#include "capture/source.h"
+
+enum { LEDGER_MARKS = 48 };
+
+/* A capture that has been read, known by its packets and not by its name or container. */
+struct ledger_entry {
+    uint64_t id;      /* tells entries apart; stays the same as the capture grows */
+    uint64_t opening; /* a digest of its first packet */
+    uint64_t packets; /* how many have been read */
+    uint64_t digest;  /* of those packets */
+    int64_t first, last;
+    uint64_t marks[LEDGER_MARKS]; /* the digest after 1, 2, 4... packets, by which a shorter copy is known */
+    char path[256];               /* under which it was last read, for people */
+};
+
+struct ledger {
+    VECTOR(struct ledger_entry) entries;
+    uint64_t skipped_packets; /* passed over because they had been read before */
+};
+
+/*
+ * Reads files, directories, "-" and libtrace URIs as one stream in time order. With a ledger, it passes over what that
+ * has seen, and brings it up to date: once the source is closed the ledger holds just the packets that were handed out.
+ */
+struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,
+                          struct error *error);

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <stdint.h>
+
+/* Not a LINKTYPE_ value: the packet is one dnstap frame. */
+#define LINK_DNSTAP UINT32_C(0x10000)
+
+/* The bytes belong to the source, and last until its next packet. */
+struct packet {
+    int64_t time;
+    const uint8_t *data;
+    uint32_t size;      /* as captured */
+    uint32_t wire_size; /* before the snap length cut it */
+    uint32_t link;      /* a LINKTYPE_ value as in pcap files, or LINK_DNSTAP */
+};

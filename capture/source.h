@@ -1,0 +1,27 @@
+/* A stream of packets: files, interfaces or dnstap. Each kind embeds this struct as its first member. */
+#pragma once
+
+#include "base/error.h"
+#include "capture/packet.h"
+
+enum source_status {
+    SOURCE_PACKET,
+    SOURCE_IDLE, /* live sources only: nothing came for a tenth of a second; the packet holds just the time */
+    SOURCE_DOWN, /* the same, but nothing could have come, so this time is not observed */
+    SOURCE_END,
+    SOURCE_ERROR,
+};
+
+/* Totals since the source was opened. */
+struct source_stats {
+    uint64_t kernel_drops, interface_drops;
+    uint64_t bytes_read, bytes_total; /* for progress; the total is 0 when unknown */
+};
+
+/* One thread at a time may call these. */
+struct source {
+    enum source_status (*next)(struct source *source, struct packet *packet, struct error *error);
+    void (*stats)(struct source *source, struct source_stats *out);
+    void (*close)(struct source *source);
+    bool live; /* it cannot wait: what is not taken in time is dropped, and counted */
+};

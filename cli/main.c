@@ -1,0 +1,94 @@
+#include <errno.h>
+#include <signal.h>
+
+#include "cli/command.h"
+
+/* How many of the arguments spell the command's name: all its words, or 0. */
+static size_t match_name(const char *name, char *const *arguments)
+{
+    for (size_t words = 0; arguments[words]; words++) {
+        size_t length = strcspn(name, " ");
+
+        if (strncmp(name, arguments[words], length) != 0 || arguments[words][length])
+            break;
+        if (!name[length])
+            return words + 1;
+        name += length + 1;
+    }
+    return 0;
+}
+
+static bool asks_for_help(const char *word)
+{
+    return word && (!strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help"));
+}
+
+/* For a first word that names several commands, such as "rules", or none. */
+static bool explain_family(char *const *arguments, bool help, struct error *error)
+{
+    size_t length = strlen(arguments[0]), found = 0;
+    const char *names[2] = {"", ""};
+
+    for (const struct command *const *command = commands; *command; command++) {
+        if (strncmp((*command)->name, arguments[0], length) != 0 || (*command)->name[length] != ' ')
+            continue;
+        if (help) {
+            fputs(found ? "\n" : "", stdout);
+            command_print_help(stdout, *command);
+        }
+        names[found++ > 0] = (*command)->name;
+    }
+    if (!found)
+        return error_usage(error, "\"%s\" is no command; see \"namesake --help\"", arguments[0]);
+    return help || error_usage(error, "did you mean \"namesake %s\" or \"namesake %s\"?", names[0], names[1]);
+}
+
+static bool run_command(char *const *arguments, bool help, struct error *error)
+{
+    for (const struct command *const *command = commands; *command; command++) {
+        size_t words = match_name((*command)->name, arguments);
+        struct invocation call = {0};
+
+        if (!words)
+            continue;
+
+        bool ok = help || invocation_parse(&call, *command, arguments + words, &help, error);
+        if (ok && help)
+            command_print_help(stdout, *command);
+        else if (ok)
+            ok = (*command)->run(&call, error);
+        invocation_free(&call);
+        return ok;
+    }
+    return explain_family(arguments, help || asks_for_help(arguments[1]), error);
+}
+
+static bool run(char *const *arguments, struct error *error)
+{
+    bool help = asks_for_help(arguments[0]);
+
+    if (!arguments[help]) {
+        command_print_list(help ? stdout : stderr);
+        return help || error_usage(error, "%s", "");
+    }
+    if (!strcmp(arguments[0], "--version")) {
+        puts(PACKAGE_STRING);
+        return true;
+    }
+    return run_command(arguments + help, help, error);
+}
+
+int main(int argc, char **argv)
+{
+    struct error error = {0};
+
+    /* Past a file size limit, a write should fail like one to a full disk. */
+    signal(SIGXFSZ, SIG_IGN);
+
+    bool ok = argc > 0 && run(argv + 1, &error);
+    if ((fflush(stdout) || ferror(stdout)) && (ok || error.status == STATUS_TRIPPED))
+        ok = error_failed(&error, "cannot write to standard output: %s", strerror(errno));
+    if (!ok && *error.text)
+        log_line("%s", error.text);
+    return ok ? STATUS_DONE : (int)(error.status ? error.status : STATUS_FAILED);
+}

@@ -1,0 +1,3 @@
+libnamesake_a_SOURCES += \
+	config/settings.c config/settings.h \
+	config/site_file.c config/site_file.h

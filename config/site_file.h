@@ -1,0 +1,10 @@
+/* From users' text to a site. */
+#pragma once
+
+#include "config/settings.h"
+
+/* Appends the `key = value` lines of a configuration file. Keys are not checked here. */
+bool settings_read_file(struct settings *settings, const char *path, struct error *error);
+
+/* The site that the settings describe, with every file that they name read in; or NULL. Other keys are passed over. */
+struct site *site_load(const struct settings *settings, const struct warner *warner, struct error *error);

@@ -1,0 +1,2 @@
+libnamesake_a_SOURCES += decode/message.h
+libnamesake_a_SOURCES += decode/decoder.h

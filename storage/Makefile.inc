@@ -1,0 +1,1 @@
+libnamesake_a_SOURCES += storage/store.h

@@ -1,0 +1,52 @@
+/* The SQLite database. One thread at a time may use a store. */
+#pragma once
+
+#include "analysis/facts.h"
+#include "analysis/report.h"
+#include "capture/files.h"
+
+enum store_access {
+    STORE_READ,   /* it must exist, and is not changed */
+    STORE_UPDATE, /* it must exist */
+    STORE_CREATE,
+};
+
+/* From `since` up to, but not including, `until`. A row is in the window if the span from its first to its last is. */
+struct window {
+    int64_t since, until;
+};
+
+#define ALL_TIME ((struct window){0, INT64_MAX})
+
+/* Migrates an older format. A newer format, or another program's file, is refused untouched. */
+struct store *store_open(const char *path, enum store_access access, struct error *error);
+/* Rolls back what is not committed. */
+void store_close(struct store *store);
+
+/* Every write goes between these. A write that fails leaves the store fit for store_rollback() and another try. */
+bool store_begin(struct store *store, struct error *error);
+bool store_commit(struct store *store, struct error *error);
+void store_rollback(struct store *store);
+
+/* Merges every table of `facts` but the sensors and ticks into the stored rows, and keeps precedents from the chains.
+ */
+bool store_add(struct store *store, const struct facts *facts, struct error *error);
+/* Replaces the table of per-name metrics. */
+bool store_put_metrics(struct store *store, const struct report *report, struct error *error);
+
+bool store_get_ledger(struct store *store, struct ledger *ledger, struct error *error);
+bool store_put_ledger(struct store *store, const struct ledger *ledger, struct error *error);
+
+/*
+ * Adds the window to `facts`, from one snapshot: chains through facts_sum_chain(), clients, profiles and upstream rows
+ * under bucket 0, counters by their minute, all probes, the audit's rows, the precedents from before the window, and
+ * one sensor. Loading several stores into one `facts` merges them.
+ */
+bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error);
+/* Adds only the precedents of the names that `facts` already has, and all probes. */
+bool store_load_evidence(struct store *store, struct facts *facts, struct error *error);
+/* Adds only the profiles of the newest week, under bucket 0: what a restarted sensor starts from. */
+bool store_load_profiles(struct store *store, struct facts *facts, struct error *error);
+
+/* The times of the oldest and newest data; both 0 if there is none. */
+bool store_extent(struct store *store, int64_t *first, int64_t *last, struct error *error);
