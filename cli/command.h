@@ -36,7 +36,7 @@ struct command {
 extern const struct command *const commands[];
 
 /* Flags that several commands take. */
-extern const struct flag site_flags[], what_if_flags[], binding_flags[], format_flags[];
+extern const struct flag site_flags[], what_if_flags[], binding_flags[], mute_flags[], format_flags[];
 
 /* Reads the arguments after the command's name, and any --config files. `*help` is set if --help is among them. */
 bool invocation_parse(struct invocation *call, const struct command *command, char *const *arguments, bool *help,

@@ -30,6 +30,11 @@ const struct flag binding_flags[] = {
     {0},
 };
 
+const struct flag mute_flags[] = {
+    {"mute", "ENTRY", "accept a finding for a time: KIND NAME until=YYYY-MM-DD REASON", 0},
+    {0},
+};
+
 const struct flag format_flags[] = {
     {"format", "text|json", "text for people (the default), or one JSON object a line", 0},
     {0},

@@ -65,14 +65,25 @@ struct site_binding {
 /* An accepted finding. */
 struct site_mute {
     const char *kind, *name, *reason;
-    int64_t until;
+    int64_t until; /* the first moment at which it no longer holds */
     struct origin origin;
 };
 
+/* A statement that was understood, and makes nothing local. */
+struct site_note {
+    const char *text;
+    struct origin origin;
+};
+
+/* For one name in `zone_names`: the numbers in `local` of what holds for it and beneath it, or INDEX_NONE. */
+struct zone_slot {
+    uint32_t at, below;
+};
+
 struct site {
-    struct arena arena; /* for the names and texts of all that follows */
-    VECTOR(struct site_zone) local;
-    VECTOR(struct site_name) owned;
+    struct arena arena;             /* for the names and texts of all that follows */
+    VECTOR(struct site_zone) local; /* add with site_add_zone() */
+    VECTOR(struct site_name) owned; /* add with site_add_owned() */
     VECTOR(struct site_search) searches;
     VECTOR(struct site_address) resolvers;
     double locality;
@@ -83,13 +94,27 @@ struct site {
     VECTOR(struct site_mute) mutes;
     struct interner tlds;
     int64_t tlds_date; /* from the list's version line, or 0 */
-    struct site_rules *rules;
-    struct public_zones *public_zones;
+    VECTOR(struct site_note) notes;
+    struct site_rules *rules;          /* see rules.h; NULL until there is a rule set */
+    struct public_zones *public_zones; /* see public_zones.h; NULL until there is a record */
+    struct interner zone_names, owned_names;
+    VECTOR(struct zone_slot) zone_slots;
 };
 
 /* A site of which nothing is known but the built-in TLD list. */
 struct site *site_create(void);
 void site_destroy(struct site *site);
+
+/*
+ * These keep their own copies of names and servers, but not of the origin's file. A zone stated twice is kept once,
+ * with the servers of both; where an exception and a local zone have one name, the local zone holds.
+ */
+void site_add_zone(struct site *site, const struct site_zone *zone);
+void site_add_owned(struct site *site, struct name name, struct origin origin);
+/* The time of a TLD list's "# Version YYYYMMDDnn" line; 0 for any other line. */
+int64_t site_tlds_version(const char *line);
+
+/* The functions that take a const site may be called from several threads at once. */
 
 /* The deepest statement about local zones that reaches `name`, which may be an exception; or NULL. Rules apart. */
 const struct site_zone *site_zone_of(const struct site *site, struct name name);

@@ -1,0 +1,135 @@
+#include "config/includes.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAX_GLOB_LEVELS = 2 };
+
+/* Each level with a wildcard multiplies the folders to search. */
+static size_t glob_levels(const char *pattern)
+{
+    size_t levels = 0;
+
+    for (; (pattern = strpbrk(pattern, "*?[")); pattern += strcspn(pattern, "/"))
+        levels++;
+    return levels;
+}
+
+/* Takes `pattern`, and frees it. */
+static void add_matches(struct found_paths *out, const struct includes *includes, char *pattern)
+{
+    glob_t matches = {0};
+
+    if (!out->list.count && !access(pattern, F_OK))
+        *VECTOR_ADD(&out->list) = arena_strdup(includes->paths, pattern);
+    if (!out->list.count && glob_levels(pattern) <= MAX_GLOB_LEVELS && !glob(pattern, 0, NULL, &matches))
+        for (size_t i = 0; i < matches.gl_pathc; i++)
+            *VECTOR_ADD(&out->list) = arena_strdup(includes->paths, matches.gl_pathv[i]);
+    globfree(&matches);
+    free(pattern);
+}
+
+/* For /etc/bind/zones/a, a copy has etc/bind/zones/a, bind/zones/a, zones/a or a beside its top file. */
+static void add_copies(struct found_paths *out, const struct includes *includes, const char *pattern)
+{
+    for (const char *slash = pattern; !out->list.count && (slash = strchr(slash, '/')); slash++) {
+        const char *tail = slash + 1;
+
+        /* A bare wildcard would take in the top file and its neighbours. */
+        if (*tail && !strchr("/*?[", *tail))
+            add_matches(out, includes, path_beside(includes->top, tail));
+    }
+}
+
+/* Whether the top file is where a server keeps it, so that absolute paths mean what they say. */
+static bool is_in_place(const struct includes *includes)
+{
+    char *path = realpath(includes->top, NULL);
+    bool in_place = path && (!strncmp(path, "/etc/", 5) || !strncmp(path, "/usr/", 5) || !strncmp(path, "/var/", 5));
+
+    free(path);
+    return in_place;
+}
+
+struct found_paths includes_find(const struct includes *includes, const char *pattern, struct origin from)
+{
+    struct found_paths out = {0};
+
+    if (*pattern == '/') {
+        if (!is_in_place(includes))
+            add_copies(&out, includes, pattern);
+        add_matches(&out, includes, memory_strdup(pattern));
+        return out;
+    }
+    if (includes->folder && is_in_place(includes))
+        add_matches(&out, includes, memory_printf("%s/%s", includes->folder, pattern));
+    add_matches(&out, includes, path_beside(includes->top, pattern));
+    add_matches(&out, includes, path_beside(from.file, pattern));
+    if (includes->folder)
+        add_matches(&out, includes, memory_printf("%s/%s", includes->folder, pattern));
+    return out;
+}
+
+static bool check_limits(const struct includes *includes, const struct stat *about, struct error *error)
+{
+    for (size_t i = 0; i < includes->depth; i++)
+        if (includes->open[i].device == about->st_dev && includes->open[i].inode == about->st_ino)
+            return error_usage(error, "the includes form a loop");
+    if (includes->depth == MAX_INCLUDE_DEPTH)
+        return error_usage(error, "includes are nested more than %d deep", MAX_INCLUDE_DEPTH);
+    if (includes->files == MAX_INCLUDED_FILES)
+        return error_usage(error, "more than %d files are included", MAX_INCLUDED_FILES);
+    if (about->st_size > (off_t)(((size_t)TEXT_MAX_MEBIBYTES << 20) - includes->bytes))
+        return error_usage(error, "the included files pass the limit of %d MiB", TEXT_MAX_MEBIBYTES);
+    return true;
+}
+
+bool includes_read(struct includes *includes, const char *path, struct origin from, included_fn *read, void *context,
+                   struct error *error)
+{
+    struct stat about;
+    struct text text;
+
+    /* Key files are included too, and only the server may read those. */
+    if (stat(path, &about) || access(path, R_OK)) {
+        warner_say(includes->warner, "%s:%u: %s is left out: %s", from.file, from.line, path, strerror(errno));
+        return true;
+    }
+    if (!S_ISREG(about.st_mode)) {
+        warner_say(includes->warner, "%s:%u: %s is left out: not a regular file", from.file, from.line, path);
+        return true;
+    }
+    if (!check_limits(includes, &about, error))
+        return error_prefix(error, "%s:%u: %s", from.file, from.line, path);
+    if (!text_read(&text, path, error))
+        return origin_blame(from, error);
+    includes->open[includes->depth].device = about.st_dev;
+    includes->open[includes->depth++].inode = about.st_ino;
+    includes->files++;
+    includes->bytes += (size_t)about.st_size;
+
+    bool ok = read(context, &text, error);
+    includes->depth--;
+    text_free(&text);
+    return ok;
+}
+
+bool includes_follow(struct includes *includes, const char *pattern, struct origin from, included_fn *read,
+                     void *context, struct error *error)
+{
+    struct found_paths found = includes_find(includes, pattern, from);
+    bool ok = true;
+
+    if (glob_levels(pattern) > MAX_GLOB_LEVELS)
+        warner_say(includes->warner, "%s:%u: %s is left out: it has wildcards at more than %d levels", from.file,
+                   from.line, pattern, MAX_GLOB_LEVELS);
+    else if (!found.list.count && !glob_levels(pattern))
+        warner_say(includes->warner, "%s:%u: %s is left out: no such file, here or beside %s", from.file, from.line,
+                   pattern, includes->top);
+    for (size_t i = 0; ok && i < found.list.count; i++)
+        ok = includes_read(includes, found.list.at[i], from, read, context, error);
+    VECTOR_FREE(&found.list);
+    return ok;
+}

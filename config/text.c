@@ -1,0 +1,282 @@
+#include "config/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define MAX_BYTES ((size_t)TEXT_MAX_MEBIBYTES << 20)
+
+enum { FIRST_READ = 1 << 16, END_OF_DOS_FILE = 0x1a };
+
+/* A byte-order mark tells; so do the zeros in a first character that is ASCII. NULL for UTF-8. */
+static const char *wide_encoding(const uint8_t *bytes, size_t size)
+{
+    if (size >= 4 && !bytes[2] && !bytes[3] && bytes[0] == 0xff && bytes[1] == 0xfe)
+        return "UTF-32LE";
+    if (size >= 4 && !bytes[0] && !bytes[1] && bytes[2] == 0xfe && bytes[3] == 0xff)
+        return "UTF-32BE";
+    if (size >= 2 && ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1])))
+        return "UTF-16LE";
+    if (size >= 2 && ((bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1])))
+        return "UTF-16BE";
+    return NULL;
+}
+
+/* Replaces the text's bytes with their UTF-8 form. */
+static bool convert(struct text *text, const char *encoding)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+
+    if ((intptr_t)converter == -1)
+        return false;
+
+    size_t left = text->size, room = text->size / 2 * 3;
+    char *in = text->data, *converted = memory_alloc(room + 1, 1), *out = converted;
+    bool ok = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
+
+    iconv_close(converter);
+    free(text->data);
+    text->data = converted;
+    text->size = (size_t)(out - converted);
+    return ok;
+}
+
+/* Mends line ends, and what word processors and joined files leave behind unseen. */
+static void normalize(struct text *text)
+{
+    char *out = text->data;
+
+    for (const char *in = text->data; *in;) {
+        if (*in == '\r') {
+            in += strspn(in, "\r") == 2 && in[2] == '\n' ? 3 : in[1] == '\n' ? 2 : 1;
+            *out++ = '\n';
+        } else if (*in == '\xc2' && in[1] == '\xa0') {
+            in += 2;
+            *out++ = ' ';
+        } else if ((*in == '\xef' && !strncmp(in, "\xef\xbb\xbf", 3)) ||
+                   (*in == '\xe2' && !strncmp(in, "\xe2\x80\x8b", 3))) {
+            in += 3;
+        } else if (*in == END_OF_DOS_FILE && !in[1]) {
+            in++;
+        } else {
+            *out++ = *in++;
+        }
+    }
+    *out = '\0';
+    text->size = (size_t)(out - text->data);
+    text->next = text->data;
+}
+
+/* `data` has room for one more byte. */
+static bool finish(struct text *text, struct error *error)
+{
+    const char *encoding = wide_encoding((uint8_t *)text->data, text->size);
+
+    if ((encoding && !convert(text, encoding)) || memchr(text->data, 0, text->size)) {
+        text_free(text);
+        return error_usage(error, "%s: not a text file in UTF-8 or UTF-16; unpack it if it is compressed", text->path);
+    }
+    text->data[text->size] = '\0';
+    normalize(text);
+    return true;
+}
+
+bool text_decode(struct text *out, const char *path, const void *bytes, size_t size, struct error *error)
+{
+    *out = (struct text){.path = path, .data = memory_alloc(size + 1, 1), .size = size};
+    if (size)
+        memcpy(out->data, bytes, size);
+    return finish(out, error);
+}
+
+/* Returns 0 or an errno value. A pipe has no size to check beforehand. */
+static int read_all(struct text *out, int fd)
+{
+    struct stat about;
+
+    if (fstat(fd, &about))
+        return errno;
+    if (about.st_size > (off_t)MAX_BYTES)
+        return EFBIG;
+    for (size_t room = (size_t)about.st_size + FIRST_READ; out->size <= MAX_BYTES; room *= 2) {
+        room = MIN_OF(room, MAX_BYTES + 1);
+        out->data = memory_resize(out->data, room + 1, 1);
+        while (out->size < room) {
+            ssize_t got = TEMP_FAILURE_RETRY(read(fd, out->data + out->size, room - out->size));
+
+            if (got <= 0)
+                return got ? errno : 0;
+            out->size += (size_t)got;
+        }
+    }
+    return EFBIG;
+}
+
+bool text_read(struct text *out, const char *path, struct error *error)
+{
+    *out = (struct text){.path = path};
+
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return error_usage(error, "%s: %s", path, strerror(errno));
+
+    int fault = read_all(out, fd);
+    close(fd);
+    if (!fault && out->data)
+        return finish(out, error);
+    text_free(out);
+    if (fault == EFBIG)
+        return error_usage(error, "%s: larger than the limit of %d MiB for a text file", path, TEXT_MAX_MEBIBYTES);
+    return error_usage(error, "%s: %s", path, strerror(fault));
+}
+
+void text_free(struct text *text)
+{
+    free(text->data);
+    *text = (struct text){.path = text->path};
+}
+
+char *text_trim(char *text)
+{
+    text += strspn(text, " \t\n\f\v");
+
+    char *end = text + strlen(text);
+    while (end > text && isspace((uint8_t)end[-1]))
+        *--end = '\0';
+    return text;
+}
+
+char *text_line(struct text *text)
+{
+    while (text->next) {
+        char *line = text_trim(strsep(&text->next, "\n"));
+
+        text->line++;
+        /* A spreadsheet writes an empty row as its separators. */
+        if (line[strspn(line, TEXT_SEPARATORS)])
+            return line;
+    }
+    return NULL;
+}
+
+bool origin_blame(struct origin origin, struct error *error)
+{
+    return error_prefix(error, "%s:%u", origin.file, origin.line);
+}
+
+char *text_cut_comment(char *line)
+{
+    if (line[0] == '"' && line[1] == '#')
+        *line = '\0';
+    for (char *mark = line; (mark = strchr(mark, '#')); mark++) {
+        if (mark == line || strchr(TEXT_SEPARATORS, mark[-1])) {
+            *mark = '\0';
+            break;
+        }
+    }
+    return text_trim(line);
+}
+
+/* Ends the field at `*rest` at its first separator outside quotes. `*rest` is then behind that, or NULL. */
+static char *cut_field(char **rest, const char *separators)
+{
+    char *field = *rest, *in = field, *out = field, quote = 0;
+
+    for (; *in && (quote || !strchr(separators, *in)); in++) {
+        if (quote == '"' && in[0] == '"' && in[1] == '"')
+            *out++ = *in++;
+        else if (*in == quote)
+            quote = 0;
+        else if (!quote && (*in == '"' || (*in == '\'' && in == field)))
+            quote = *in;
+        else
+            *out++ = *in;
+    }
+    *rest = *in ? in + 1 : NULL;
+    *out = '\0';
+    return field;
+}
+
+char *text_word(char **rest, const char *separators)
+{
+    if (!*rest)
+        return NULL;
+    *rest += strspn(*rest, separators);
+    return **rest ? cut_field(rest, separators) : NULL;
+}
+
+char *text_cell(char **rest)
+{
+    return *rest ? text_trim(cut_field(rest, ",;\t")) : NULL;
+}
+
+bool text_is_among(const char *word, const char *words)
+{
+    size_t length = word ? strlen(word) : 0;
+
+    while (length && *words) {
+        size_t span = strcspn(words, " ");
+
+        if (span == length && !strncasecmp(word, words, length))
+            return true;
+        words += span + (words[span] == ' ');
+    }
+    return false;
+}
+
+bool text_name(struct name_buffer *out, const char *text, struct error *error)
+{
+    if (!name_parse(out, text, NULL, error))
+        return false;
+    for (const char *at = text; *at; at++) {
+        if (*at == '\\')
+            at++;
+        else if (*at == '*')
+            return error_usage(error, "\"%.300s\": a zone takes in all names beneath it; * belongs in --rules", text);
+        else if (ispunct((uint8_t)*at) && !strchr(".-_/", *at))
+            return error_usage(error, "\"%.300s\" is not a domain name", text);
+    }
+    return true;
+}
+
+bool text_share(double *out, const char *text, struct error *error)
+{
+    char number[32], *end;
+
+    snprintf(number, sizeof number, "%s", text);
+    if (strchr(number, ','))
+        *strchr(number, ',') = '.';
+
+    double value = strtod(number, &end);
+    bool is_percentage = !strcmp(end, "%");
+
+    *out = is_percentage ? value / 100 : value;
+    if (end == number || (*end && !is_percentage) || !(*out >= 0 && *out <= 1))
+        return error_usage(error, "\"%.100s\" is not a number from 0 to 1", text);
+    return true;
+}
+
+bool text_server(struct address *out, const char *text, struct error *error)
+{
+    struct address_text bare;
+    const char *start = text + (*text == '[');
+    bool is_v6 = strchr(start, ':') != strrchr(start, ':');
+    size_t length = strcspn(start, is_v6 ? "]@#%" : "]@#:");
+
+    snprintf(bare.text, sizeof bare.text, "%.*s", (int)MIN_OF(length, sizeof bare.text - 1), start);
+    return address_parse(out, bare.text, error);
+}
+
+char *path_beside(const char *file, const char *path)
+{
+    const char *slash = strrchr(file, '/');
+
+    if (*path == '/' || !slash)
+        return memory_strdup(path);
+    return memory_printf("%.*s%s", (int)(slash + 1 - file), file, path);
+}
