@@ -13,3 +13,10 @@ struct packet {
     uint32_t wire_size; /* before the snap length cut it */
     uint32_t link;      /* a LINKTYPE_ value as in pcap files, or LINK_DNSTAP */
 };
+
+/* A time from a file or a frame, held to the years 1970 to 2106 so that no arithmetic on it can overflow. */
+static inline int64_t packet_time(uint64_t seconds, uint32_t microseconds)
+{
+    return (int64_t)(seconds < UINT32_MAX ? seconds : UINT32_MAX) * 1000000 +
+           (microseconds < 1000000 ? microseconds : 999999);
+}

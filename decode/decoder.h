@@ -1,4 +1,4 @@
-/* Packets to messages: links, tunnels, fragments, TCP and DNS. It allocates only when created. Not thread-safe. */
+/* Packets to messages: links, tunnels, fragments, TCP and DNS. Its tables have fixed caps. Not thread-safe. */
 #pragma once
 
 #include "capture/packet.h"
@@ -20,6 +20,8 @@ struct decoder *decoder_create(const struct decoder_options *options, message_fn
 void decoder_destroy(struct decoder *decoder);
 
 void decoder_packet(struct decoder *decoder, const struct packet *packet);
+/* After the last packet: emits the messages that waited behind a gap in TCP, and counts what stayed incomplete. */
+void decoder_finish(struct decoder *decoder);
 
 /* Hands over, and resets, the counts that are not zero. The names are static strings. */
 void decoder_take_counts(struct decoder *decoder, count_fn *take, void *context);

@@ -16,7 +16,7 @@ const struct command *const commands[] = {
 
     /* lookups */
 
-    /* messages */
+    &messages_command,
 
     /* rules */
 

@@ -1,0 +1,183 @@
+#include <inttypes.h>
+#include <ldns/ldns.h>
+
+#include "base/clock.h"
+#include "capture/files.h"
+#include "cli/commands/commands.h"
+#include "decode/decoder.h"
+
+/* What the decoder could not use, added up for the warnings at the end. */
+struct losses {
+    uint64_t snapped, without_message;
+    char others[768];
+};
+
+static const struct {
+    uint16_t mark;
+    const char *word;
+} mark_words[] = {
+    {MESSAGE_STREAM, "tcp"},        {MESSAGE_DUPLICATE, "duplicate"},
+    {MESSAGE_UPSTREAM, "upstream"}, {MESSAGE_REFERRAL, "referral"},
+    {MESSAGE_NXNAME, "nxname"},     {MESSAGE_BLOCKED, "blocked"},
+    {MESSAGE_PROBE, "probe"},       {MESSAGE_INTERRUPTED, "controlled-interruption"},
+};
+
+static void print_json_question(const struct message *message)
+{
+    if (!(message->marks & MESSAGE_QUESTION)) {
+        fputs("\"qname\":null,\"qtype\":null", stdout);
+        return;
+    }
+
+    struct name_text name = name_text(message->qname);
+    fputs("\"qname\":\"", stdout);
+    for (const char *c = name.text; *c; c++) {
+        if (*c == '"' || *c == '\\')
+            putchar_unlocked('\\');
+        putchar_unlocked(*c);
+    }
+    printf("\",\"qtype\":%u", message->qtype);
+}
+
+static const char *json_bool(int value)
+{
+    return value ? "true" : "false";
+}
+
+static void print_json(void *context, const struct message *message)
+{
+    (void)context;
+    printf("{\"time\":%" PRId64 ".%06" PRId64 ",\"src\":\"%s\",\"dst\":\"%s\",\"id\":%u,\"response\":%s,",
+           message->time / SECOND, message->time % SECOND, address_text(&message->source).text,
+           address_text(&message->destination).text, message->id, json_bool(message->flags & FLAG_RESPONSE));
+    print_json_question(message);
+    printf(",\"rcode\":%d,\"ancount\":%u,\"src_port\":%u,\"dst_port\":%u,\"tcp\":%s,\"duplicate\":%s}\n",
+           message->flags & FLAG_RCODE, message->ancount, message->source_port, message->destination_port,
+           json_bool(message->marks & MESSAGE_STREAM), json_bool(message->marks & MESSAGE_DUPLICATE));
+}
+
+static void print_code(ldns_lookup_table *table, const char *kind, int code)
+{
+    const ldns_lookup_table *entry = ldns_lookup_by_id(table, code);
+
+    if (entry)
+        printf(" %s", entry->name);
+    else
+        printf(" %s%d", kind, code);
+}
+
+static void print_question(const struct message *message)
+{
+    char *type = memory_check(ldns_rr_type2str((ldns_rr_type)message->qtype));
+
+    printf(" %s %s", name_text(message->qname).text, type);
+    free(type);
+}
+
+static void print_outcome(const struct message *message)
+{
+    print_code(ldns_rcodes, "RCODE", message->flags & FLAG_RCODE);
+    if (!address_is_none(&message->answer))
+        printf(" %s", address_text(&message->answer).text);
+    if (message->ancount)
+        printf(" (%u record%s)", message->ancount, message->ancount == 1 ? "" : "s");
+    if (message->flags & FLAG_TRUNCATED)
+        fputs(" [truncated]", stdout);
+}
+
+static void print_text(void *context, const struct message *message)
+{
+    (void)context;
+    printf("%.19s.%06" PRId64 " %s#%u > %s#%u %u %s", clock_text(message->time).text, message->time % SECOND,
+           address_text(&message->source).text, message->source_port, address_text(&message->destination).text,
+           message->destination_port, message->id, message->flags & FLAG_RESPONSE ? "response" : "query");
+    if (message->flags & FLAG_OPCODE)
+        print_code(ldns_opcodes, "OPCODE", (message->flags & FLAG_OPCODE) >> 11);
+    if (message->marks & MESSAGE_QUESTION)
+        print_question(message);
+    if (message->flags & FLAG_RESPONSE)
+        print_outcome(message);
+    for (size_t i = 0; i < COUNT_OF(mark_words); i++)
+        if (message->marks & mark_words[i].mark)
+            printf(" [%s]", mark_words[i].word);
+    putchar('\n');
+}
+
+static void note_count(void *context, const char *counter, uint64_t count)
+{
+    struct losses *losses = context;
+    const char *reason = strchr(counter, '.') + 1;
+    size_t used = strlen(losses->others);
+
+    if (!strcmp(reason, "snap-length"))
+        losses->snapped = count;
+    else if (!strcmp(reason, "dnstap-no-message"))
+        losses->without_message = count;
+    else if (strstr(reason, "malformed-") || strstr(reason, "incomplete-") || !strcmp(reason, "too-deep"))
+        snprintf(losses->others + used, sizeof losses->others - used, "%s%" PRIu64 " %s", used ? ", " : "", count,
+                 reason);
+}
+
+static void warn_of_losses(struct decoder *decoder, uint64_t packets)
+{
+    struct losses losses = {0};
+
+    decoder_take_counts(decoder, note_count, &losses);
+    if (losses.snapped)
+        log_line("%" PRIu64 " of %" PRIu64 " packets were cut by the snap length, so their messages are missing; "
+                 "capture with \"tcpdump -s 0\"",
+                 losses.snapped, packets);
+    if (losses.without_message)
+        log_line("%" PRIu64 " of %" PRIu64 " dnstap frames hold no DNS message; in CoreDNS, add \"full\"",
+                 losses.without_message, packets);
+    if (*losses.others)
+        log_line("skipped, of %" PRIu64 " packets: %s", packets, losses.others);
+}
+
+static bool list_messages(struct source *source, struct decoder *decoder, struct error *error)
+{
+    enum source_status status = SOURCE_END;
+    struct packet packet;
+    uint64_t packets = 0;
+
+    /* main() reports a failed write. */
+    for (; !ferror(stdout) && (status = source->next(source, &packet, error)) == SOURCE_PACKET; packets++)
+        decoder_packet(decoder, &packet);
+    if (ferror(stdout))
+        return true;
+    decoder_finish(decoder);
+    warn_of_losses(decoder, packets);
+    return status == SOURCE_END;
+}
+
+static bool run(const struct invocation *call, struct error *error)
+{
+    struct decoder_options options = {0};
+    bool json;
+
+    if (!invocation_wants_json(call, &json, error))
+        return false;
+
+    struct source *source = files_open(call->operands.at, call->operands.count, NULL, NULL, error);
+    if (!source)
+        return false;
+
+    struct decoder *decoder = decoder_create(&options, json ? print_json : print_text, NULL);
+    bool ok = list_messages(source, decoder, error);
+    decoder_destroy(decoder);
+    source->close(source);
+    return ok;
+}
+
+const struct command messages_command = {
+    .name = "messages",
+    .operands = "CAPTURE...",
+    .summary = "list each DNS message of a capture",
+    .description = "Prints each message as the decoder sees it, a mirror's duplicates included. Times are UTC.\n"
+                   "A capture is a file, a directory, - for standard input, or a libtrace URI.",
+    .example = "namesake messages --format json resolver.pcap.gz",
+    .flags = {format_flags},
+    .least_operands = 1,
+    .most_operands = ANY_NUMBER,
+    .run = run,
+};

@@ -1,0 +1,141 @@
+#include "decode/decoder.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "decode/dns.h"
+#include "decode/duplicates.h"
+#include "decode/fragments.h"
+#include "decode/tcp.h"
+
+struct decoder {
+    struct decoder_options options;
+    message_fn *emit;
+    void *context;
+    struct tally tally;
+    struct duplicates *duplicates;
+    struct fragments *fragments;
+    struct tcp *tcp;
+    struct name_buffer qname;
+};
+
+static const char *const counters[VERDICTS] = {
+    [SKIP_NOT_DNS] = "skipped.not-dns",
+    [SKIP_SNAP_LENGTH] = "skipped.snap-length",
+    [SKIP_LINK_TYPE] = "skipped.link-type",
+    [SKIP_TOO_DEEP] = "skipped.too-deep",
+    [SKIP_TCP_CONTROL] = "skipped.tcp-control",
+    [SKIP_REPEATED] = "skipped.repeated",
+    [SKIP_INCOMPLETE_FRAGMENTS] = "skipped.incomplete-fragments",
+    [SKIP_INCOMPLETE_TCP] = "skipped.incomplete-tcp",
+    [SKIP_DNSTAP_TYPE] = "skipped.dnstap-type",
+    [SKIP_DNSTAP_NO_MESSAGE] = "skipped.dnstap-no-message",
+    [SKIP_MALFORMED_LINK] = "skipped.malformed-link",
+    [SKIP_MALFORMED_IP] = "skipped.malformed-ip",
+    [SKIP_MALFORMED_TUNNEL] = "skipped.malformed-tunnel",
+    [SKIP_MALFORMED_UDP] = "skipped.malformed-udp",
+    [SKIP_MALFORMED_TCP] = "skipped.malformed-tcp",
+    [SKIP_MALFORMED_HEADER] = "skipped.malformed-dns-header",
+    [SKIP_MALFORMED_QUESTION] = "skipped.malformed-dns-question",
+    [SKIP_MALFORMED_RECORD] = "skipped.malformed-dns-record",
+    [SKIP_MALFORMED_DNSTAP] = "skipped.malformed-dnstap",
+};
+
+static enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
+{
+    struct message message;
+    enum verdict verdict = dns_parse(&message, &decoder->qname, walk->in.at, cursor_left(&walk->in));
+
+    if (verdict != VERDICT_USED)
+        return verdict;
+    message.time = time;
+    message.source = walk->source;
+    message.destination = walk->destination;
+    message.source_port = walk->source_port;
+    message.destination_port = walk->destination_port;
+    if (duplicates_check(decoder->duplicates, &message, walk->ip_id, walk->path))
+        message.marks |= MESSAGE_DUPLICATE;
+    decoder->emit(decoder->context, &message);
+    return VERDICT_USED;
+}
+
+static enum verdict decode_streamed(void *context, const struct flow *flow, struct cursor in)
+{
+    struct decoder *decoder = context;
+    struct message message = {
+        .time = flow->time,
+        .source = flow->key.source,
+        .destination = flow->key.destination,
+        .source_port = (uint16_t)flow->key.first,
+        .destination_port = (uint16_t)flow->key.second,
+    };
+    enum verdict verdict = dns_parse(&message, &decoder->qname, in.at, cursor_left(&in));
+
+    message.marks |= MESSAGE_STREAM;
+    if (verdict == VERDICT_USED)
+        decoder->emit(decoder->context, &message);
+    return verdict;
+}
+
+void decoder_packet(struct decoder *decoder, const struct packet *packet)
+{
+    struct walk walk;
+    enum walk_end end = walk_packet(&walk, &decoder->options, packet);
+    uint64_t packets = 1;
+
+    while (end == WALK_FRAGMENT) {
+        struct cursor payload;
+
+        packets = fragments_add(decoder->fragments, &walk, packet->time, packets, &payload);
+        if (!packets)
+            return;
+        end = walk_datagram(&walk, payload);
+    }
+    if (end == WALK_TCP)
+        tcp_add(decoder->tcp, &walk, packet->time, packets);
+    else
+        decoder->tally.packets[end == WALK_UDP ? decode_udp(decoder, &walk, packet->time) : walk.verdict] += packets;
+}
+
+void decoder_finish(struct decoder *decoder)
+{
+    fragments_finish(decoder->fragments);
+    tcp_finish(decoder->tcp);
+}
+
+void decoder_take_counts(struct decoder *decoder, count_fn *take, void *context)
+{
+    struct tally tally = decoder->tally;
+
+    decoder->tally = (struct tally){0};
+    for (int verdict = VERDICT_USED + 1; verdict < VERDICTS; verdict++)
+        if (tally.packets[verdict])
+            take(context, counters[verdict], tally.packets[verdict]);
+    if (tally.evicted_fragments)
+        take(context, "evicted.fragments", tally.evicted_fragments);
+    if (tally.evicted_tcp)
+        take(context, "evicted.tcp", tally.evicted_tcp);
+}
+
+struct decoder *decoder_create(const struct decoder_options *options, message_fn *emit, void *context)
+{
+    struct decoder *decoder = memory_alloc(1, sizeof *decoder);
+
+    decoder->options = options && options->ports[0] ? *options : (struct decoder_options){{53}};
+    decoder->emit = emit;
+    decoder->context = context;
+    decoder->duplicates = duplicates_create();
+    decoder->fragments = fragments_create(&decoder->tally);
+    decoder->tcp = tcp_create(&decoder->tally, decode_streamed, decoder);
+    return decoder;
+}
+
+void decoder_destroy(struct decoder *decoder)
+{
+    if (!decoder)
+        return;
+    duplicates_destroy(decoder->duplicates);
+    fragments_destroy(decoder->fragments);
+    tcp_destroy(decoder->tcp);
+    free(decoder);
+}

@@ -1,0 +1,22 @@
+/* Puts IPv4 and IPv6 fragments together. */
+#pragma once
+
+#include "base/clock.h"
+#include "decode/walk.h"
+
+enum { FRAGMENTS_MAX_DATAGRAMS = 256 };
+#define FRAGMENTS_TIMEOUT (30 * SECOND)
+
+/* Fragments that come to nothing are counted in `tally`. */
+struct fragments *fragments_create(struct tally *tally);
+void fragments_destroy(struct fragments *fragments);
+
+/*
+ * Takes a fragment that stands for `packets` packets. If that completes a datagram, gives the number of packets in the
+ * whole, which the caller must then count, and its payload, which may be the next call's fragment. Else gives 0.
+ */
+uint64_t fragments_add(struct fragments *fragments, const struct walk *walk, int64_t now, uint64_t packets,
+                       struct cursor *payload);
+
+/* Gives up on all that is incomplete. */
+void fragments_finish(struct fragments *fragments);

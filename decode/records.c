@@ -1,0 +1,131 @@
+#include "decode/records.h"
+
+enum { POINTER = 0xc0 };
+
+/* Lower-cases the ASCII letters of eight bytes. Label lengths are below 'A', so whole runs of labels can pass. */
+static inline void fold_word(uint8_t *to, const uint8_t *from)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    uint64_t word;
+
+    memcpy(&word, from, sizeof word);
+
+    uint64_t low = word & 0x7f * ones;
+    uint64_t upper = (low + (0x80 - 'A') * ones) & ~(low + (0x7f - 'Z') * ones) & ~word & 0x80 * ones;
+    word |= upper >> 2;
+    memcpy(to, &word, sizeof word);
+}
+
+static inline void fold(uint8_t *to, const uint8_t *from, size_t size)
+{
+    if (size < 8) {
+        for (size_t i = 0; i < size; i++)
+            to[i] = from[i] >= 'A' && from[i] <= 'Z' ? from[i] | 0x20 : from[i];
+        return;
+    }
+    for (size_t at = 0; at < size - 8; at += 8)
+        fold_word(to + at, from + at);
+    fold_word(to + size - 8, from + size - 8);
+}
+
+/* The size of the labels before a zero or a pointer, or SIZE_MAX if neither comes whole. */
+static inline size_t run_size(const uint8_t *at, size_t left)
+{
+    size_t size = 0;
+
+    while (size < left && at[size] - 1U < NAME_MAX_LABEL)
+        size += at[size] + (size_t)1;
+    if (size >= left || size > NAME_MAX_SIZE || (at[size] && (at[size] < POINTER || size + 1 == left)))
+        return SIZE_MAX;
+    return size;
+}
+
+/* Where a pointer leads, or NULL. It must lead back from the run that it ends, so that no loop is possible. */
+static inline const uint8_t *follow(const struct records *records, const uint8_t *run, const uint8_t *pointer)
+{
+    ptrdiff_t offset = (pointer[0] & ~POINTER) << 8 | pointer[1];
+
+    return offset >= DNS_HEADER_SIZE && offset < run - records->message.at ? records->message.at + offset : NULL;
+}
+
+struct name records_name(const struct records *records, struct cursor *in, struct name_buffer *out)
+{
+    const uint8_t *run = in->at, *end = in->end;
+    size_t total = 0;
+
+    for (unsigned jumps = 0; run && jumps <= NAME_MAX_LABELS; jumps++) {
+        size_t size = run_size(run, (size_t)(end - run));
+
+        if (size > NAME_MAX_SIZE - total)
+            break;
+        fold(out->wire + total, run, size);
+        total += size;
+        if (!jumps)
+            in->at += size + (run[size] ? 2 : 1);
+        if (!run[size]) {
+            out->size = (uint8_t)total;
+            return name_of(out);
+        }
+        run = follow(records, run, run + size);
+        end = records->message.end;
+    }
+    cursor_fail(in);
+    out->size = 0;
+    return name_of(out);
+}
+
+static inline void skip_name(struct records *records)
+{
+    const uint8_t *run = records->in.at;
+    size_t size = run_size(run, cursor_left(&records->in));
+
+    if (size == SIZE_MAX || (run[size] && !follow(records, run, run + size)))
+        cursor_fail(&records->in);
+    else
+        records->in.at += size + (run[size] ? 2 : 1);
+}
+
+void records_skip_questions(struct records *records, unsigned count)
+{
+    for (; count && !records->in.failed; count--) {
+        skip_name(records);
+        cursor_take(&records->in, 4);
+    }
+}
+
+void records_begin(struct records *records, const uint8_t *wire, size_t size)
+{
+    if (size < DNS_HEADER_SIZE) {
+        *records = (struct records){.in.failed = true, .section = SECTION_END};
+        return;
+    }
+    *records = records_at_questions(wire, size);
+    records_skip_questions(records, (unsigned)(wire[4] << 8 | wire[5]));
+}
+
+bool records_next(struct records *records, struct record *out)
+{
+    while (records->section < SECTION_END && !records->left[records->section])
+        records->section++;
+    if (records->section == SECTION_END)
+        return false;
+    records->left[records->section]--;
+    out->section = records->section;
+    out->owner = records->in;
+    skip_name(records);
+
+    const uint8_t *bytes = cursor_take(&records->in, 10);
+    if (!bytes)
+        return false;
+
+    struct cursor fixed = cursor_over(bytes, 10);
+    out->type = cursor_u16(&fixed);
+    out->class = cursor_u16(&fixed);
+    out->ttl = cursor_u32(&fixed);
+
+    size_t size = cursor_u16(&fixed);
+    if (!cursor_take(&records->in, size))
+        return false;
+    out->rdata = cursor_over(fixed.end, size);
+    return true;
+}

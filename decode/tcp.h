@@ -1,0 +1,26 @@
+/* Cuts TCP streams into DNS messages. */
+#pragma once
+
+#include "base/clock.h"
+#include "decode/flows.h"
+#include "decode/walk.h"
+
+enum {
+    TCP_MAX_STREAMS = 32768, /* a connection has two */
+    TCP_MAX_BUFFERS = 256,   /* streams in mid-message or behind a gap */
+};
+#define TCP_TIMEOUT (2 * MINUTE)
+#define TCP_GAP_TIMEOUT (2 * SECOND)
+
+/* Given the bytes of one message, without their length. The key holds the ports. */
+typedef enum verdict tcp_message_fn(void *context, const struct flow *flow, struct cursor message);
+
+/* Every segment is counted in `tally`, sooner or later. */
+struct tcp *tcp_create(struct tally *tally, tcp_message_fn *deliver, void *context);
+void tcp_destroy(struct tcp *tcp);
+
+/* Takes a segment that stands for `packets` packets. */
+void tcp_add(struct tcp *tcp, const struct walk *walk, int64_t now, uint64_t packets);
+
+/* Delivers what is waiting behind gaps, and gives up on the rest. */
+void tcp_finish(struct tcp *tcp);

@@ -1,0 +1,37 @@
+/* Walks a packet's links, tags and tunnels down to the innermost UDP datagram, TCP segment or IP fragment. */
+#pragma once
+
+#include "base/cursor.h"
+#include "decode/decoder.h"
+#include "decode/verdict.h"
+
+enum { WALK_MAX_TUNNELS = 8, WALK_MAX_HEADERS = 64 };
+
+enum tcp_flag { TCP_FIN = 0x01, TCP_SYN = 0x02, TCP_RST = 0x04, TCP_ACK = 0x10 };
+
+enum walk_end { WALK_SKIPPED, WALK_UDP, WALK_TCP, WALK_FRAGMENT };
+
+struct walk {
+    const struct decoder_options *options; /* with at least one port */
+    struct cursor in;                      /* in the end, the payload */
+    uint32_t missing;                      /* bytes after `in` that the snap length cut off */
+    enum verdict verdict;                  /* of WALK_SKIPPED */
+    unsigned tunnels, headers;
+    uint64_t path; /* a digest of what differs from hop to hop: link addresses, tags, tunnels and TTLs */
+
+    struct address source, destination;
+    uint32_t ip_id; /* 0 if there is none */
+    uint8_t protocol;
+    bool more_fragments;
+    uint16_t fragment_offset;
+
+    uint16_t source_port, destination_port;
+    uint32_t sequence, acknowledged;
+    uint8_t tcp_flags;
+};
+
+/* UDP and TCP are found only with a DNS port at either end. */
+enum walk_end walk_packet(struct walk *walk, const struct decoder_options *options, const struct packet *packet);
+
+/* Goes on from the fragment that completed a datagram, with the payload of the whole. */
+enum walk_end walk_datagram(struct walk *walk, struct cursor payload);
