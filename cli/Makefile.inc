@@ -5,3 +5,5 @@ libnamesake_a_SOURCES += cli/flags.c
 libnamesake_a_SOURCES += cli/help.c
 libnamesake_a_SOURCES += cli/invocation.c
 libnamesake_a_SOURCES += cli/pipeline.h
+libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
+libnamesake_a_SOURCES += cli/commands/probe_wildcard.c

@@ -20,7 +20,7 @@ const struct command *const commands[] = {
 
     /* rules */
 
-    /* probe */
+    &probe_wildcard_command,
 
     /* alg */
 

@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/probe/server_test.c
