@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "capture/source.h"
 
-enum { LEDGER_MARKS = 48 };
+enum { LEDGER_MARKS = 48, FILES_MAX_OPEN = 64 };
 
 /* A capture that has been read, known by its packets and not by its name or container. */
 struct ledger_entry {
@@ -25,6 +25,9 @@ struct ledger {
 /*
  * Reads files, directories, "-" and libtrace URIs as one stream in time order. With a ledger, it passes over what that
  * has seen, and brings it up to date: once the source is closed the ledger holds just the packets that were handed out.
+ *
+ * What shows in a file's first packet fails here. Damage further on ends only that file: the source hands out all the
+ * other packets, and then gives SOURCE_ERROR in place of SOURCE_END. The ledger is right in that case too.
  */
 struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,
                           struct error *error);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "capture/formats/tap_frame.h"
 #include "decode/dns.h"
 #include "decode/duplicates.h"
 #include "decode/fragments.h"
@@ -17,6 +18,7 @@ struct decoder {
     struct fragments *fragments;
     struct tcp *tcp;
     struct name_buffer qname;
+    struct tap_scratch scratch;
 };
 
 static const char *const counters[VERDICTS] = {
@@ -77,7 +79,34 @@ static enum verdict decode_streamed(void *context, const struct flow *flow, stru
     return verdict;
 }
 
-void decoder_packet(struct decoder *decoder, const struct packet *packet)
+static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *packet)
+{
+    struct tap_frame frame;
+
+    if (!tap_frame_unpack(&frame, &decoder->scratch, packet->data, packet->size))
+        return SKIP_MALFORMED_DNSTAP;
+    if (frame.side == TAP_OTHER)
+        return SKIP_DNSTAP_TYPE;
+    if (!frame.wire.at)
+        return SKIP_DNSTAP_NO_MESSAGE;
+
+    struct message message = {
+        .time = frame.time ? frame.time : packet->time,
+        .source = frame.source,
+        .destination = frame.destination,
+        .source_port = frame.source_port,
+        .destination_port = frame.destination_port,
+    };
+    enum verdict verdict = dns_parse(&message, &decoder->qname, frame.wire.at, cursor_left(&frame.wire));
+
+    message.marks |= frame.side == TAP_CLIENT_SIDE ? MESSAGE_CLIENT_SIDE : MESSAGE_UPSTREAM;
+    message.marks |= frame.stream ? MESSAGE_STREAM : 0;
+    if (verdict == VERDICT_USED)
+        decoder->emit(decoder->context, &message);
+    return verdict;
+}
+
+static void decode_layers(struct decoder *decoder, const struct packet *packet)
 {
     struct walk walk;
     enum walk_end end = walk_packet(&walk, &decoder->options, packet);
@@ -95,6 +124,14 @@ void decoder_packet(struct decoder *decoder, const struct packet *packet)
         tcp_add(decoder->tcp, &walk, packet->time, packets);
     else
         decoder->tally.packets[end == WALK_UDP ? decode_udp(decoder, &walk, packet->time) : walk.verdict] += packets;
+}
+
+void decoder_packet(struct decoder *decoder, const struct packet *packet)
+{
+    if (packet->link == LINK_DNSTAP)
+        decoder->tally.packets[decode_dnstap(decoder, packet)]++;
+    else
+        decode_layers(decoder, packet);
 }
 
 void decoder_finish(struct decoder *decoder)

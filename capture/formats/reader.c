@@ -48,7 +48,7 @@ static enum refusal refuse(const struct input *input, struct error *error)
 struct reader *reader_open(int fd, enum refusal *refusal, struct error *error)
 {
     /* ERF has no magic number, so it comes last. */
-    static struct reader *(*const formats[])(struct input *) = {pcap_reader, pcapng_reader};
+    static struct reader *(*const formats[])(struct input *) = {pcap_reader, pcapng_reader, frames_reader, erf_reader};
     struct input *input = input_create(fd);
 
     for (size_t i = 0; i < COUNT_OF(formats); i++) {

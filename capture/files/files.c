@@ -1,0 +1,322 @@
+/*
+ * Every file is opened once at the start, to check it and to learn the time of its first packet. It is opened again
+ * only when the stream reaches that time, so files that follow each other are open one at a time.
+ */
+#include "capture/files.h"
+
+#include "capture/files/ledger.h"
+
+struct capture {
+    struct feed feed;
+    int64_t first;
+    uint64_t opening;
+    struct ledger_place *place; /* with a ledger, while it is being read */
+    struct capture *twin;       /* one with the same first packet, which waits for this one's end */
+};
+
+struct files {
+    struct source source;
+    struct listing listing;
+    struct ledger_keeper keeper;
+    const struct warner *warner;
+
+    VECTOR(struct capture) captures; /* by their first packet */
+    size_t started;
+    int64_t next_start;                     /* the first time of the next to be started */
+    struct capture *active[FILES_MAX_OPEN]; /* by the time of their head */
+    size_t active_count;
+    bool handed_out; /* the head of active[0] has been */
+    bool crowded;    /* a file has had to wait */
+
+    uint64_t bytes_done, bytes_total;
+    struct error failure; /* the first; it is reported when all the rest has been read */
+};
+
+static void note_failure(struct files *files, const struct feed *feed)
+{
+    error_prefix(feed->error, "%s", feed->file->name);
+    if (files->failure.status)
+        warner_say(files->warner, "%s", feed->error->text);
+    else
+        files->failure = *feed->error;
+}
+
+static void warn_of_cut(const struct files *files, const struct listed *file)
+{
+    warner_say(files->warner, "%s: cut short in mid-packet; read up to the cut", file->name);
+}
+
+static uint64_t bytes_read(const struct feed *feed)
+{
+    return feed->reader && feed->reader->input ? feed->reader->input->bytes_read : 0;
+}
+
+static void put_away(struct files *files, struct capture *capture)
+{
+    if (capture->place)
+        ledger_record(&files->keeper, capture->feed.file, capture->place);
+    files->bytes_done += capture->feed.file->pipe ? bytes_read(&capture->feed) : capture->feed.file->size;
+    feed_close(&capture->feed);
+    free(capture->feed.error);
+    free(capture->place);
+    capture->feed.error = NULL;
+    capture->place = NULL;
+}
+
+static void finish(struct files *files, struct capture *capture)
+{
+    if (capture->feed.status == READ_CUT)
+        warn_of_cut(files, capture->feed.file);
+    else if (capture->feed.status == READ_FAILED)
+        note_failure(files, &capture->feed);
+    put_away(files, capture);
+}
+
+/* Moves a capture up to its place. Of packets at one time, those of the capture that started first come first. */
+static inline void reorder(struct files *files, size_t at)
+{
+    struct capture **active = files->active, *capture = active[at];
+
+    for (; at + 1 < files->active_count; at++) {
+        int64_t mine = capture->feed.head.time, other = active[at + 1]->feed.head.time;
+
+        if (mine < other || (mine == other && capture < active[at + 1]))
+            break;
+        active[at] = active[at + 1];
+    }
+    active[at] = capture;
+}
+
+/* Starts a capture or, if it has nothing new, the first of its twins that has. */
+static void start(struct files *files, struct capture *capture)
+{
+    for (enum refusal refusal; capture; capture = capture->twin) {
+        struct feed *feed = &capture->feed;
+
+        if (!feed->reader) {
+            feed->error = memory_alloc(1, sizeof *feed->error);
+            feed_open(feed, &refusal);
+        }
+        if (files->keeper.ledger && feed->status == READ_PACKET) {
+            capture->place = memory_alloc(1, sizeof *capture->place);
+            ledger_pass_known(&files->keeper, feed, capture->place);
+        }
+        if (feed->status == READ_PACKET)
+            break;
+        finish(files, capture);
+    }
+    if (!capture)
+        return;
+    memmove(files->active + 1, files->active, files->active_count++ * sizeof *files->active);
+    files->active[0] = capture;
+    reorder(files, 0);
+}
+
+/* The ledger can tell what a capture adds to its twin only when that has been read. */
+static bool wait_for_twin(struct files *files, struct capture *capture)
+{
+    for (size_t i = 0; files->keeper.ledger && i < files->active_count; i++) {
+        struct capture *twin = files->active[i];
+
+        if (twin->opening != capture->opening)
+            continue;
+        while (twin->twin)
+            twin = twin->twin;
+        twin->twin = capture;
+        return true;
+    }
+    return false;
+}
+
+static inline bool start_is_due(const struct files *files)
+{
+    return files->active_count ? files->next_start < files->active[0]->feed.head.time : files->next_start != INT64_MAX;
+}
+
+static void start_due(struct files *files)
+{
+    while (start_is_due(files) && files->active_count < FILES_MAX_OPEN) {
+        struct capture *capture = &files->captures.at[files->started++];
+
+        files->next_start = files->started < files->captures.count ? capture[1].first : INT64_MAX;
+        if (!wait_for_twin(files, capture))
+            start(files, capture);
+    }
+    if (start_is_due(files) && !files->crowded) {
+        files->crowded = true;
+        warner_say(files->warner, "%s: more than %d files overlap in time; this one and others are read late",
+                   files->captures.at[files->started].feed.file->name, FILES_MAX_OPEN);
+    }
+}
+
+static void advance(struct files *files)
+{
+    struct capture *capture = files->active[0];
+
+    feed_advance(&capture->feed);
+    if (capture->feed.status == READ_PACKET) {
+        reorder(files, 0);
+        return;
+    }
+    memmove(files->active, files->active + 1, --files->active_count * sizeof *files->active);
+    finish(files, capture);
+    start(files, capture->twin);
+}
+
+static enum source_status next(struct source *source, struct packet *packet, struct error *error)
+{
+    struct files *files = (struct files *)source;
+
+    if (files->handed_out)
+        advance(files);
+    if (start_is_due(files))
+        start_due(files);
+    files->handed_out = files->active_count;
+    if (!files->handed_out && !files->failure.status)
+        return SOURCE_END;
+    if (!files->handed_out) {
+        *error = files->failure;
+        return SOURCE_ERROR;
+    }
+
+    struct capture *capture = files->active[0];
+    if (capture->place)
+        ledger_count(&capture->place->entry, &capture->feed.head);
+    *packet = capture->feed.head;
+    return SOURCE_PACKET;
+}
+
+static void stats(struct source *source, struct source_stats *out)
+{
+    const struct files *files = (struct files *)source;
+
+    *out = (struct source_stats){.bytes_read = files->bytes_done, .bytes_total = files->bytes_total};
+    for (size_t i = 0; i < files->active_count; i++)
+        out->bytes_read += bytes_read(&files->active[i]->feed);
+    if (out->bytes_total) /* a file may have grown */
+        out->bytes_total = MAX_OF(out->bytes_total, out->bytes_read);
+}
+
+static void close_files(struct source *source)
+{
+    struct files *files = (struct files *)source;
+
+    VECTOR_EACH (capture, &files->captures)
+        put_away(files, capture);
+    VECTOR_FREE(&files->captures);
+    ledger_keeper_free(&files->keeper);
+    listing_free(&files->listing);
+    free(files);
+}
+
+/* The files that are passed over. They are warned of only when nothing is wrong with the others. */
+struct survey {
+    size_t captures; /* with packets or without */
+    VECTOR(const struct listed *) cut, empty, foreign;
+};
+
+static void add_capture(struct files *files, struct feed feed)
+{
+    struct capture *capture = VECTOR_ADD(&files->captures);
+
+    *capture = (struct capture){.feed = feed, .first = feed.head.time, .opening = ledger_digest(0, &feed.head)};
+    files->bytes_total += feed.file->size;
+    capture->feed.error = feed.file->pipe ? memory_alloc(1, sizeof *feed.error) : NULL;
+    if (!feed.file->pipe)
+        feed_close(&capture->feed);
+}
+
+static bool survey_file(struct files *files, struct survey *survey, const struct listed *file, struct error *error)
+{
+    struct feed feed = {.file = file, .error = error};
+    enum refusal refusal;
+
+    if (!feed_open(&feed, &refusal)) {
+        /* tcpdump leaves a file empty for a while after it has begun it. */
+        if (refusal == REFUSED_EMPTY && files->listing.files.count > 1)
+            *VECTOR_ADD(&survey->empty) = file;
+        else if (refusal != REFUSED_FAILED && file->directory)
+            *VECTOR_ADD(&survey->foreign) = file;
+        else
+            return error_prefix(error, "%s", file->name);
+        return true;
+    }
+    survey->captures++;
+    if (feed.status == READ_CUT)
+        *VECTOR_ADD(&survey->cut) = file;
+    if (feed.status == READ_PACKET)
+        add_capture(files, feed);
+    else
+        feed_close(&feed);
+    return feed.status != READ_FAILED || error_prefix(error, "%s", file->name);
+}
+
+static void warn_of_survey(const struct files *files, const struct survey *survey)
+{
+    VECTOR_EACH (file, &survey->cut)
+        warn_of_cut(files, *file);
+    VECTOR_EACH (file, &survey->empty)
+        warner_say(files->warner, "%s: empty; passed over", (*file)->name);
+    if (survey->foreign.count == 1)
+        warner_say(files->warner, "%s: not a capture; passed over", survey->foreign.at[0]->name);
+    else if (survey->foreign.count)
+        warner_say(files->warner, "%s and %zu more: not captures; passed over", survey->foreign.at[0]->name,
+                   survey->foreign.count - 1);
+}
+
+static bool survey_all(struct files *files, const char *first_name, struct error *error)
+{
+    struct survey survey = {0};
+    struct error latest = {0};
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < files->listing.files.count; i++)
+        ok = survey_file(files, &survey, &files->listing.files.at[i], &latest);
+    if (!ok)
+        *error = latest;
+    else if (!survey.captures)
+        ok = error_failed(error, "%s: holds no capture", first_name);
+    else
+        warn_of_survey(files, &survey);
+    VECTOR_FREE(&survey.cut);
+    VECTOR_FREE(&survey.empty);
+    VECTOR_FREE(&survey.foreign);
+    return ok;
+}
+
+/* Among twins the smaller goes first, since a capture that has grown is easier to know than a shorter copy. */
+static int compare_captures(const void *left, const void *right)
+{
+    const struct capture *a = left, *b = right;
+
+    if (a->first != b->first)
+        return COMPARE(a->first, b->first);
+    if (a->opening != b->opening)
+        return COMPARE(a->opening, b->opening);
+    if (a->feed.file->size != b->feed.file->size)
+        return COMPARE(a->feed.file->size, b->feed.file->size);
+    return COMPARE(a->feed.file, b->feed.file);
+}
+
+struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,
+                          struct error *error)
+{
+    struct files *files = memory_alloc(1, sizeof *files);
+    bool ok = count || error_usage(error, "no capture is named");
+
+    files->source = (struct source){.next = next, .stats = stats, .close = close_files};
+    files->warner = warner;
+    ledger_keeper_init(&files->keeper, ledger, warner);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = listing_add(&files->listing, paths[i], error);
+    if (!ok || !survey_all(files, paths[0], error)) {
+        close_files(&files->source);
+        return NULL;
+    }
+    VECTOR_SORT(&files->captures, compare_captures);
+    files->next_start = files->captures.count ? files->captures.at[0].first : INT64_MAX;
+    VECTOR_EACH (file, &files->listing.files)
+        if (file->pipe)
+            files->bytes_total = 0;
+    return &files->source;
+}

@@ -1,0 +1,203 @@
+/*
+ * A capture is compared with each entry that has its first packet, at every power of two and at the entry's end. If it
+ * reaches the end, it is the same or has grown. If it ends first, it is a shorter copy. If it differs, it is another.
+ */
+#include "capture/files/ledger.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "base/random.h"
+
+struct comparison {
+    const struct ledger *ledger;
+    VECTOR(uint32_t) rivals;   /* the entries that the capture has neither parted from nor outrun */
+    struct ledger_entry read;  /* the capture so far */
+    struct ledger_place known; /* its longest beginning that is certainly not new */
+    uint32_t parted;           /* the entry that it last parted from, or INDEX_NONE */
+    uint64_t shared;           /* the packets that it is known to share with some entry */
+};
+
+void ledger_keeper_init(struct ledger_keeper *keeper, struct ledger *ledger, const struct warner *warner)
+{
+    *keeper = (struct ledger_keeper){.ledger = ledger, .warner = warner};
+    for (uint32_t number = 0; ledger && number < ledger->entries.count; number++)
+        index_add(&keeper->openings, (uint32_t)ledger->entries.at[number].opening, number);
+}
+
+void ledger_keeper_free(struct ledger_keeper *keeper)
+{
+    index_free(&keeper->openings);
+}
+
+static uint64_t next_checkpoint(const struct comparison *comparison)
+{
+    uint64_t checkpoint = 1;
+
+    while (checkpoint <= comparison->read.packets)
+        checkpoint *= 2;
+    VECTOR_EACH (number, &comparison->rivals)
+        checkpoint = MIN_OF(checkpoint, comparison->ledger->entries.at[*number].packets);
+    return checkpoint;
+}
+
+static void note_known(struct comparison *comparison, uint32_t number)
+{
+    comparison->known = (struct ledger_place){comparison->read, comparison->read.packets, number};
+}
+
+/* Whether the entry stays a rival. */
+static bool compare(struct comparison *comparison, uint32_t number)
+{
+    const struct ledger_entry *entry = &comparison->ledger->entries.at[number], *read = &comparison->read;
+    bool at_end = read->packets == entry->packets;
+
+    if (!at_end && read->packets & (read->packets - 1))
+        return true;
+    if (read->digest != (at_end ? entry->digest : entry->marks[__builtin_ctzll(read->packets) % LEDGER_MARKS])) {
+        comparison->parted = number;
+        return false;
+    }
+    comparison->shared = read->packets;
+    if (at_end)
+        note_known(comparison, number);
+    else if (read->packets >= LEDGER_LEAST_SHARED && comparison->known.known < read->packets)
+        note_known(comparison, INDEX_NONE);
+    return !at_end;
+}
+
+/* Reads until no rival, or no packet, is left. */
+static void run_comparison(struct comparison *comparison, struct feed *feed)
+{
+    for (feed_mark(feed); comparison->rivals.count && feed->status == READ_PACKET;) {
+        uint64_t checkpoint = next_checkpoint(comparison);
+        size_t kept = 0;
+
+        for (; comparison->read.packets < checkpoint && feed->status == READ_PACKET; feed_advance(feed))
+            ledger_count(&comparison->read, &feed->head);
+        VECTOR_EACH (number, &comparison->rivals)
+            if (compare(comparison, *number))
+                comparison->rivals.at[kept++] = *number;
+        comparison->rivals.count = kept;
+        if (comparison->known.known == comparison->read.packets)
+            feed_mark(feed);
+    }
+}
+
+/* The digest of an entry's first packets, from its file. False if that is gone or has changed. */
+static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets, uint64_t *out)
+{
+    char path[sizeof entry->path + 1] = "";
+    struct listed file = {.name = memcpy(path, entry->path, sizeof entry->path), .path = path};
+    struct error ignored;
+    struct feed feed = {.file = &file, .error = &ignored};
+    struct stat status;
+    enum refusal refusal;
+    uint64_t digest = 0, count = 0;
+
+    if (stat(path, &status) || !S_ISREG(status.st_mode))
+        return false;
+    for (feed_open(&feed, &refusal); feed.status == READ_PACKET && count < entry->packets; feed_advance(&feed)) {
+        digest = ledger_digest(digest, &feed.head);
+        if (++count == packets)
+            *out = digest;
+    }
+    feed_close(&feed);
+    return count == entry->packets && digest == entry->digest;
+}
+
+/* For a capture that has ended between two marks of its rivals, or on one. */
+static bool is_shorter_copy(const struct ledger_keeper *keeper, struct comparison *comparison, const char *name)
+{
+    const struct ledger_entry *read = &comparison->read, *likely = NULL;
+
+    if (comparison->shared == read->packets)
+        return true;
+    VECTOR_EACH (number, &comparison->rivals) {
+        const struct ledger_entry *entry = &comparison->ledger->entries.at[*number];
+        uint64_t digest = 0;
+        bool within = read->first >= entry->first && read->last <= entry->last;
+
+        if (within && !digest_from_file(entry, read->packets, &digest))
+            likely = entry;
+        else if (within && digest == read->digest)
+            return true;
+        else
+            comparison->parted = *number;
+    }
+    if (likely)
+        warner_say(keeper->warner,
+                   "%s: taken for a shorter copy of %.255s, so it adds nothing; %" PRIu64 " of its %" PRIu64
+                   " packets could be compared, and match",
+                   name, likely->path, comparison->shared, read->packets);
+    return likely;
+}
+
+static void warn_of_parting(const struct ledger_keeper *keeper, const struct comparison *comparison, const char *name)
+{
+    const struct ledger_place *known = &comparison->known;
+
+    if (comparison->parted != INDEX_NONE && known->number == INDEX_NONE)
+        warner_say(keeper->warner,
+                   "%s: begins like %.255s, then differs; read from packet %" PRIu64
+                   " on, so what both hold from there counts twice",
+                   name, keeper->ledger->entries.at[comparison->parted].path, known->known + 1);
+}
+
+void ledger_pass_known(struct ledger_keeper *keeper, struct feed *feed, struct ledger_place *out)
+{
+    struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
+    uint64_t opening = ledger_digest(0, &feed->head);
+
+    INDEX_EACH (number, &keeper->openings, (uint32_t)opening)
+        if (keeper->ledger->entries.at[number].opening == opening && keeper->ledger->entries.at[number].packets)
+            *VECTOR_ADD(&comparison.rivals) = number;
+    run_comparison(&comparison, feed);
+
+    if (comparison.known.known == comparison.read.packets) {
+        feed_unmark(feed);
+    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, feed->file->name)) {
+        note_known(&comparison, INDEX_NONE);
+        feed_unmark(feed);
+    } else {
+        feed_return(feed, comparison.known.known);
+    }
+    if (feed->status == READ_PACKET)
+        warn_of_parting(keeper, &comparison, feed->file->name);
+    keeper->ledger->skipped_packets += comparison.known.known;
+    *out = comparison.known;
+    VECTOR_FREE(&comparison.rivals);
+}
+
+/* Of a path that is too long, the end says most. */
+static void set_path(struct ledger_entry *entry, const struct listed *file)
+{
+    char *whole = file->pipe ? NULL : realpath(file->path, NULL);
+    const char *path = whole ? whole : file->name;
+
+    while (strlen(path) >= sizeof entry->path || (*path & 0xc0) == 0x80)
+        path++;
+    snprintf(entry->path, sizeof entry->path, "%s", path);
+    free(whole);
+}
+
+void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place)
+{
+    struct ledger *ledger = keeper->ledger;
+    uint32_t number = place->number;
+
+    if (place->entry.packets == place->known)
+        return;
+    if (number == INDEX_NONE) {
+        number = (uint32_t)ledger->entries.count;
+        VECTOR_ADD(&ledger->entries)->id = random_u64() >> 1 | 1;
+        index_add(&keeper->openings, (uint32_t)place->entry.opening, number);
+    }
+
+    struct ledger_entry *entry = &ledger->entries.at[number];
+    uint64_t id = entry->id;
+    *entry = place->entry;
+    entry->id = id;
+    set_path(entry, file);
+}

@@ -1,0 +1,54 @@
+/* Tells, from the ledger, how much of a capture has been read before. */
+#pragma once
+
+#include "base/index.h"
+#include "capture/files.h"
+#include "capture/files/feed.h"
+
+/* A capture that parts from a known one is a variant of it, and not another, if they share this many packets. */
+enum { LEDGER_LEAST_SHARED = 1024 };
+
+/*
+ * The digest of some packets, from that of all but the last; it starts as 0. It is part of the database format. It
+ * covers the bytes and the time in microseconds, which every container keeps.
+ */
+static inline uint64_t ledger_digest(uint64_t digest, const struct packet *packet)
+{
+    digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
+    return (digest ^ digest >> 32) + XXH3_64bits(packet->data, packet->size);
+}
+
+static inline void ledger_count(struct ledger_entry *entry, const struct packet *packet)
+{
+    entry->digest = ledger_digest(entry->digest, packet);
+    if (!entry->packets++) {
+        entry->opening = entry->digest;
+        entry->first = entry->last = packet->time;
+    }
+    entry->first = MIN_OF(entry->first, packet->time);
+    entry->last = MAX_OF(entry->last, packet->time);
+    if (!(entry->packets & (entry->packets - 1)) && entry->packets < UINT64_C(1) << LEDGER_MARKS)
+        entry->marks[__builtin_ctzll(entry->packets)] = entry->digest;
+}
+
+/* A ledger, with its entries indexed by their opening. */
+struct ledger_keeper {
+    struct ledger *ledger;
+    struct index openings;
+    const struct warner *warner;
+};
+
+void ledger_keeper_init(struct ledger_keeper *keeper, struct ledger *ledger, const struct warner *warner);
+void ledger_keeper_free(struct ledger_keeper *keeper);
+
+/* How far a capture has been read, in this run and before. */
+struct ledger_place {
+    struct ledger_entry entry; /* to be given to ledger_count() with each packet that is handed out */
+    uint64_t known;            /* its packets before this run */
+    uint32_t number;           /* of the entry that it continues, or INDEX_NONE */
+};
+
+/* Moves a feed from its first packet to the first that is new. No feed with the same opening may be under way. */
+void ledger_pass_known(struct ledger_keeper *keeper, struct feed *feed, struct ledger_place *out);
+/* Enters the place in the ledger, if it has moved. */
+void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place);
