@@ -17,7 +17,10 @@ include tests/nat/Makefile.inc
 include tests/reports/Makefile.inc
 include tests/fuzz/Makefile.inc
 
-.PHONY: check-unit check-program
+.PHONY: test-programs check-unit check-program
+# To build in parallel what is then run in order.
+test-programs: $(bin_PROGRAMS) $(check_PROGRAMS)
+
 check-local: check-unit check-program
 
 check-unit: $(check_PROGRAMS)
