@@ -6,3 +6,5 @@ libnamesake_a_SOURCES += config/settings.c config/settings.h
 libnamesake_a_SOURCES += config/settings_file.c
 libnamesake_a_SOURCES += config/site_file.c config/site_file.h
 libnamesake_a_SOURCES += config/text.c config/text.h
+
+include config/import/Makefile.inc

@@ -13,7 +13,7 @@ struct master {
     struct includes *includes;
     master_record_fn *take;
     void *context;
-    struct name_buffer origin, owner, apex;
+    struct name_buffer origin, owner, apex, target;
     bool has_origin, has_owner, has_apex, has_warned;
 };
 
@@ -136,41 +136,55 @@ static char *skip_to_type(char *rest)
     }
 }
 
-/* `rest` is what follows the owner. Gives type 0 for a type that ldns does not know. */
-static bool parse_record(uint16_t *type, char *rest, struct error *error)
+static struct address address_of(const ldns_rr *parsed)
 {
-    char *data = skip_to_type(rest), *line = memory_printf(". %d IN %s", ANY_TTL, text_trim(data));
-    const char *word = text_word(&data, " ");
-    ldns_rr *record = NULL;
+    const ldns_rdf *field = ldns_rr_rdf(parsed, 0);
 
-    *type = word ? (uint16_t)ldns_get_rr_type_by_name(word) : 0;
-
-    ldns_status status = *type ? ldns_rr_new_frm_str(&record, line, ANY_TTL, NULL, NULL) : LDNS_STATUS_OK;
-    ldns_rr_free(record);
-    free(line);
-    if (!word)
-        return error_usage(error, "the record has no type");
-    if (status != LDNS_STATUS_OK)
-        return error_usage(error, "not a valid %.20s record: %s", word, ldns_get_errorstr_by_id(status));
-    return *type || error_usage(error, "\"%.40s\" is no record type", word);
+    if (field && ldns_rr_get_type(parsed) == LDNS_RR_TYPE_A && ldns_rdf_size(field) == 4)
+        return address_from_v4(ldns_rdf_data(field));
+    if (field && ldns_rr_get_type(parsed) == LDNS_RR_TYPE_AAAA && ldns_rdf_size(field) == 16)
+        return address_from_v6(ldns_rdf_data(field));
+    return (struct address){{0}};
 }
 
-static bool hand_on(struct master *master, uint16_t type, struct origin origin, struct error *error)
+/* `rest` is what follows the owner. */
+static bool parse_record(struct master *master, struct master_record *out, char *rest, struct error *error)
 {
-    struct name owner = name_of(&master->owner);
+    char *data = skip_to_type(rest), *line = memory_printf(". %d IN %s", ANY_TTL, text_trim(data));
+    const char *word = text_word(&data, " "), *first = text_word(&data, " ");
+    ldns_rr *parsed = NULL;
 
-    if (type == MASTER_SOA) {
+    out->type = word ? (uint16_t)ldns_get_rr_type_by_name(word) : 0;
+
+    ldns_status status = out->type ? ldns_rr_new_frm_str(&parsed, line, ANY_TTL, NULL, NULL) : LDNS_STATUS_OK;
+    if (parsed)
+        out->address = address_of(parsed);
+    ldns_rr_free(parsed);
+    free(line);
+    if (!out->type)
+        return error_usage(error, "\"%.40s\" is no record type", word ? word : "");
+    if (status != LDNS_STATUS_OK)
+        return error_usage(error, "not a valid %.20s record: %s", word, ldns_get_errorstr_by_id(status));
+    if (out->type == MASTER_NS && first && !resolve_name(master, &master->target, first, error))
+        return false;
+    out->target = name_of(&master->target);
+    return true;
+}
+
+static bool hand_on(struct master *master, const struct master_record *record, struct error *error)
+{
+    if (record->type == MASTER_SOA) {
         master->apex = master->owner;
         master->has_apex = true;
     }
     if (!master->has_apex)
         return error_usage(error, "a master file must start with its zone's SOA record");
-    if (name_is_under(owner, name_of(&master->apex))) {
-        master->take(master->context, &(struct master_record){owner, type, origin});
+    if (name_is_under(record->owner, name_of(&master->apex))) {
+        master->take(master->context, record);
     } else if (!master->has_warned) {
         master->has_warned = true;
         warner_say(master->includes->warner, "%s:%u: %s is outside the zone; it and any like it are left out",
-                   origin.file, origin.line, name_text(owner).text);
+                   record->origin.file, record->origin.line, name_text(record->owner).text);
     }
     return true;
 }
@@ -186,7 +200,7 @@ static bool is_private_type(char *rest)
 static bool read_record(struct master *master, char *entry, struct origin origin, struct error *error)
 {
     const char *owner = cut_owner(&entry);
-    uint16_t type;
+    struct master_record record = {.origin = origin};
 
     if (*owner && !resolve_name(master, &master->owner, owner, error))
         return false;
@@ -195,15 +209,17 @@ static bool read_record(struct master *master, char *entry, struct origin origin
     master->has_owner = true;
     if (is_private_type(entry))
         return true;
-    if (!parse_record(&type, entry, error))
+    if (!parse_record(master, &record, entry, error))
         return false;
     /* With the zone unnamed so far, an SOA with a full name names it. */
-    if (type == MASTER_SOA && !master->has_apex && !name_is_under(name_of(&master->owner), name_of(&master->origin)))
+    if (record.type == MASTER_SOA && !master->has_apex &&
+        !name_is_under(name_of(&master->owner), name_of(&master->origin)))
         master->has_origin = false;
     if (!master->has_origin)
         master->origin = master->owner;
     master->has_origin = true;
-    return hand_on(master, type, origin, error);
+    record.owner = name_of(&master->owner);
+    return hand_on(master, &record, error);
 }
 
 /* Before the SOA: a line that is neither a directive nor a record. */

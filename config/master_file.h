@@ -6,6 +6,8 @@
 struct master_record {
     struct name owner;
     uint16_t type;
+    struct name target;     /* of an NS record */
+    struct address address; /* of an A or AAAA record; else none */
     struct origin origin;
 };
 

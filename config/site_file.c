@@ -6,6 +6,7 @@
 
 #include "analysis/report.h"
 #include "base/clock.h"
+#include "config/import/import.h"
 #include "config/master_file.h"
 #include "config/name_list.h"
 #include "config/rule_file.h"
@@ -258,6 +259,7 @@ static const struct key {
     {"resolver", .each_word = read_resolver},
     {"locality", .whole = read_locality},
     {"rules", .file = rule_file_read},
+    {"import", .file = import_read},
     {"public-zone", .file = master_file_publish},
     {"tlds", .file = read_tlds},
     {"delegate", .each_word = read_delegate},
@@ -310,13 +312,21 @@ static bool apply(struct site *site, const struct setting *setting, const struct
     return true;
 }
 
+/* These come last: an import is judged by what else is known of the site, and its rules keep their turn among files. */
+static bool is_rule_source(const struct setting *setting)
+{
+    return text_is_among(setting->key, "import rules");
+}
+
 struct site *site_load(const struct settings *settings, const struct warner *warner, struct error *error)
 {
     struct site *site = site_create();
     bool ok = settings_duration(settings, "holdout", &site->holdout, error);
 
     VECTOR_EACH (setting, &settings->list)
-        ok = ok && apply(site, setting, warner, error);
+        ok = ok && (is_rule_source(setting) || apply(site, setting, warner, error));
+    VECTOR_EACH (setting, &settings->list)
+        ok = ok && (!is_rule_source(setting) || apply(site, setting, warner, error));
     if (ok)
         return site;
     site_destroy(site);

@@ -1,0 +1,12 @@
+libnamesake_a_SOURCES += config/import/bind.c
+libnamesake_a_SOURCES += config/import/claims.c config/import/claims.h
+libnamesake_a_SOURCES += config/import/coredns.c
+libnamesake_a_SOURCES += config/import/dnsmasq.c
+libnamesake_a_SOURCES += config/import/import.c config/import/import.h
+libnamesake_a_SOURCES += config/import/panos.c
+libnamesake_a_SOURCES += config/import/resolv_conf.c
+libnamesake_a_SOURCES += config/import/settle.c
+libnamesake_a_SOURCES += config/import/tree.c config/import/tree.h
+libnamesake_a_SOURCES += config/import/unbound.c
+libnamesake_a_SOURCES += config/import/windows.c
+libnamesake_a_SOURCES += config/import/zone_lists.c

@@ -1,0 +1,40 @@
+/* Statements with nested blocks, as in named.conf and a Corefile. A tree lives in an arena. */
+#pragma once
+
+#include "config/text.h"
+
+enum { MAX_TREE_DEPTH = 32 };
+
+struct word {
+    const char *text;
+    struct word *next;
+};
+
+struct statement {
+    struct word *words, *last_word;
+    struct statement *children, *last_child, *next;
+    struct origin origin;
+};
+
+#define CHILDREN_EACH(child, parent)                                                                                   \
+    for (const struct statement *(child) = (parent) ? (parent)->children : NULL; (child); (child) = (child)->next)
+
+/* Builds a tree from a stream of words and punctuation. Set `arena`, and the root in `open[0]`. */
+struct tree_builder {
+    struct arena *arena;
+    struct statement *open[MAX_TREE_DEPTH];
+    size_t depth;
+    struct statement *current; /* the statement that the next word joins, or NULL if that starts one */
+};
+
+void tree_add_word(struct tree_builder *builder, const char *text, size_t length, struct origin origin);
+bool tree_open_block(struct tree_builder *builder, struct origin origin, struct error *error);
+/* No block below `floor`, the depth at which the file began, may be closed; all above it must be, by its end. */
+bool tree_close_block(struct tree_builder *builder, size_t floor, struct origin origin, struct error *error);
+bool tree_end_file(const struct tree_builder *builder, size_t floor, struct error *error);
+
+/* These take NULL for a statement. A word that is not there is "". */
+const char *statement_word(const struct statement *statement, size_t number);
+bool statement_is(const struct statement *statement, const char *keywords);
+/* The first child whose first word is among `keywords`, or NULL. */
+const struct statement *statement_child(const struct statement *parent, const char *keywords);
