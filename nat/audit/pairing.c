@@ -1,0 +1,204 @@
+/*
+ * Rounds go from a strict likeness to a loose one. In each, a message bids for its few nearest lookalikes of the other
+ * trace, at a cost of their distance in time plus a surcharge for each difference, and the cheapest bids win.
+ */
+#include "nat/audit/pairing.h"
+
+#include "base/clock.h"
+#include "nat/audit/lineup.h"
+#include "nat/audit/skew.h"
+
+enum { NEIGHBORS = 4 /* to either side */ };
+
+#define REACH (2 * SECOND)
+#define DOUBTFUL_REACH (100 * MILLISECOND)
+#define SLIGHT (2 * MILLISECOND)
+#define GRAVE (50 * MILLISECOND)
+
+struct bid {
+    int64_t cost;
+    uint32_t inside, outside;
+};
+
+struct auction {
+    struct trace *traces;
+    const struct nat_map *map;
+    struct skew skew;
+    bool ids_kept;
+    uint64_t pairs;
+    VECTOR(struct bid) bids;
+};
+
+/* Whether two PTR questions are about different addresses that the map does not tie together. */
+static bool unexplained(const struct auction *auction, const struct sighting *inside, const struct sighting *outside)
+{
+    return !address_equal(&inside->reverse, &outside->reverse) &&
+           nat_map_relate(auction->map, REALM_INSIDE, &inside->reverse, &outside->reverse) == BOND_UNMAPPED;
+}
+
+/* Any two PTR questions look alike, so it takes more to believe that one was turned into the other. */
+static bool plausible(const struct auction *auction, const struct sighting *inside, const struct sighting *outside,
+                      int64_t distance)
+{
+    if (inside->who.id == outside->who.id || !unexplained(auction, inside, outside))
+        return true;
+    return !auction->ids_kept && inside->outline == outside->outline && distance <= DOUBTFUL_REACH;
+}
+
+static int64_t surcharge(const struct auction *auction, const struct sighting *inside, const struct sighting *outside)
+{
+    const struct conversation *a = &inside->who, *b = &outside->who;
+    int slight = (a->id != b->id) + (inside->payload != outside->payload);
+    int grave = (inside->outline != outside->outline) + (a->client_port != b->client_port) + (a->stream != b->stream) +
+                !address_equal(&a->client, &b->client) + !address_equal(&a->server, &b->server) +
+                unexplained(auction, inside, outside);
+
+    return slight * SLIGHT + grave * GRAVE;
+}
+
+static void place_bid(struct auction *auction, const struct place *ours, const struct place *theirs, int64_t due)
+{
+    const struct sighting *inside = &auction->traces[REALM_INSIDE].sightings.at[ours->sighting];
+    const struct sighting *outside = &auction->traces[REALM_OUTSIDE].sightings.at[theirs->sighting];
+    int64_t distance = llabs(theirs->time - due);
+
+    if (distance <= REACH && plausible(auction, inside, outside, distance))
+        *VECTOR_ADD(&auction->bids) =
+            (struct bid){distance + surcharge(auction, inside, outside), ours->sighting, theirs->sighting};
+}
+
+/* Equal bids go in order of arrival. */
+static int cheapest_first(const void *left, const void *right)
+{
+    const struct bid *a = left, *b = right;
+
+    if (a->cost != b->cost)
+        return COMPARE(a->cost, b->cost);
+    return a->inside != b->inside ? COMPARE(a->inside, b->inside) : COMPARE(a->outside, b->outside);
+}
+
+static void award(struct auction *auction)
+{
+    VECTOR_SORT(&auction->bids, cheapest_first);
+    VECTOR_EACH (bid, &auction->bids) {
+        struct sighting *inside = &auction->traces[REALM_INSIDE].sightings.at[bid->inside];
+        struct sighting *outside = &auction->traces[REALM_OUTSIDE].sightings.at[bid->outside];
+
+        if (inside->partner != INDEX_NONE || outside->partner != INDEX_NONE)
+            continue;
+        inside->partner = bid->outside;
+        outside->partner = bid->inside;
+        auction->pairs++;
+    }
+    auction->bids.count = 0;
+}
+
+static size_t first_from(const struct place *places, size_t count, int64_t time)
+{
+    size_t low = 0;
+
+    while (count) {
+        size_t half = count / 2;
+        bool early = places[low + half].time < time;
+
+        low += early ? half + 1 : 0;
+        count = early ? count - half - 1 : half;
+    }
+    return low;
+}
+
+/* The first of the places that are nearest to `time`. */
+static size_t nearest(const struct place *places, size_t count, int64_t time)
+{
+    size_t next = first_from(places, count, time);
+
+    if (next == count || (next && time - places[next - 1].time < places[next].time - time))
+        return first_from(places, count, places[next - 1].time);
+    return next;
+}
+
+static void pair_group(void *context, const struct lineup_group *group)
+{
+    struct auction *auction = context;
+    const struct place *ours = group->at[REALM_INSIDE], *theirs = group->at[REALM_OUTSIDE];
+    size_t count = group->count[REALM_OUTSIDE], center = 0;
+
+    for (size_t i = 0; i < group->count[REALM_INSIDE]; i++) {
+        int64_t due = ours[i].time + skew_at(&auction->skew, ours[i].time);
+
+        /* A burst with one timestamp, such as a transfer, must not all bid for the same few. */
+        center = i && ours[i].time == ours[i - 1].time ? center + 1 : nearest(theirs, count, due);
+        for (size_t j = center - MIN_OF(center, NEIGHBORS); j < MIN_OF(count, center + NEIGHBORS + 1); j++)
+            place_bid(auction, &ours[i], &theirs[j], due);
+    }
+    award(auction);
+}
+
+static void undo(struct auction *auction)
+{
+    for (size_t realm = 0; realm < 2; realm++)
+        VECTOR_EACH (sighting, &auction->traces[realm].sightings)
+            sighting->partner = INDEX_NONE;
+    auction->pairs = 0;
+}
+
+struct pairing pairing_run(struct trace traces[static 2], const struct nat_map *map)
+{
+    struct auction auction = {.traces = traces, .map = map};
+
+    skew_estimate(&auction.skew, traces);
+    lineup_each(traces, LIKE_TOPIC_AND_ID, pair_group, &auction);
+
+    /* Through a device that changes ids, the few that agree do so by chance. */
+    auction.ids_kept = 4 * auction.pairs > 3 * MIN_OF(traces[0].sightings.count, traces[1].sightings.count);
+    if (10 * auction.pairs < MIN_OF(traces[0].sightings.count, traces[1].sightings.count))
+        undo(&auction);
+    lineup_each(traces, LIKE_TOPIC_AND_OUTLINE, pair_group, &auction);
+    lineup_each(traces, LIKE_TOPIC, pair_group, &auction);
+
+    struct pairing result = {auction.pairs, auction.skew.overall};
+    skew_free(&auction.skew);
+    VECTOR_FREE(&auction.bids);
+    return result;
+}
+
+/* 1 if the pools say that an end, with these two addresses, is an inside host; -1 if an outside one; else 0. */
+static int home_by_pools(const struct nat_map *map, const struct address *inside, const struct address *outside)
+{
+    return !!nat_map_host_pool(map, REALM_INSIDE, inside) - !!nat_map_host_pool(map, REALM_OUTSIDE, outside);
+}
+
+/* The nearer to the server, the sooner its reply follows the query, whatever the clocks say. */
+static int by_round_trip(const struct trace traces[static 2], const struct sighting *const pair[static 2])
+{
+    int64_t trips[2];
+
+    for (size_t realm = 0; realm < COUNT_OF(trips); realm++) {
+        if (pair[realm]->query == INDEX_NONE)
+            return 0;
+        trips[realm] = pair[realm]->time - traces[realm].sightings.at[pair[realm]->query].time;
+    }
+    return COMPARE((trips[REALM_OUTSIDE] - trips[REALM_INSIDE]) / 3, 0); /* less is rounding */
+}
+
+enum realm pairing_server_realm(const struct trace traces[static 2], const struct sighting *const pair[static 2],
+                                const struct nat_map *map)
+{
+    const struct conversation *in = &pair[REALM_INSIDE]->who, *out = &pair[REALM_OUTSIDE]->who;
+    struct address ignored;
+    /* Strongest first. Each is positive if the server seems to be inside. */
+    const int signs[] = {
+        home_by_pools(map, &in->server, &out->server) - home_by_pools(map, &in->client, &out->client),
+        address_equal(&in->client, &out->client) - address_equal(&in->server, &out->server),
+        by_round_trip(traces, pair),
+        pair[REALM_OUTSIDE]->zero_ttls - pair[REALM_INSIDE]->zero_ttls,
+        nat_map_static(map, REALM_INSIDE, &in->server, &ignored) -
+            nat_map_static(map, REALM_INSIDE, &in->client, &ignored),
+        address_is_private(&in->server) - address_is_private(&in->client),
+    };
+
+    for (size_t i = 0; i < COUNT_OF(signs); i++)
+        if (signs[i])
+            return signs[i] > 0 ? REALM_INSIDE : REALM_OUTSIDE;
+    return REALM_INSIDE;
+}
