@@ -7,3 +7,4 @@ libnamesake_a_SOURCES += cli/invocation.c
 libnamesake_a_SOURCES += cli/pipeline.h
 libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
 libnamesake_a_SOURCES += cli/commands/probe_wildcard.c
+libnamesake_a_SOURCES += cli/losses.c cli/losses.h
