@@ -8,3 +8,6 @@ libnamesake_a_SOURCES += cli/pipeline.h
 libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
 libnamesake_a_SOURCES += cli/commands/probe_wildcard.c
 libnamesake_a_SOURCES += cli/losses.c cli/losses.h
+libnamesake_a_SOURCES += cli/commands/alg.c cli/commands/alg.h
+libnamesake_a_SOURCES += cli/commands/alg_translate.c
+libnamesake_a_SOURCES += cli/outfile.c cli/outfile.h

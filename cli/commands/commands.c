@@ -22,7 +22,7 @@ const struct command *const commands[] = {
 
     &probe_wildcard_command,
 
-    /* alg */
+    &alg_translate_command,
 
     /* push */
 
