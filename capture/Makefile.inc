@@ -3,3 +3,4 @@ libnamesake_a_SOURCES += capture/files.h capture/source.h
 include capture/files/Makefile.inc
 libnamesake_a_SOURCES += capture/link.c capture/link.h
 include capture/formats/Makefile.inc
+include capture/live/Makefile.inc

@@ -1,4 +1,5 @@
 libnamesake_a_SOURCES += cli/command.h
+include cli/sensor/Makefile.inc
 libnamesake_a_SOURCES += cli/commands/commands.c cli/commands/commands.h
 libnamesake_a_SOURCES += cli/commands/messages.c
 libnamesake_a_SOURCES += cli/flags.c

@@ -15,6 +15,7 @@ include tests/config/Makefile.inc
 include tests/probe/Makefile.inc
 include tests/nat/Makefile.inc
 include tests/reports/Makefile.inc
+include tests/cli/Makefile.inc
 include tests/fuzz/Makefile.inc
 
 .PHONY: test-programs check-unit check-program

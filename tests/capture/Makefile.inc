@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/capture/filter_test.c tests/capture/reorder_test.c

@@ -1,0 +1,21 @@
+/* From the sensor's flags to its open source of packets. */
+#pragma once
+
+#include "capture/live/live.h"
+#include "cli/command.h"
+#include "cli/sensor/privilege.h"
+#include "decode/decoder.h"
+
+/* --interface, --filter, --ring, --dnstap and --dnstap-group. */
+extern const struct flag feed_flags[];
+
+struct feed {
+    struct live_source *source;
+    char *name; /* for people: "eth1, eth2" */
+};
+
+/* A socket is made for `account`. Changes in the state of the source go to the log. */
+bool feed_open(struct feed *feed, const struct settings *settings, const struct decoder_options *decoding,
+               const struct account *account, struct error *error);
+/* Also takes a zeroed feed. */
+void feed_close(struct feed *feed);

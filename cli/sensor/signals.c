@@ -1,0 +1,90 @@
+#include "cli/sensor/signals.h"
+
+#include <pthread.h>
+#include <signal.h>
+
+#include "config/site_file.h"
+
+struct signals {
+    const struct invocation *call;
+    struct live_source *source;
+    pthread_t thread;
+    _Atomic(struct site *) site;
+};
+
+static sigset_t awaited(void)
+{
+    sigset_t set;
+
+    sigemptyset(&set);
+    sigaddset(&set, SIGHUP);
+    sigaddset(&set, SIGINT);
+    sigaddset(&set, SIGTERM);
+    return set;
+}
+
+void signals_block(void)
+{
+    sigset_t set = awaited();
+
+    pthread_sigmask(SIG_BLOCK, &set, NULL);
+    /* The sensor outlives the reader of its log. */
+    signal(SIGPIPE, SIG_IGN);
+}
+
+static void offer_site(struct signals *signals, struct site *site)
+{
+    struct site *untaken = atomic_exchange(&signals->site, site);
+
+    if (untaken)
+        site_destroy(untaken);
+}
+
+/* Here, so that a large zone file or a slow disk holds up no packet. */
+static void reload(struct signals *signals)
+{
+    struct settings settings = {0};
+    struct error error;
+    struct site *site = invocation_reload(signals->call, &settings, &error) ? site_load(&settings, NULL, &error) : NULL;
+
+    if (site)
+        offer_site(signals, site);
+    else
+        log_line("cannot reload the site, and kept the old one: %s", error.text);
+    settings_free(&settings);
+}
+
+static void *await_signals(void *context)
+{
+    struct signals *signals = context;
+    sigset_t set = awaited();
+
+    for (int number; !sigwait(&set, &number) && number == SIGHUP;)
+        reload(signals);
+    live_source_stop(signals->source);
+    return NULL;
+}
+
+struct signals *signals_start(const struct invocation *call, struct live_source *source)
+{
+    struct signals *signals = memory_alloc(1, sizeof *signals);
+
+    signals->call = call;
+    signals->source = source;
+    if (pthread_create(&signals->thread, NULL, await_signals, signals))
+        memory_exhausted();
+    return signals;
+}
+
+struct site *signals_take_site(struct signals *signals)
+{
+    return atomic_exchange(&signals->site, NULL);
+}
+
+void signals_end(struct signals *signals)
+{
+    pthread_kill(signals->thread, SIGINT);
+    pthread_join(signals->thread, NULL);
+    offer_site(signals, NULL);
+    free(signals);
+}

@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/cli/sandbox_test.c
