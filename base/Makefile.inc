@@ -8,6 +8,7 @@ libnamesake_a_SOURCES += \
 	base/interner.c base/interner.h \
 	base/memory.c base/memory.h \
 	base/name.c base/name.h \
+	base/printable.c base/printable.h \
 	base/random.c base/random.h \
 	base/vector.h
 libnamesake_a_SOURCES += base/pseudonym.h
