@@ -1,0 +1,27 @@
+libnamesake_a_SOURCES += reports/calendar.c reports/calendar.h
+libnamesake_a_SOURCES += reports/csv.c
+libnamesake_a_SOURCES += reports/document.c reports/document.h
+libnamesake_a_SOURCES += reports/html/charts.c reports/html/charts.h
+libnamesake_a_SOURCES += reports/html/html.c
+libnamesake_a_SOURCES += reports/html/template.c reports/html/template.h
+libnamesake_a_SOURCES += reports/html/view.c reports/html/view.h
+libnamesake_a_SOURCES += reports/json.c
+libnamesake_a_SOURCES += reports/mutes.c reports/mutes.h
+libnamesake_a_SOURCES += reports/outline.c reports/outline.h
+libnamesake_a_SOURCES += reports/output.c reports/output.h
+libnamesake_a_SOURCES += reports/phrases.c reports/phrases.h
+libnamesake_a_SOURCES += reports/prometheus.c
+libnamesake_a_SOURCES += reports/sentences.c reports/sentences.h
+libnamesake_a_SOURCES += reports/tables.c reports/tables.h
+libnamesake_a_SOURCES += reports/text/findings.c
+libnamesake_a_SOURCES += reports/text/lists.c
+libnamesake_a_SOURCES += reports/text/page.c reports/text/page.h
+libnamesake_a_SOURCES += reports/text/parts.h
+libnamesake_a_SOURCES += reports/text/text.c
+libnamesake_a_SOURCES += reports/trends.c reports/trends.h
+libnamesake_a_SOURCES += reports/verdict.c reports/verdict.h
+
+page_files = reports/html/page.html reports/html/findings.html reports/html/names.html reports/html/traffic.html
+page_files += reports/html/style.css reports/html/script.js
+EXTRA_DIST += $(page_files)
+BUILT_SOURCES += $(page_files:=.inc)

@@ -1,0 +1,28 @@
+/* The stored traffic that a command's flags select: one database or several, and a window of time. */
+#pragma once
+
+#include "cli/command.h"
+#include "reports/calendar.h"
+#include "storage/store.h"
+
+/* --db, which may repeat, --since, --until and --timezone. */
+extern const struct flag archive_flags[];
+
+struct archive {
+    VECTOR(struct store *) stores;
+    struct window window;
+    struct time_zone zone; /* points into the invocation's settings */
+    int64_t now;
+};
+
+/* A --db on the command line replaces those of a configuration file. Close the archive whether or not this succeeds. */
+bool archive_open(struct archive *archive, const struct invocation *call, struct error *error);
+void archive_close(struct archive *archive);
+
+/* Adds every sensor's part of `window` to `facts`. */
+bool archive_load(struct archive *archive, struct window window, struct facts *facts, struct error *error);
+/* The times of the oldest and newest data, whatever the window; both 0 if there is none. */
+bool archive_extent(struct archive *archive, int64_t *first, int64_t *last, struct error *error);
+
+/* Opens, loads the window that the flags give, and closes. Free the facts whether or not this succeeds. */
+bool archive_read(const struct invocation *call, struct facts *facts, struct error *error);

@@ -1,0 +1,266 @@
+#include <strings.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "analysis/assess.h"
+#include "cli/archive.h"
+#include "cli/commands/commands.h"
+#include "config/site_file.h"
+#include "reports/mutes.h"
+#include "reports/output.h"
+#include "reports/phrases.h"
+#include "reports/trends.h"
+#include "reports/verdict.h"
+
+static const struct flag report_flags[] = {
+    {"format", "FORMAT", "text, json, csv, html or prometheus (default: by the ending of --output, else text)", 0},
+    {"table", "NAME",
+     "for csv: names (the default), findings, resolved, fixes, clients, profiles, watch, what_if_names, rules, tags, "
+     "sensors or timeline",
+     0},
+    {"top", "N", "show N items of each list; 0 shows all", 0},
+    {"output", "FILE", "replace FILE with the report, in one step", 'o'},
+    {"output-mode", "OCTAL", "its permissions (default 640, less the umask)", 0},
+    {"fail-on", "SEVERITY",
+     "exit with 3 if a finding that is not muted is info, low, medium, high or critical, or worse; or if there are no "
+     "lookups to judge",
+     0},
+    {0},
+};
+
+static const struct format {
+    const char *name, *ending;
+    void (*write)(FILE *out, const struct document *document);
+} formats[] = {{"text", ".txt", text_write},
+               {"json", ".json", json_write},
+               {"csv", ".csv", csv_write},
+               {"html", ".html", html_write},
+               {"prometheus", ".prom", prometheus_write}};
+
+struct request {
+    const struct format *format;
+    const char *path;
+    mode_t mode;
+    enum severity fail_on; /* SEVERITIES: never */
+    struct document document;
+};
+
+static bool read_format(struct request *request, const struct settings *settings, struct error *error)
+{
+    const struct setting *format = settings_last(settings, "format");
+    const char *ending = strrchr(request->path, '.');
+
+    request->format = format ? NULL : formats;
+    for (const struct format *each = formats; each < formats + COUNT_OF(formats); each++)
+        if (format ? !strcasecmp(format->value, each->name) : ending && !strcasecmp(ending, each->ending))
+            request->format = each;
+    if (request->format)
+        return true;
+    error_usage(error, "\"%.100s\" is no format; give text, json, csv, html or prometheus", format->value);
+    return setting_blame(format, error);
+}
+
+static bool read_table(struct request *request, const struct settings *settings, struct error *error)
+{
+    const struct setting *table = settings_last(settings, "table");
+
+    if (!table)
+        return true;
+    if (request->format->write != csv_write && !table->origin.file)
+        return error_usage(error, "--table needs --format csv");
+    request->document.table = table->value;
+    return csv_check_table(table->value, error) || setting_blame(table, error);
+}
+
+static bool read_top(struct request *request, const struct settings *settings, struct error *error)
+{
+    uint64_t top = 0;
+
+    if (!settings_last(settings, "top"))
+        return true;
+    if (!settings_number(settings, "top", 0, UINT32_MAX, &top, error))
+        return false;
+    request->document.top = top ? (size_t)top : TOP_ALL;
+    return true;
+}
+
+static bool read_mode(struct request *request, const struct settings *settings, struct error *error)
+{
+    const struct setting *mode = settings_last(settings, "output-mode");
+    mode_t mask = umask(0);
+
+    umask(mask);
+    request->mode = mode ? (mode_t)strtoul(mode->value, NULL, 8) : 0640 & ~mask;
+    if (!mode || (strlen(mode->value) <= 4 && !mode->value[strspn(mode->value, "01234567")] && request->mode >= 0400 &&
+                  request->mode <= 0777))
+        return true;
+    error_usage(error, "\"%.100s\" is no mode for a report; give one such as 640 or 644", mode->value);
+    return setting_blame(mode, error);
+}
+
+static bool read_fail_on(struct request *request, const struct settings *settings, struct error *error)
+{
+    const struct setting *fail_on = settings_last(settings, "fail-on");
+
+    request->fail_on = SEVERITIES;
+    if (!fail_on || !strcasecmp(fail_on->value, "never") || severity_parse(&request->fail_on, fail_on->value))
+        return true;
+    error_usage(error, "\"%.100s\" is no severity; give info, low, medium, high, critical or never", fail_on->value);
+    return setting_blame(fail_on, error);
+}
+
+static bool spares_databases(const char *path, const struct settings *settings, struct error *error)
+{
+    struct stat output, input;
+
+    if (stat(path, &output))
+        return true;
+    SETTINGS_EACH (db, settings, "db")
+        if (!stat(db->value, &input) && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+            return error_usage(error, "--output: %s is the database; the report would replace it", path);
+    return true;
+}
+
+static bool read_request(struct request *request, const struct settings *settings, struct error *error)
+{
+    *request = (struct request){.path = settings_text(settings, "output", "-")};
+    if (!*request->path)
+        return error_usage(error, "--output needs the name of a file");
+    return read_format(request, settings, error) && read_table(request, settings, error) &&
+           read_top(request, settings, error) && read_mode(request, settings, error) &&
+           read_fail_on(request, settings, error) && spares_databases(request->path, settings, error);
+}
+
+static bool assess_window(struct report *report, struct archive *archive, struct window window, const struct site *site,
+                          struct error *error)
+{
+    struct facts facts = {0};
+    bool ok = archive_load(archive, window, &facts, error);
+
+    if (ok)
+        assess(report, &facts, site);
+    facts_free(&facts);
+    return ok;
+}
+
+/* The earlier window goes first and leaves only its baseline, so that the two are never in memory together. */
+static bool assess_and_compare(struct report *report, struct comparison *before, struct archive *archive,
+                               const struct site *site, struct error *error)
+{
+    struct baseline baseline;
+    struct window earlier;
+
+    if (!trends_window_before(&earlier, archive->window, archive->now))
+        return assess_window(report, archive, archive->window, site, error);
+    if (!assess_window(report, archive, earlier, site, error))
+        return false;
+    baseline_take(&baseline, report, earlier);
+    report_free(report);
+
+    bool ok = assess_window(report, archive, archive->window, site, error);
+    if (ok)
+        *before = trends_compare(report, &baseline);
+    baseline_free(&baseline);
+    return ok;
+}
+
+static void fit_terminal(struct document *document, FILE *out)
+{
+    const char *columns = getenv("COLUMNS"), *plain = getenv("NO_COLOR"), *terminal = getenv("TERM");
+    struct winsize size;
+
+    if (columns)
+        document->columns = (unsigned)strtoul(columns, NULL, 10);
+    else if (!ioctl(fileno(out), TIOCGWINSZ, &size))
+        document->columns = size.ws_col;
+    document->colour = isatty(fileno(out)) && !(plain && *plain) && terminal && strcmp(terminal, "dumb") != 0;
+}
+
+/* A table has no place for these, and must not pass for all clear. */
+static void warn_beside_table(const struct document *document)
+{
+    struct arena arena = {0};
+
+    if (verdict_of(document->report) == VERDICT_NO_DATA)
+        log_line("warning: %s", verdict_scope(&arena, document));
+    VECTOR_EACH (warning, &document->report->warnings)
+        log_line("warning: %s", *warning);
+    arena_free(&arena);
+}
+
+static bool publish(struct request *request, struct error *error)
+{
+    struct output output;
+
+    if (!output_open(&output, request->path, request->mode, error))
+        return false;
+    fit_terminal(&request->document, output.stream);
+    request->format->write(output.stream, &request->document);
+    if (request->format->write == csv_write)
+        warn_beside_table(&request->document);
+    return output_close(&output, error);
+}
+
+static bool check_threshold(const struct report *report, enum severity least, struct error *error)
+{
+    size_t count = verdict_findings_from(report, least);
+
+    if (least == SEVERITIES || (!count && verdict_of(report) != VERDICT_NO_DATA))
+        return true;
+    if (count)
+        error_failed(error, "--fail-on: %s of severity %s or worse", phrase_count(count, "finding").text,
+                     severity_word(least));
+    else
+        error_failed(error, "--fail-on: there are no lookups to judge");
+    error->status = STATUS_TRIPPED;
+    return false;
+}
+
+static bool report_on(struct request *request, struct archive *archive, const struct site *site, struct error *error)
+{
+    struct document *document = &request->document;
+    struct report report = {0};
+
+    document->report = &report;
+    document->window = archive->window;
+    document->zone = archive->zone;
+    document->now = archive->now;
+
+    bool ok = archive_extent(archive, &document->stored_first, &document->stored_last, error) &&
+              assess_and_compare(&report, &document->before, archive, site, error);
+    if (ok)
+        mutes_apply(&report, site, archive->now);
+    ok = ok && publish(request, error) && check_threshold(&report, request->fail_on, error);
+    document->report = NULL;
+    report_free(&report);
+    return ok;
+}
+
+static bool run(const struct invocation *call, struct error *error)
+{
+    struct request request;
+    struct archive archive;
+    struct site *site = read_request(&request, &call->settings, error) ? site_load(&call->settings, NULL, error) : NULL;
+
+    if (!site)
+        return false;
+
+    bool ok = archive_open(&archive, call, error) && report_on(&request, &archive, site, error);
+    archive_close(&archive);
+    site_destroy(site);
+    return ok;
+}
+
+const struct command report_command = {
+    .name = "report",
+    .operands = "--db FILE [FLAG...]",
+    .summary = "which names a stranger could answer, and what to change first",
+    .description = "Judges the stored traffic: the verdict, the findings with their chains, the fixes in order of "
+                   "effect, and the clients' profiles. It covers all the data unless it is given a window. With "
+                   "--since it also says what is new, worse and resolved against the window before. It changes "
+                   "nothing in the database, so the site's description and the what-ifs can differ from run to run.",
+    .example = "namesake report --db site.db --since yesterday --until today --output report.html",
+    .flags = {archive_flags, report_flags, site_flags, what_if_flags, mute_flags},
+    .run = run,
+};

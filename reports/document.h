@@ -1,0 +1,57 @@
+/* What every format is drawn from: the report, the window that it covers, and how it compares with the one before. */
+#pragma once
+
+#include <stdio.h>
+
+#include "analysis/report.h"
+#include "reports/calendar.h"
+#include "storage/store.h"
+
+/* Zeroed if the report has no window before it. */
+struct comparison {
+    bool asked;
+    bool made; /* both windows hold lookups, so the findings have trends */
+    struct window window;
+    struct report_totals totals;
+    LIST(struct report_finding) resolved; /* those above info, as they were then; without advice or samples */
+};
+
+enum { TOP_DEFAULT = 0 };
+#define TOP_ALL SIZE_MAX
+
+/* Owns nothing. A document of only a report is valid: all the data, in UTC, at each format's own length. */
+struct document {
+    const struct report *report;
+    struct window window; /* an open end is 0 or INT64_MAX; zeroed means all the data too */
+    struct time_zone zone;
+    int64_t now;
+    int64_t stored_first, stored_last; /* of all the data, whatever the window; 0 if there is none */
+    struct comparison before;
+
+    size_t top;        /* how many items of each list to show */
+    const char *table; /* CSV: NULL for the names */
+    unsigned columns;  /* text: the width, or 0 */
+    bool colour;       /* text */
+};
+
+bool document_has_since(const struct document *document);
+bool document_has_until(const struct document *document);
+/* How many of `count` items to show, in a format that shows `usual` unless it is told otherwise. */
+size_t document_cut(const struct document *document, size_t count, size_t usual);
+/* The share of the window for which a sensor was up. Where the window is open, it ends with the data. */
+double document_coverage(const struct document *document, const struct report_sensor *sensor);
+/* Whether so few clients share the profile, at a site of many, that they are worth naming. */
+bool document_is_odd_group(const struct document *document, const struct report_group *group);
+
+/* The formats. A failed write is left in the stream, for ferror(). */
+void text_write(FILE *out, const struct document *document);
+void json_write(FILE *out, const struct document *document);
+void csv_write(FILE *out, const struct document *document);
+void html_write(FILE *out, const struct document *document);
+void prometheus_write(FILE *out, const struct document *document);
+
+/* False, with the choices in `error`, unless csv_write() has such a table. */
+bool csv_check_table(const char *name, struct error *error);
+
+/* Only the opening of the text report: the verdict, and the traffic that it rests on. */
+void text_write_verdict(FILE *out, const struct report *report);

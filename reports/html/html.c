@@ -1,0 +1,81 @@
+/* One page that loads nothing. Its policy lets only the built-in style sheet and script run, by their hashes. */
+#include <stdbool.h>
+
+#include <ldns/ldns.h>
+
+#include "reports/html/template.h"
+#include "reports/html/view.h"
+
+enum { MAX_PAGE = 2000000, MOST_ROWS = 4096 };
+
+static const unsigned char page_template[] = {
+#include "reports/html/page.html.inc"
+};
+static const unsigned char findings_template[] = {
+#include "reports/html/findings.html.inc"
+};
+static const unsigned char names_template[] = {
+#include "reports/html/names.html.inc"
+};
+static const unsigned char traffic_template[] = {
+#include "reports/html/traffic.html.inc"
+};
+static const unsigned char style[] = {
+#include "reports/html/style.css.inc"
+};
+static const unsigned char script[] = {
+#include "reports/html/script.js.inc"
+};
+
+static const struct template_file files[] = {
+    {"page.html", (const char *)page_template},
+    {"findings.html", (const char *)findings_template},
+    {"names.html", (const char *)names_template},
+    {"traffic.html", (const char *)traffic_template},
+    {"style.css", (const char *)style},
+    {"script.js", (const char *)script},
+    {0},
+};
+
+static json_t *hash_of(const unsigned char *text)
+{
+    unsigned char digest[LDNS_SHA256_DIGEST_LENGTH];
+
+    ldns_sha256(text, (unsigned)strlen((const char *)text), digest);
+
+    ldns_rdf *field = memory_check(ldns_rdf_new_frm_data(LDNS_RDF_TYPE_B64, sizeof digest, digest));
+    char *base64 = memory_check(ldns_rdf2str(field));
+    json_t *hash = tables_text(base64);
+    free(base64);
+    ldns_rdf_deep_free(field);
+    return hash;
+}
+
+/* For free(). */
+static char *draw(const struct document *document, size_t most_rows, size_t *size)
+{
+    json_t *values = view_of(document, most_rows);
+    char *page = NULL;
+    FILE *out = memory_check(open_memstream(&page, size));
+
+    json_object_set_new(values, "hashes", OBJECT("style", hash_of(style), "script", hash_of(script)));
+    template_fill(out, files, values, document->zone);
+    if (fclose(out))
+        memory_exhausted();
+    json_decref(values);
+    return page;
+}
+
+/* Names can be long and lists many, so the size is found by trying: the lists are halved until the page fits. */
+void html_write(FILE *out, const struct document *document)
+{
+    size_t size, most_rows = MOST_ROWS;
+    char *page = draw(document, most_rows, &size);
+
+    while (size >= MAX_PAGE && most_rows > 1) {
+        free(page);
+        page = draw(document, most_rows /= 2, &size);
+    }
+    fwrite(page, 1, size, out);
+    free(page);
+}

@@ -1,0 +1,46 @@
+#include "reports/mutes.h"
+
+#include "reports/calendar.h"
+
+const char *mutes_last_day(struct arena *arena, int64_t until)
+{
+    return arena_strdup(arena, calendar_text((struct time_zone){0}, until - 1, "%F").text);
+}
+
+/* Of several for one finding, the one that ends last. */
+static const struct site_mute *find_mute(const struct site *site, const struct report_finding *finding)
+{
+    const struct site_mute *found = NULL;
+
+    VECTOR_EACH (mute, &site->mutes)
+        if (!strcmp(mute->name, finding->name) && !strcmp(mute->kind, finding_kind_word(finding->kind)) &&
+            (!found || mute->until > found->until))
+            found = mute;
+    return found;
+}
+
+static void note_end(struct report *report, const struct site_mute *mute)
+{
+    const char **notes = arena_alloc(&report->arena, report->assumptions.count + 1, sizeof *notes);
+
+    for (size_t i = 0; i < report->assumptions.count; i++)
+        notes[i] = report->assumptions.at[i];
+    notes[report->assumptions.count++] =
+        arena_printf(&report->arena, "The mute of %s %s ended on %s, so the finding counts again.", mute->kind,
+                     mute->name, mutes_last_day(&report->arena, mute->until));
+    report->assumptions.at = notes;
+}
+
+void mutes_apply(struct report *report, const struct site *site, int64_t now)
+{
+    VECTOR_EACH (finding, &report->findings) {
+        const struct site_mute *mute = find_mute(site, finding);
+
+        if (mute && mute->until > now) {
+            finding->muted = arena_strdup(&report->arena, mute->reason);
+            finding->muted_until = mute->until;
+        } else if (mute) {
+            note_end(report, mute);
+        }
+    }
+}

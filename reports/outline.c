@@ -1,0 +1,63 @@
+#include "reports/outline.h"
+
+#include "reports/phrases.h"
+#include "reports/sentences.h"
+
+struct tally {
+    size_t shown;
+    size_t fold; /* its place among the entries, plus one */
+};
+
+static void fold_in(struct outline *outline, struct tally *tally, const struct report_finding *finding)
+{
+    if (!tally->fold) {
+        *VECTOR_ADD(&outline->entries) = (struct outline_entry){.finding = finding, .follows = tally->shown > 0};
+        tally->fold = outline->entries.count;
+    }
+
+    struct outline_entry *fold = &outline->entries.at[tally->fold - 1];
+    if (fold->folded < FOLD_SAMPLES)
+        fold->names[fold->folded] = finding->name;
+    fold->folded++;
+    fold->lookups += finding->lookups;
+}
+
+static bool only_asks(const struct report_finding *finding)
+{
+    return finding->kind == FINDING_THIRD_PARTY_SUFFIX && finding->severity == SEVERITY_INFO;
+}
+
+void outline_make(struct outline *outline, const struct report *report, const size_t quota[static SEVERITIES])
+{
+    struct tally tallies[FINDING_KINDS][SEVERITIES] = {0};
+
+    *outline = (struct outline){0};
+    VECTOR_EACH (finding, &report->findings) {
+        struct tally *tally = &tallies[finding->kind][finding->severity];
+
+        if (finding->muted) {
+            *VECTOR_ADD(&outline->muted) = finding;
+        } else if (only_asks(finding)) {
+            continue;
+        } else if (tally->shown < quota[finding->severity]) {
+            VECTOR_ADD(&outline->entries)->finding = finding;
+            tally->shown++;
+        } else {
+            fold_in(outline, tally, finding);
+        }
+    }
+}
+
+void outline_free(struct outline *outline)
+{
+    VECTOR_FREE(&outline->entries);
+    VECTOR_FREE(&outline->muted);
+}
+
+const char *outline_fold_text(struct arena *arena, const struct outline_entry *fold)
+{
+    return arena_printf(arena, "%s (%s, %s): %s",
+                        phrase_count(fold->folded, fold->follows ? "more finding" : "finding").text,
+                        sentence_kind(fold->finding->kind), phrase_count(fold->lookups, "lookup").text,
+                        sentence_list(arena, fold->names, MIN_OF(fold->folded, (size_t)FOLD_SAMPLES), fold->folded));
+}

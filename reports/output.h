@@ -1,0 +1,21 @@
+/* A file that is replaced whole or not at all: a reader sees the old report or the new one. */
+#pragma once
+
+#include <stdio.h>
+#include <sys/types.h>
+
+#include "base/error.h"
+
+struct output {
+    FILE *stream;
+    const char *path;
+    char *target, *temporary; /* NULL for what cannot be replaced, such as a pipe */
+};
+
+/*
+ * `path` must outlive the output; "-" is standard output. A symbolic link is followed. The new file gets `mode`
+ * whatever the umask, and the group of the file that it replaces.
+ */
+bool output_open(struct output *output, const char *path, mode_t mode, struct error *error);
+/* Puts the file in place; or, if any write failed, leaves the old one. Releases the output either way. */
+bool output_close(struct output *output, struct error *error);

@@ -1,0 +1,211 @@
+#include "reports/sentences.h"
+
+#include "base/vector.h"
+#include "reports/mutes.h"
+#include "reports/phrases.h"
+
+enum { USUAL_ZONES = 6, STALE_TLD_LIST_DAYS = 90 };
+
+static const char *append(struct arena *arena, const char *text, const char *separator, const char *more)
+{
+    return *text ? arena_printf(arena, "%s%s%s", text, separator, more) : more;
+}
+
+const char *sentence_result(const struct report_step *step)
+{
+    static const char *const words[] = {
+        [RESULT_DATA] = "answered",     [RESULT_NODATA] = "NODATA",   [RESULT_NXDOMAIN] = "NXDOMAIN",
+        [RESULT_SERVFAIL] = "SERVFAIL", [RESULT_REFUSED] = "REFUSED", [RESULT_SILENCE] = "unanswered"};
+
+    return step->answer ? step->answer : words[step->result];
+}
+
+const char *sentence_chain(struct arena *arena, const struct report_chain *chain)
+{
+    const char *text = "";
+
+    VECTOR_EACH (step, &chain->steps)
+        text = append(arena, text, " -> ", arena_printf(arena, "%s %s", step->candidate, sentence_result(step)));
+    return text;
+}
+
+const char *sentence_list(struct arena *arena, const char *const *items, size_t count, size_t total)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = memory_check(open_memstream(&text, &size));
+
+    for (size_t i = 0; i < count; i++)
+        fprintf(out, "%s%s", !i ? "" : i + 1 == total ? " and " : ", ", items[i]);
+    if (total > count)
+        fprintf(out, " and %s more", phrase_number(total - count).text);
+    fclose(out);
+
+    const char *list = arena_strdup(arena, memory_check(text));
+    free(text);
+    return list;
+}
+
+const char *sentence_kind(enum finding_kind kind)
+{
+    static const char *const words[FINDING_KINDS] = {
+        [FINDING_CONTROLLED_INTERRUPTION] = "controlled interruption",
+        [FINDING_ACTIVE_COLLISION] = "active collision",
+        [FINDING_WILDCARD_CAPTURE] = "wildcard capture",
+        [FINDING_THIRD_PARTY_SUFFIX] = "third-party suffix",
+        [FINDING_UNDELEGATED_TLD] = "undelegated TLD",
+        [FINDING_DOTLESS_LEAK] = "dotless leak",
+        [FINDING_LOCAL_LEAK] = "local leak",
+        [FINDING_NXDOMAIN_REWRITE] = "NXDOMAIN rewrite",
+        [FINDING_RULE_TAIL_MATCH] = "rule tail match",
+        [FINDING_RULE_AMBIGUOUS] = "rule ambiguous",
+        [FINDING_ALG_REWRITE] = "ALG rewrite",
+        [FINDING_ALG_FAULT] = "ALG fault",
+    };
+
+    return words[kind];
+}
+
+static const char *fix_savings(struct arena *arena, const struct report *report, const struct report_fix *fix)
+{
+    double share = share_of((double)llabs(fix->queries_saved), (double)report->totals.queries);
+    const char *text =
+        arena_printf(arena, "%s %s of queries", fix->queries_saved < 0 ? "adds" : "saves", phrase_percent(share).text);
+
+    if (fix->queries_saved > 0 && fix->time_saved >= MILLISECOND)
+        return arena_printf(arena, "%s and %s of waiting", text, phrase_duration(fix->time_saved).text);
+    return text;
+}
+
+const char *sentence_fix(struct arena *arena, const struct report *report, const struct report_fix *fix)
+{
+    const char *text = "";
+
+    if (fix->wrong_ended)
+        text = arena_printf(arena, "ends %s", phrase_count(fix->wrong_ended, "wrong answer").text);
+    else if (fix->leaks_ended)
+        text = arena_printf(arena, "ends %s", phrase_count(fix->leaks_ended, "leaking lookup").text);
+    if (fix->risk_removed > 0)
+        text = append(arena, text, ", ",
+                      arena_printf(arena, "removes %s of the risk", phrase_percent(fix->risk_removed).text));
+    text = append(arena, text, ", ", arena_printf(arena, "breaks %s", phrase_count(fix->broken, "lookup").text));
+    return fix->queries_saved ? append(arena, text, ", ", fix_savings(arena, report, fix)) : text;
+}
+
+const char *sentence_behavior(struct arena *arena, const struct report_profile *profile)
+{
+    static const char *const orders[] = {[ORDER_NEVER] = "only as given",
+                                         [ORDER_ALWAYS] = "only with a suffix",
+                                         [ORDER_PRE] = "suffixes first",
+                                         [ORDER_POST] = "as given first"};
+    const char *text = profile->ndots ? arena_printf(arena, "ndots %u", profile->ndots) : "";
+
+    if (profile->short_order)
+        text = append(arena, text, "; ", arena_printf(arena, "short names %s", orders[profile->short_order]));
+    if (profile->long_order)
+        text = append(arena, text, "; ", arena_printf(arena, "long names %s", orders[profile->long_order]));
+    return text;
+}
+
+const char *sentence_mute(struct arena *arena, const struct report_finding *finding)
+{
+    return arena_printf(arena, "until %s: %s", mutes_last_day(arena, finding->muted_until), finding->muted);
+}
+
+const char *sentence_question(struct arena *arena, const struct document *document)
+{
+    const struct report *report = document->report;
+    size_t count = report->assumed_owned.count;
+
+    if (!count)
+        return NULL;
+    return arena_printf(
+        arena,
+        "Do you own %s? Traffic cannot show that, so this report assumes that you do. If not, whoever "
+        "holds %s can answer your clients. Say which domains are yours with --owned.",
+        sentence_list(arena, report->assumed_owned.at, document_cut(document, count, USUAL_ZONES), count),
+        count == 1 ? "it" : "one");
+}
+
+/* Findings of severity info come and go with every typo, and muted ones are already known. */
+static const char *count_changes(struct arena *arena, const struct document *document)
+{
+    size_t trends[TREND_WORSE + 1] = {0}, resolved = document->before.resolved.count;
+
+    VECTOR_EACH (finding, &document->report->findings)
+        trends[finding->trend] += finding->severity > SEVERITY_INFO && !finding->muted;
+    if (!trends[TREND_NEW] && !trends[TREND_WORSE] && !resolved)
+        return "no finding is new, worse or resolved";
+    return arena_printf(arena, "%s, %s worse, %s resolved", phrase_count(trends[TREND_NEW], "new finding").text,
+                        phrase_number(trends[TREND_WORSE]).text, phrase_number(resolved).text);
+}
+
+const char *sentence_comparison(struct arena *arena, const struct document *document)
+{
+    const struct comparison *before = &document->before;
+    struct phrase period = phrase_period(document->zone, before->window.since, before->window.until);
+
+    if (!before->asked || !document->report->totals.lookups)
+        return NULL;
+    if (!before->made)
+        return arena_printf(arena, "The window before (%s) has no lookups to compare with.", period.text);
+    return arena_printf(arena, "Against the window before (%s, %s): %s.", period.text,
+                        phrase_count(before->totals.lookups, "lookup").text, count_changes(arena, document));
+}
+
+const char *sentence_what_if(struct arena *arena, const struct report *report)
+{
+    const struct report_what_if *what_if = &report->what_if;
+
+    if (!what_if->asked)
+        return NULL;
+    if (!what_if->names && !what_if->wrong)
+        return "The what-if changes the figures of no name in this traffic.";
+    return arena_printf(
+        arena,
+        "The what-if affects %s and %s, and takes the total risk from %s to %s. If each new holder "
+        "published a wildcard, %s would get a wrong answer. The rest of this report assumes the what-if.",
+        phrase_count(what_if->names, "name").text, phrase_count(what_if->clients, "client").text,
+        phrase_score(what_if->risk_before).text, phrase_score(what_if->risk_after).text,
+        phrase_count(what_if->wrong, "lookup").text);
+}
+
+const char *sentence_search_cost(struct arena *arena, const struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+
+    if (!totals->wasted_queries)
+        return NULL;
+    return arena_printf(arena, "Searching wasted %s of %s (%s), and kept clients waiting for %s in all.",
+                        phrase_number(totals->wasted_queries).text, phrase_count(totals->queries, "query").text,
+                        phrase_percent(share_of((double)totals->wasted_queries, (double)totals->queries)).text,
+                        phrase_duration((int64_t)totals->wasted_time).text);
+}
+
+const char *sentence_inferred_zones(struct arena *arena, const struct document *document)
+{
+    const char **names = arena_alloc(arena, document->report->local_zones.count + 1, sizeof *names);
+    size_t count = 0;
+
+    VECTOR_EACH (zone, &document->report->local_zones)
+        if (zone->reason)
+            names[count++] = zone->name;
+    if (!count)
+        return NULL;
+    return arena_printf(arena,
+                        "The traffic suggests that the site itself answers %s. Correct this with --local or --import.",
+                        sentence_list(arena, names, document_cut(document, count, USUAL_ZONES), count));
+}
+
+const char *sentence_tld_list(struct arena *arena, const struct document *document)
+{
+    int64_t date = document->report->tlds_date;
+
+    if (!date)
+        return "The list of TLDs in use has no date.";
+
+    uint64_t days = document->now > date ? (uint64_t)((document->now - date) / DAY) : 0;
+    return arena_printf(arena, "The list of TLDs is from %s, %s ago.%s",
+                        calendar_text((struct time_zone){0}, date, "%F").text, phrase_count(days, "day").text,
+                        days > STALE_TLD_LIST_DAYS ? " Give a newer one with --tlds." : "");
+}

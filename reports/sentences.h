@@ -1,0 +1,29 @@
+/* The wording that the text and HTML reports share. Results live in `arena`, and are not yet escaped for any format. */
+#pragma once
+
+#include "reports/document.h"
+
+/* "db.gapudol NXDOMAIN -> db.gapudol.corp.example 10.123.4.7": one line of printable ASCII. */
+const char *sentence_chain(struct arena *arena, const struct report_chain *chain);
+/* What one candidate got: its address, or "NXDOMAIN" and the like. */
+const char *sentence_result(const struct report_step *step);
+
+/* "a, b and c", or "a, b and 7 more" when `total` is more than the `count` given. */
+const char *sentence_list(struct arena *arena, const char *const *items, size_t count, size_t total);
+/* "controlled interruption" */
+const char *sentence_kind(enum finding_kind kind);
+
+/* "ends 109 wrong answers, removes 61% of the risk, breaks 0 lookups, saves 18% of queries" */
+const char *sentence_fix(struct arena *arena, const struct report *report, const struct report_fix *fix);
+/* "ndots 5, short names suffixes first, long names as given first"; empty if the traffic has shown none of it. */
+const char *sentence_behavior(struct arena *arena, const struct report_profile *profile);
+/* "until 2027-01-31: the reason" */
+const char *sentence_mute(struct arena *arena, const struct report_finding *finding);
+
+/* These are whole sentences, or NULL when there is nothing to say. */
+const char *sentence_question(struct arena *arena, const struct document *document);
+const char *sentence_comparison(struct arena *arena, const struct document *document);
+const char *sentence_what_if(struct arena *arena, const struct report *report);
+const char *sentence_search_cost(struct arena *arena, const struct report *report);
+const char *sentence_inferred_zones(struct arena *arena, const struct document *document);
+const char *sentence_tld_list(struct arena *arena, const struct document *document);

@@ -1,0 +1,147 @@
+#include "reports/trends.h"
+
+#include "reports/phrases.h"
+
+/* Smaller steps are the noise of one day against the next. */
+enum { WORSE_FACTOR = 2, WORSE_CLIENTS = 3, WORSE_LOOKUPS = 10 };
+
+struct past_finding {
+    const char *title;
+    uint64_t lookups, clients;
+    int64_t first, last;
+    enum severity severity;
+    enum finding_class class;
+};
+
+/* The kind, as one byte that is never zero, and then the name. */
+struct finding_key {
+    char text[1 + NAME_MAX_TEXT];
+    size_t size;
+};
+
+static void make_key(struct finding_key *key, const struct report_finding *finding)
+{
+    size_t length = strnlen(finding->name, NAME_MAX_TEXT);
+
+    key->text[0] = (char)(finding->kind + 1);
+    memcpy(key->text + 1, finding->name, length);
+    key->size = 1 + length;
+}
+
+bool trends_window_before(struct window *out, struct window window, int64_t now)
+{
+    int64_t length = (window.until == INT64_MAX ? now : window.until) - window.since;
+
+    *out = (struct window){MAX_OF(window.since - length, 0), window.since};
+    return window.since > 0 && length > 0;
+}
+
+void baseline_take(struct baseline *baseline, const struct report *earlier, struct window window)
+{
+    struct finding_key key;
+
+    *baseline = (struct baseline){.window = window, .totals = earlier->totals};
+    VECTOR_EACH (finding, &earlier->findings) {
+        make_key(&key, finding);
+        if (interner_add(&baseline->keys, key.text, key.size) < baseline->findings.count)
+            continue;
+        *VECTOR_ADD(&baseline->findings) = (struct past_finding){
+            .title = finding->severity > SEVERITY_INFO ? arena_strdup(&baseline->arena, finding->title) : NULL,
+            .lookups = finding->lookups,
+            .clients = finding->clients,
+            .first = finding->first,
+            .last = finding->last,
+            .severity = finding->severity,
+            .class = finding->class};
+    }
+}
+
+void baseline_free(struct baseline *baseline)
+{
+    interner_free(&baseline->keys);
+    VECTOR_FREE(&baseline->findings);
+    arena_free(&baseline->arena);
+}
+
+/* Growth that the whole site shares, as from a Sunday to a Monday, does not count. */
+static bool has_grown(uint64_t now, uint64_t then, uint64_t site_now, uint64_t site_then, uint64_t least_step)
+{
+    double site_growth = MAX_OF(share_of((double)site_now, (double)site_then), 1);
+
+    return now >= then + least_step && (double)now >= WORSE_FACTOR * site_growth * (double)then;
+}
+
+static enum trend trend_of(const struct report_finding *now, const struct past_finding *then,
+                           const struct report_totals *site_now, const struct report_totals *site_then)
+{
+    bool active = now->class == CLASS_ACTIVE;
+
+    if (now->severity > then->severity || (active && then->class != CLASS_ACTIVE))
+        return TREND_WORSE;
+    if (has_grown(now->clients, then->clients, site_now->clients, site_then->clients, WORSE_CLIENTS))
+        return TREND_WORSE;
+    if (active && has_grown(now->lookups, then->lookups, site_now->lookups, site_then->lookups, WORSE_LOOKUPS))
+        return TREND_WORSE;
+    return TREND_SAME;
+}
+
+static struct report_finding recall(struct arena *arena, const struct baseline *baseline, size_t number)
+{
+    const struct past_finding *past = &baseline->findings.at[number];
+    const char *key = baseline->keys.items.at[number].data;
+
+    return (struct report_finding){.kind = (enum finding_kind)(key[0] - 1),
+                                   .class = past->class,
+                                   .severity = past->severity,
+                                   .name = arena_strdup(arena, key + 1),
+                                   .title = arena_strdup(arena, past->title),
+                                   .lookups = past->lookups,
+                                   .clients = past->clients,
+                                   .first = past->first,
+                                   .last = past->last};
+}
+
+static void list_resolved(struct comparison *out, struct arena *arena, const struct baseline *baseline,
+                          const bool *remains)
+{
+    size_t room = 1;
+
+    for (size_t i = 0; i < baseline->findings.count; i++)
+        room += !remains[i] && baseline->findings.at[i].severity > SEVERITY_INFO;
+    out->resolved.at = arena_alloc(arena, room, sizeof *out->resolved.at);
+    for (size_t i = 0; i < baseline->findings.count; i++)
+        if (!remains[i] && baseline->findings.at[i].severity > SEVERITY_INFO)
+            out->resolved.at[out->resolved.count++] = recall(arena, baseline, i);
+}
+
+struct comparison trends_compare(struct report *report, const struct baseline *baseline)
+{
+    struct comparison out = {.asked = true, .window = baseline->window, .totals = baseline->totals};
+    struct finding_key key;
+
+    out.made = report->totals.lookups && baseline->totals.lookups;
+    if (!out.made)
+        return out;
+
+    bool *remains = memory_alloc(baseline->findings.count + 1, sizeof *remains);
+    VECTOR_EACH (finding, &report->findings) {
+        make_key(&key, finding);
+
+        uint32_t past = interner_find(&baseline->keys, key.text, key.size);
+        finding->trend = TREND_NEW;
+        if (past != INDEX_NONE) {
+            finding->trend = trend_of(finding, &baseline->findings.at[past], &report->totals, &baseline->totals);
+            remains[past] = true;
+        }
+    }
+    list_resolved(&out, &report->arena, baseline, remains);
+    free(remains);
+    return out;
+}
+
+const char *trend_word(enum trend trend)
+{
+    static const char *const words[] = {[TREND_SAME] = "same", [TREND_NEW] = "new", [TREND_WORSE] = "worse"};
+
+    return words[trend];
+}

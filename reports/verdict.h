@@ -1,0 +1,23 @@
+/* What a report comes to. */
+#pragma once
+
+#include "reports/document.h"
+
+enum verdict {
+    VERDICT_NO_DATA,    /* there are no lookups to judge */
+    VERDICT_WRONG,      /* a client got a wrong answer */
+    VERDICT_EXPOSED,    /* names leak, or there is a finding above info */
+    VERDICT_INCOMPLETE, /* nothing was found, but there are warnings about the data */
+    VERDICT_CLEAR,
+};
+
+enum verdict verdict_of(const struct report *report);
+const char *verdict_word(enum verdict verdict);
+
+/* "3 names got a wrong answer; 41 more leak." */
+const char *verdict_headline(struct arena *arena, const struct report *report);
+/* "2,095 lookups from 32 clients, 2026-12-21 03:41 to 03:42 UTC." */
+const char *verdict_scope(struct arena *arena, const struct document *document);
+
+/* How many findings that are not muted have this severity or a higher one. */
+size_t verdict_findings_from(const struct report *report, enum severity least);
