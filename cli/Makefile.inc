@@ -14,3 +14,12 @@ libnamesake_a_SOURCES += cli/commands/alg_translate.c
 libnamesake_a_SOURCES += cli/outfile.c cli/outfile.h
 libnamesake_a_SOURCES += cli/archive.c cli/archive.h
 libnamesake_a_SOURCES += cli/commands/report.c
+
+# The manual page holds every command's help, so it is made by running the program.
+nodist_man_MANS = namesake.1
+CLEANFILES += namesake.1
+namesake.1: namesake$(EXEEXT) docs/namesake.1.in scripts/make-manual
+	$(AM_V_GEN)$(srcdir)/scripts/make-manual ./namesake$(EXEEXT) $(srcdir)/docs/namesake.1.in >$@.new && mv $@.new $@
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = cli/completion/namesake
