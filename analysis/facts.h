@@ -97,6 +97,7 @@ struct alg_fact {
 
 /* One database, or one sensor of a fleet. Appended. */
 struct sensor_fact {
+    uint64_t database;                         /* tells databases apart, so that none is loaded twice */
     uint32_t name, site;                       /* numbers in `texts` */
     int64_t first, last;                       /* of all its data, whatever the window; 0 if it has none */
     uint64_t packets, lookups, observed, lost; /* in the window, from its counters */
