@@ -25,6 +25,7 @@ AC_DEFUN([NEED_LIBRARY], [AC_CHECK_LIB([$1], [$2], [], [missing="$missing $3"])]
 
 NEED_MODULE([libxxhash], [libxxhash-dev])
 NEED_MODULE([libidn2], [libidn2-dev])
+NEED_MODULE([nettle], [nettle-dev])
 NEED_MODULE([libpcap], [libpcap-dev])
 NEED_MODULE([zlib], [zlib1g-dev])
 NEED_MODULE([liblzma], [liblzma-dev])

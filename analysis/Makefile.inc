@@ -1,3 +1,4 @@
+libnamesake_a_SOURCES += analysis/history.c analysis/history.h
 libnamesake_a_SOURCES += \
 	analysis/assess.h \
 	analysis/counter.h \

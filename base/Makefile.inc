@@ -11,4 +11,4 @@ libnamesake_a_SOURCES += \
 	base/printable.c base/printable.h \
 	base/random.c base/random.h \
 	base/vector.h
-libnamesake_a_SOURCES += base/pseudonym.h
+libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h

@@ -23,3 +23,5 @@ namesake.1: namesake$(EXEEXT) docs/namesake.1.in scripts/make-manual
 
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = cli/completion/namesake
+libnamesake_a_SOURCES += cli/fleet_flags.h
+libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/facts.h"
+#include "analysis/history.h"
 #include "analysis/report.h"
 #include "capture/files.h"
 
@@ -19,7 +20,7 @@ struct window {
 #define ALL_TIME ((struct window){0, INT64_MAX})
 
 /* Migrates an older format. A newer format, or another program's file, is refused untouched. */
-struct store *store_open(const char *path, enum store_access access, struct error *error);
+struct store *store_open(const char *path, enum store_access mode, struct error *error);
 /* Rolls back what is not committed. */
 void store_close(struct store *store);
 
@@ -40,7 +41,7 @@ bool store_put_ledger(struct store *store, const struct ledger *ledger, struct e
 /*
  * Adds the window to `facts`, from one snapshot: chains through facts_sum_chain(), clients, profiles and upstream rows
  * under bucket 0, counters by their minute, all probes, the audit's rows, the precedents from before the window, and
- * one sensor. Loading several stores into one `facts` merges them.
+ * one sensor. Loading several stores into one `facts` merges them; one that it has already is left out with a warning.
  */
 bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error);
 /* Adds only the precedents of the names that `facts` already has, and all probes. */
@@ -50,3 +51,52 @@ bool store_load_profiles(struct store *store, struct facts *facts, struct error 
 
 /* The times of the oldest and newest data; both 0 if there is none. */
 bool store_extent(struct store *store, int64_t *first, int64_t *last, struct error *error);
+
+/* What is NULL stays as it is. */
+struct store_identity {
+    const char *sensor, *site; /* each has passed store_check_label() */
+    const char *pseudonyms;    /* the fingerprint of the --anonymize key, or "" for none */
+};
+
+bool store_check_label(const char *text, struct error *error);
+/* Fails if the database holds addresses made with another key, or with none. */
+bool store_check_pseudonyms(struct store *store, const char *pseudonyms, struct error *error);
+bool store_put_identity(struct store *store, const struct store_identity *identity, struct error *error);
+
+#define RETAIN_ALL INT64_MAX
+
+/* Ages count from the newest data. Each may be RETAIN_ALL. */
+struct retention {
+    int64_t keep, roll_up;
+    int64_t max_size; /* bytes */
+};
+
+/*
+ * Expires, rolls up and caps. The database remembers each limit of `chosen` that is not 0, so that a later run without
+ * the flag loses nothing; `defaults` has those that were never chosen. With nothing to do it reads a few pages.
+ */
+bool store_retain(struct store *store, const struct retention *chosen, const struct retention *defaults,
+                  const struct warner *warner, struct error *error);
+
+/* `key` may be NULL; see history_format(). */
+bool store_add_history(struct store *store, const struct history *history, const struct pseudonym_key *key,
+                       struct error *error);
+
+/* A record matches by `under` if that is not NULL; else by either of the others that is not. */
+struct history_search {
+    const char *name;  /* its name, or the name in its data */
+    const char *under; /* a zone at or under which its name lies */
+    const char *data;  /* all of its data */
+};
+
+/* The texts are printable ASCII, and valid only during the call. */
+struct history_row {
+    const char *name, *type, *data;
+    struct seen seen;
+};
+
+typedef void history_row_fn(void *context, const struct history_row *row);
+
+/* Gives the matches by name, type and data. `*kept` tells whether the database has any history at all. */
+bool store_search_history(struct store *store, const struct history_search *search, history_row_fn *emit, void *context,
+                          bool *kept, struct error *error);

@@ -1,0 +1,182 @@
+/*
+ * A packed row is its size, then its cells in a form that memcmp() orders: a number is a count of bytes and then those
+ * bytes, the highest first; text ends in its zero; other bytes follow their size. Eight bytes past a row can be read.
+ */
+#include "storage/rows/batch.h"
+
+#include <endian.h>
+
+enum { MAX_BYTES = 40 << 20, WORD = sizeof(uint64_t), SMALL_RUN = 24, LOOK_AHEAD = 8 };
+
+static uint8_t *pack_number(uint8_t *out, uint64_t number)
+{
+    int size = WORD - __builtin_clzll(number | 1) / 8;
+    uint64_t word = htobe64(number << 8 * (WORD - size));
+
+    *out = (uint8_t)size;
+    memcpy(out + 1, &word, WORD);
+    return out + 1 + size;
+}
+
+static uint64_t word_at(const uint8_t *bytes)
+{
+    uint64_t word;
+
+    memcpy(&word, bytes, WORD);
+    return be64toh(word);
+}
+
+static uint64_t unpack_number(const uint8_t **in)
+{
+    int size = **in;
+    uint64_t number = word_at(*in + 1) >> 8 * (WORD - size);
+
+    *in += 1 + size;
+    return number;
+}
+
+static size_t packed_size(const char *layout, const struct cell *row)
+{
+    size_t size = 0;
+
+    for (; *layout; layout++, row++) {
+        uint64_t number = *layout == 'n' ? (uint64_t)row->number : row->size;
+
+        size += row->size + 1;
+        if (*layout != 't')
+            size += (size_t)(WORD - __builtin_clzll(number | 1) / 8);
+    }
+    return size;
+}
+
+void batch_add(struct batch *batch, const struct cell *row)
+{
+    uint32_t size = (uint32_t)packed_size(batch->layout, row);
+    uint8_t *out = mempcpy(arena_alloc(&batch->arena, 1, sizeof size + size + WORD), &size, sizeof size);
+
+    VECTOR_ADD(&batch->rows)->bytes = out;
+    for (const char *letter = batch->layout; *letter; letter++, row++) {
+        if (*letter == 'n')
+            out = pack_number(out, (uint64_t)row->number);
+        else if (*letter == 't')
+            out = mempcpy(out, row->data, row->size + 1);
+        else
+            out = mempcpy(pack_number(out, row->size), row->data, row->size);
+    }
+}
+
+bool batch_is_full(const struct batch *batch)
+{
+    return batch->arena.bytes >= MAX_BYTES;
+}
+
+static size_t size_of(const struct packed_row *row)
+{
+    uint32_t size;
+
+    memcpy(&size, row->bytes - sizeof size, sizeof size);
+    return size;
+}
+
+static void insertion_sort(struct packed_row *rows, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        struct packed_row row = rows[i];
+        size_t at = i;
+
+        for (; at && rows[at - 1].prefix > row.prefix; at--)
+            rows[at] = rows[at - 1];
+        rows[at] = row;
+    }
+}
+
+/* A radix sort from the highest byte in which the prefixes differ. */
+static void sort_prefixes(struct packed_row *rows, struct packed_row *spare, size_t count)
+{
+    uint32_t ends[UINT8_MAX + 1];
+    uint64_t differing = 0;
+
+    if (count < SMALL_RUN) {
+        insertion_sort(rows, count);
+        return;
+    }
+    for (size_t i = 1; i < count; i++)
+        differing |= rows[i].prefix ^ rows[0].prefix;
+    if (!differing)
+        return;
+
+    int shift = MAX_OF(56 - __builtin_clzll(differing), 0);
+    memset(ends, 0, sizeof ends);
+    for (size_t i = 0; i < count; i++)
+        ends[(uint8_t)(rows[i].prefix >> shift)]++;
+    for (uint32_t digit = 0, start = 0; digit <= UINT8_MAX; digit++) {
+        start += ends[digit];
+        ends[digit] = start - ends[digit];
+    }
+    for (size_t i = 0; i < count; i++)
+        spare[ends[(uint8_t)(rows[i].prefix >> shift)]++] = rows[i];
+    memcpy(rows, spare, count * sizeof *rows);
+    for (uint32_t digit = 0, start = 0; digit <= UINT8_MAX; start = ends[digit++])
+        if (ends[digit] - start > 1)
+            sort_prefixes(rows + start, spare, ends[digit] - start);
+}
+
+/* Sorts rows that agree in their first `depth` bytes. No row is the start of another, so if one has ended all have. */
+static void sort_from(struct packed_row *rows, struct packed_row *spare, size_t count, size_t depth)
+{
+    if (depth >= size_of(rows))
+        return;
+    for (size_t i = 0; i < count; i++)
+        rows[i].prefix = word_at(rows[i].bytes + depth);
+    sort_prefixes(rows, spare, count);
+    for (size_t start = 0, end; start < count; start = end) {
+        for (end = start + 1; end < count && rows[end].prefix == rows[start].prefix;)
+            end++;
+        if (end - start > 1)
+            sort_from(rows + start, spare, end - start, depth + WORD);
+    }
+}
+
+void batch_sort(struct batch *batch)
+{
+    struct packed_row *spare = memory_alloc(batch->rows.count, sizeof *spare);
+
+    if (batch->rows.count)
+        sort_from(batch->rows.at, spare, batch->rows.count, 0);
+    free(spare);
+}
+
+bool batch_next(void *any_batch, struct cell *row)
+{
+    struct batch *batch = any_batch;
+
+    if (batch->next == batch->rows.count)
+        return false;
+    if (batch->next + LOOK_AHEAD < batch->rows.count) {
+        __builtin_prefetch(batch->rows.at[batch->next + LOOK_AHEAD].bytes);
+        __builtin_prefetch(batch->rows.at[batch->next + LOOK_AHEAD].bytes + 64);
+    }
+
+    const uint8_t *in = batch->rows.at[batch->next++].bytes;
+    for (const char *letter = batch->layout; *letter; letter++, row++) {
+        if (*letter == 'n') {
+            *row = cell_unsigned(unpack_number(&in));
+        } else if (*letter == 't') {
+            *row = cell_text((const char *)in);
+            in += row->size + 1;
+        } else {
+            size_t size = unpack_number(&in);
+
+            *row = cell_bytes(in, size);
+            in += size;
+        }
+    }
+    return true;
+}
+
+void batch_clear(struct batch *batch)
+{
+    VECTOR_FREE(&batch->rows);
+    arena_free(&batch->arena);
+    *batch = (struct batch){.layout = batch->layout};
+}

@@ -1,0 +1,30 @@
+/* Rows gathered to be written in the order of their keys, which a B-tree takes several times faster than any other. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/vector.h"
+#include "storage/rows/cell.h"
+
+struct packed_row {
+    uint64_t prefix; /* the eight bytes by which it is being sorted */
+    const uint8_t *bytes;
+};
+
+/* Zeroed but for `layout`, a batch is empty. */
+struct batch {
+    const char *layout;
+    VECTOR(struct packed_row) rows;
+    size_t next;
+    struct arena arena;
+};
+
+/* Keeps a copy. Numbers must not be negative. */
+void batch_add(struct batch *batch, const struct cell *row);
+/* Whether it is time to write the batch, so that memory stays bounded. */
+bool batch_is_full(const struct batch *batch);
+/* Orders the rows by their cells from the left, as SQLite orders numbers and text. */
+void batch_sort(struct batch *batch);
+/* Gives the rows in turn. `batch` is a struct batch. */
+bool batch_next(void *batch, struct cell *row);
+/* Leaves it empty, and fit for use. */
+void batch_clear(struct batch *batch);

@@ -1,0 +1,239 @@
+#include "storage/sqlite/connection.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "storage/rows/script.h"
+
+#define DAMAGED "the database is damaged (%s%s); restore a backup, or move it away and start a new one"
+
+void store_fail(struct store *store, const char *format, ...)
+{
+    char text[sizeof store->error.text];
+    va_list arguments;
+
+    if (store->failed)
+        return;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    store->failed = true;
+    error_failed(&store->error, "%s: %s", store->path, text);
+}
+
+void store_fail_row(struct store *store, const char *table)
+{
+    store_fail(store, DAMAGED, "a row is not valid in the table ", table);
+}
+
+/* SQLite notes the system's error in several places, and not always in the first. */
+static const char *system_cause(const struct store *store)
+{
+    int number = sqlite3_system_errno(store->sqlite);
+
+    if (!number)
+        sqlite3_file_control(store->sqlite, "main", SQLITE_FCNTL_LAST_ERRNO, &number);
+    return strerror(number ? number : EIO);
+}
+
+static void explain_failure(struct store *store, int status)
+{
+    switch (status & 0xff) {
+    case SQLITE_NOMEM:
+        store_fail(store, "out of memory");
+        break;
+    case SQLITE_FULL:
+        store_fail(store, "the disk is full; what was committed before is kept");
+        break;
+    case SQLITE_BUSY:
+    case SQLITE_PROTOCOL:
+        store_fail(store, "the database is locked by another process; try again when that has finished");
+        break;
+    case SQLITE_READONLY:
+        store_fail(store, "cannot write the database; check the permissions of the file and of its directory");
+        break;
+    case SQLITE_CANTOPEN:
+        store_fail(store, "cannot open the database or its journal: %s", system_cause(store));
+        break;
+    case SQLITE_IOERR:
+        store_fail(store, "cannot read or write the database: %s", system_cause(store));
+        break;
+    default: /* the statements are sound, so any other failure comes from what the file holds */
+        store_fail(store, DAMAGED, sqlite3_errmsg(store->sqlite), "");
+    }
+}
+
+bool store_check(struct store *store, int status)
+{
+    if (status != SQLITE_OK && status != SQLITE_ROW && status != SQLITE_DONE)
+        explain_failure(store, status);
+    return !store->failed;
+}
+
+bool store_finish(struct store *store, struct error *error)
+{
+    if (!store->failed)
+        return true;
+    *error = store->error;
+    store->failed = false;
+    return false;
+}
+
+void store_execute(struct store *store, const char *sql)
+{
+    if (!store->failed)
+        store_check(store, sqlite3_exec(store->sqlite, sql, NULL, NULL, NULL));
+}
+
+static struct prepared prepare(struct store *store, const char *text, const char *end)
+{
+    struct prepared made = {.text = text};
+
+    VECTOR_EACH (known, &store->prepared)
+        if (known->text == text)
+            return *known;
+    if (store_check(store, sqlite3_prepare_v3(store->sqlite, text, (int)(end - text), SQLITE_PREPARE_PERSISTENT,
+                                              &made.statement, &made.tail)))
+        *VECTOR_ADD(&store->prepared) = made;
+    return made;
+}
+
+static int bind_cell(sqlite3_stmt *statement, int position, const struct cell *cell)
+{
+    switch (cell->kind) {
+    case CELL_NUMBER:
+        return sqlite3_bind_int64(statement, position, cell->number);
+    case CELL_REAL:
+        return sqlite3_bind_double(statement, position, cell->real);
+    case CELL_TEXT:
+        return sqlite3_bind_text(statement, position, cell->data, (int)cell->size, SQLITE_STATIC);
+    case CELL_BYTES:
+        return sqlite3_bind_blob(statement, position, cell->data, (int)cell->size, SQLITE_STATIC);
+    default:
+        return sqlite3_bind_null(statement, position);
+    }
+}
+
+static struct query start(struct store *store, sqlite3_stmt *statement, struct arguments arguments)
+{
+    size_t count = MIN_OF(arguments.count, (size_t)sqlite3_bind_parameter_count(statement));
+
+    for (size_t i = 0; i < count; i++)
+        store_check(store, bind_cell(statement, (int)i + 1, &arguments.at[i]));
+    return (struct query){.store = store, .statement = statement};
+}
+
+struct query store_query(struct store *store, const char *script, const char *name, struct arguments arguments)
+{
+    struct section section = script_section(script, name);
+
+    return start(store, store->failed ? NULL : prepare(store, section.at, section.end).statement, arguments);
+}
+
+static struct cell read_cell(struct store *store, sqlite3_value *value)
+{
+    struct cell cell = {0};
+
+    switch (sqlite3_value_type(value)) {
+    case SQLITE_INTEGER:
+        return cell_number(sqlite3_value_int64(value));
+    case SQLITE_FLOAT:
+        return cell_real(sqlite3_value_double(value));
+    case SQLITE_TEXT:
+        cell = cell_text((const char *)sqlite3_value_text(value));
+        if (!cell.data)
+            store_check(store, SQLITE_NOMEM);
+        return cell;
+    case SQLITE_BLOB:
+        cell.data = sqlite3_value_blob(value);
+        return cell_bytes(cell.data, cell.data ? (size_t)sqlite3_value_bytes(value) : 0);
+    default:
+        return cell;
+    }
+}
+
+bool query_next(struct query *query)
+{
+    struct store *store = query->store;
+    int status = query->statement && !store->failed ? sqlite3_step(query->statement) : SQLITE_DONE;
+
+    if (status == SQLITE_ROW)
+        for (int i = 0, count = MIN_OF(sqlite3_column_count(query->statement), MAX_CELLS); i < count; i++)
+            query->row[i] = read_cell(store, sqlite3_column_value(query->statement, i));
+    if (store_check(store, status) && status == SQLITE_ROW)
+        return true;
+    query_end(query);
+    return false;
+}
+
+void query_end(struct query *query)
+{
+    sqlite3_reset(query->statement);
+    query->statement = NULL;
+}
+
+void store_run(struct store *store, const char *script, const char *name, struct arguments arguments)
+{
+    struct section section = script_section(script, name);
+
+    while (!store->failed && section.at < section.end) {
+        struct prepared next = prepare(store, section.at, section.end);
+        struct query query = start(store, next.statement, arguments);
+
+        while (query_next(&query))
+            continue;
+        section.at = next.tail;
+    }
+}
+
+void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments, int64_t *out,
+                   size_t count)
+{
+    struct query query = store_query(store, script, name, arguments);
+    bool found = query_next(&query);
+
+    for (size_t i = 0; i < count; i++) {
+        out[i] = found && query.row[i].kind == CELL_NUMBER ? query.row[i].number : 0;
+        if (found && query.row[i].kind > CELL_NUMBER)
+            store_fail(store, DAMAGED, "a column of numbers holds something else", "");
+    }
+    query_end(&query);
+}
+
+int64_t store_number(struct store *store, const char *script, const char *name, struct arguments arguments)
+{
+    int64_t number;
+
+    store_numbers(store, script, name, arguments, &number, 1);
+    return number;
+}
+
+void store_open_snapshot(struct store *store)
+{
+    store_execute(store, "SAVEPOINT snapshot");
+}
+
+static bool changed_since_opening(const struct store *store)
+{
+    struct stat now;
+
+    return stat(store->path, &now) || now.st_size != store->opened.st_size ||
+           memcmp(&now.st_mtim, &store->opened.st_mtim, sizeof now.st_mtim) != 0;
+}
+
+bool store_close_snapshot(struct store *store, struct error *error)
+{
+    sqlite3_exec(store->sqlite, "RELEASE snapshot", NULL, NULL, NULL);
+    if (store->unlocked && changed_since_opening(store)) {
+        store->failed = false; /* whatever looked like damage, this explains it */
+        store_fail(store, "another process began to write the database while it was read; try again");
+    }
+    return store_finish(store, error);
+}
+
+void store_require_transaction(struct store *store)
+{
+    if (sqlite3_get_autocommit(store->sqlite))
+        store_fail(store, "the transaction was rolled back after an earlier failure");
+}

@@ -1,0 +1,93 @@
+/*
+ * What the files of this folder share: one connection and its statements.
+ *
+ * The first failure sticks. Later calls do nothing and give no rows, so a function reads like the steps that it takes,
+ * and ends in store_finish(), which reports the failure and clears it.
+ */
+#pragma once
+
+#include <sqlite3.h>
+#include <sys/stat.h>
+
+#include "storage/rows/cell.h"
+#include "storage/store.h"
+
+/* Gives the next row, which stays valid until the next call; false at the end. */
+typedef bool feed_fn(void *context, struct cell *row);
+
+struct feed {
+    feed_fn *next;
+    void *context;
+    size_t allowance; /* of rows, for the running statement */
+    bool ended;
+    struct cell row[MAX_CELLS];
+};
+
+struct prepared {
+    const char *text, *tail;
+    sqlite3_stmt *statement; /* NULL if the text is only a comment */
+};
+
+struct store {
+    sqlite3 *sqlite;
+    char *path;
+    VECTOR(struct prepared) prepared;
+    struct feed feed;
+    bool wants_wal; /* it may be written, and is not yet in WAL mode */
+    bool unlocked;  /* it is read without locks, and must still be as in `opened` afterwards */
+    struct stat opened;
+    int64_t next_warning; /* of data that will expire unpushed, on the monotonic clock */
+    bool failed;
+    struct error error;
+};
+
+/* The values of ?1, ?2... Data is not copied, and must last until the statement has ended. */
+struct arguments {
+    const struct cell *at;
+    size_t count;
+};
+
+#define ARGUMENTS(...)                                                                                                 \
+    ((struct arguments){(struct cell[]){__VA_ARGS__}, sizeof(struct cell[]){__VA_ARGS__} / sizeof(struct cell)})
+#define NO_ARGUMENTS ((struct arguments){0})
+
+struct query {
+    struct store *store;
+    sqlite3_stmt *statement; /* NULL once it has ended */
+    struct cell row[MAX_CELLS];
+};
+
+/* Runs SQL that is used once. */
+void store_execute(struct store *store, const char *sql);
+/* Runs each statement of a section of a script (rows/script.h). Statements are prepared once. */
+void store_run(struct store *store, const char *script, const char *name, struct arguments arguments);
+
+/* Starts a section of one statement. Step to its end, or call query_end(). */
+struct query store_query(struct store *store, const char *script, const char *name, struct arguments arguments);
+bool query_next(struct query *query);
+void query_end(struct query *query);
+/* The first `count` columns of the first row, which must be numbers or null; 0 for a null, or with no row. */
+void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments, int64_t *out,
+                   size_t count);
+int64_t store_number(struct store *store, const char *script, const char *name, struct arguments arguments);
+
+/* Runs a statement that reads the table `incoming`, until `next` has given all its rows. */
+void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context);
+/* Gives the connection `incoming`, sketch_union() and bit_count(). */
+void store_install_feed(struct store *store);
+void store_install_functions(struct store *store);
+
+/* All reads between these see one state of the database. The second also does store_finish(). */
+void store_open_snapshot(struct store *store);
+bool store_close_snapshot(struct store *store, struct error *error);
+/* Fails unless a transaction is open, so that nothing is written after SQLite has rolled one back by itself. */
+void store_require_transaction(struct store *store);
+/* Moves a new database to WAL mode, if no one else is using it. */
+void store_enter_wal(struct store *store);
+
+/* Fails unless `status` is one of SQLite's successes. */
+bool store_check(struct store *store, int status);
+/* The message follows the path of the database. */
+void store_fail(struct store *store, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void store_fail_row(struct store *store, const char *table);
+bool store_finish(struct store *store, struct error *error);

@@ -1,0 +1,136 @@
+/*
+ * The virtual table `incoming`, through which one statement writes many rows. That keeps the B-tree's cursor in place
+ * from row to row, and takes about half the time of a statement for each.
+ */
+#include "storage/sqlite/connection.h"
+
+/* SQLite keeps in memory the old form of each page that a statement changes, so no statement may change too many. */
+enum { ROWS_PER_STATEMENT = 2048 };
+
+struct feed_table {
+    sqlite3_vtab base;
+    struct feed *feed;
+};
+
+struct feed_cursor {
+    sqlite3_vtab_cursor base;
+    struct feed *feed;
+    bool at_end;
+};
+
+static int feed_connect(sqlite3 *sqlite, void *feed, int count, const char *const *arguments, sqlite3_vtab **out,
+                        char **message)
+{
+    int status = sqlite3_declare_vtab(sqlite, "CREATE TABLE incoming (a, b, c, d, e, f, g, h, i, j, k)");
+
+    (void)count, (void)arguments, (void)message;
+    if (status == SQLITE_OK) {
+        struct feed_table *table = memory_alloc(1, sizeof *table);
+
+        table->feed = feed;
+        *out = &table->base;
+    }
+    return status;
+}
+
+static int feed_disconnect(sqlite3_vtab *table)
+{
+    free(table);
+    return SQLITE_OK;
+}
+
+static int feed_plan(sqlite3_vtab *table, sqlite3_index_info *plan)
+{
+    (void)table, (void)plan;
+    return SQLITE_OK;
+}
+
+static int feed_open(sqlite3_vtab *table, sqlite3_vtab_cursor **out)
+{
+    struct feed_cursor *cursor = memory_alloc(1, sizeof *cursor);
+
+    cursor->feed = ((struct feed_table *)table)->feed;
+    *out = &cursor->base;
+    return SQLITE_OK;
+}
+
+static int feed_close(sqlite3_vtab_cursor *cursor)
+{
+    free(cursor);
+    return SQLITE_OK;
+}
+
+static int feed_next(sqlite3_vtab_cursor *base)
+{
+    struct feed_cursor *cursor = (struct feed_cursor *)base;
+    struct feed *feed = cursor->feed;
+
+    cursor->at_end = !feed->allowance;
+    if (!cursor->at_end) {
+        feed->allowance--;
+        cursor->at_end = feed->ended = !feed->next(feed->context, feed->row);
+    }
+    return SQLITE_OK;
+}
+
+static int feed_start(sqlite3_vtab_cursor *cursor, int plan, const char *plan_text, int count, sqlite3_value **values)
+{
+    (void)plan, (void)plan_text, (void)count, (void)values;
+    return feed_next(cursor);
+}
+
+static int feed_at_end(sqlite3_vtab_cursor *cursor)
+{
+    return ((struct feed_cursor *)cursor)->at_end;
+}
+
+static int feed_column(sqlite3_vtab_cursor *cursor, sqlite3_context *result, int column)
+{
+    const struct cell *cell = &((struct feed_cursor *)cursor)->feed->row[column];
+
+    if (cell->kind == CELL_NUMBER)
+        sqlite3_result_int64(result, cell->number);
+    else if (cell->kind == CELL_REAL)
+        sqlite3_result_double(result, cell->real);
+    else if (cell->kind == CELL_TEXT)
+        sqlite3_result_text(result, cell->data, (int)cell->size, SQLITE_STATIC);
+    else if (cell->kind == CELL_BYTES)
+        sqlite3_result_blob(result, cell->data, (int)cell->size, SQLITE_STATIC);
+    return SQLITE_OK;
+}
+
+static int feed_row_id(sqlite3_vtab_cursor *cursor, sqlite3_int64 *out)
+{
+    *out = (sqlite3_int64)((struct feed_cursor *)cursor)->feed->allowance;
+    return SQLITE_OK;
+}
+
+void store_install_feed(struct store *store)
+{
+    static const sqlite3_module module = {
+        .xConnect = feed_connect,
+        .xDisconnect = feed_disconnect,
+        .xBestIndex = feed_plan,
+        .xOpen = feed_open,
+        .xClose = feed_close,
+        .xFilter = feed_start,
+        .xNext = feed_next,
+        .xEof = feed_at_end,
+        .xColumn = feed_column,
+        .xRowid = feed_row_id,
+    };
+
+    store_check(store, sqlite3_create_module(store->sqlite, "incoming", &module, &store->feed));
+}
+
+void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context)
+{
+    store->feed = (struct feed){.next = next, .context = context};
+    while (!store->failed && !store->feed.ended) {
+        store->feed.allowance = ROWS_PER_STATEMENT;
+        store_run(store, script, name, NO_ARGUMENTS);
+        if (store->feed.allowance == ROWS_PER_STATEMENT)
+            store_fail_row(store, "sqlite_schema"); /* it has a table of its own by the name of ours */
+    }
+    store->feed = (struct feed){0};
+}

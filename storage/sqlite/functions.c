@@ -1,0 +1,56 @@
+/* The SQL functions that the statements use. The views use none, so any SQLite client can read them. */
+#include "base/cursor.h"
+#include "storage/sqlite/connection.h"
+
+#include <endian.h>
+
+static struct cursor hashes_of(sqlite3_value *value)
+{
+    const uint8_t *data = sqlite3_value_blob(value);
+
+    return data ? cursor_over(data, (size_t)sqlite3_value_bytes(value)) : cursor_over((const uint8_t *)"", 0);
+}
+
+/* The next hash, or a number above every hash. */
+static uint64_t take_hash(struct cursor *in)
+{
+    const uint8_t *bytes = cursor_take(in, HASH_SIZE);
+    uint32_t hash;
+
+    if (!bytes)
+        return UINT64_MAX;
+    memcpy(&hash, bytes, HASH_SIZE);
+    return le32toh(hash);
+}
+
+/* sketch_union(A, B): the SKETCH_SIZE least of the hashes of both. */
+static void sketch_union(sqlite3_context *result, int count, sqlite3_value **values)
+{
+    struct cursor left = hashes_of(values[0]), right = hashes_of(values[count - 1]);
+    uint64_t a = take_hash(&left), b = take_hash(&right);
+    uint32_t merged[SKETCH_SIZE];
+    int size = 0;
+
+    for (uint64_t least; size < SKETCH_SIZE && (least = MIN_OF(a, b)) != UINT64_MAX;) {
+        merged[size++] = htole32((uint32_t)least);
+        if (a == least)
+            a = take_hash(&left);
+        if (b == least)
+            b = take_hash(&right);
+    }
+    sqlite3_result_blob(result, merged, size * HASH_SIZE, SQLITE_TRANSIENT);
+}
+
+static void bit_count(sqlite3_context *result, int count, sqlite3_value **values)
+{
+    sqlite3_result_int(result, __builtin_popcountll((uint64_t)sqlite3_value_int64(values[count - 1])));
+}
+
+void store_install_functions(struct store *store)
+{
+    int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_DIRECTONLY;
+
+    store_check(store,
+                sqlite3_create_function(store->sqlite, "sketch_union", 2, flags, NULL, sketch_union, NULL, NULL));
+    store_check(store, sqlite3_create_function(store->sqlite, "bit_count", 1, flags, NULL, bit_count, NULL, NULL));
+}

@@ -1,0 +1,77 @@
+#include "analysis/counter.h"
+#include "storage/rows/encode.h"
+#include "storage/rows/loader.h"
+#include "storage/sqlite/write.h"
+
+#define HISTORY_LAYOUT "tttnnn"
+
+static const char sql[] = {
+#include "storage/sqlite/history.sql.inc"
+};
+
+static bool count_dropped(struct store *store, const struct seen *dropped, struct error *error)
+{
+    struct facts facts = {0};
+    struct counter_fact counter = {dropped->last - dropped->last % MINUTE,
+                                   facts_text_id(&facts, COUNTER_EVICTED "history"),
+                                   {dropped->count, dropped->last, dropped->last}};
+
+    facts_add_counter(&facts, &counter);
+    bool added = store_add(store, &facts, error);
+    facts_free(&facts);
+    return added;
+}
+
+bool store_add_history(struct store *store, const struct history *history, const struct pseudonym_key *key,
+                       struct error *error)
+{
+    struct batch batch = {.layout = HISTORY_LAYOUT};
+    struct history_text text;
+
+    store_require_transaction(store);
+    for (uint32_t i = 0; i < history->seen.count; i++) {
+        if (!history_format(history, i, key, &text))
+            continue;
+        struct cell row[MAX_CELLS] = {cell_text(text.name), cell_text(text.type), cell_text(text.data)};
+        encode_seen(row + 3, &history->seen.at[i]);
+        batch_add(&batch, row);
+        if (batch_is_full(&batch))
+            store_merge_batch(store, "add_history", &batch);
+    }
+    store_merge_batch(store, "add_history", &batch);
+    return store_finish(store, error) && (!history->dropped.count || count_dropped(store, &history->dropped, error));
+}
+
+static bool decode_row(struct history_row *out, const struct cell *row)
+{
+    *out = (struct history_row){.name = row[0].data, .type = row[1].data, .data = row[2].data};
+    return row_fits(row, HISTORY_LAYOUT) && is_printable(&row[0]) && is_printable(&row[1]) && is_printable(&row[2]) &&
+           decode_seen(&out->seen, &row[3]);
+}
+
+/* The statement compares text, in which a dot may also be part of a label. */
+static bool is_under(const char *name_text, const char *zone_text)
+{
+    struct name_buffer name, zone;
+    struct error unused;
+
+    return name_parse(&name, name_text, NULL, &unused) && name_parse(&zone, zone_text, NULL, &unused) &&
+           name_is_under(name_of(&name), name_of(&zone));
+}
+
+bool store_search_history(struct store *store, const struct history_search *search, history_row_fn *emit, void *context,
+                          bool *kept, struct error *error)
+{
+    struct arguments wanted = ARGUMENTS(cell_text(search->name), cell_text(search->under), cell_text(search->data));
+    struct history_row row;
+
+    store_open_snapshot(store);
+    *kept = store_number(store, sql, "is_kept", NO_ARGUMENTS);
+    for (struct query rows = store_query(store, sql, "search", wanted); query_next(&rows);) {
+        if (!decode_row(&row, rows.row))
+            store_fail_row(store, "history");
+        else if (!search->under || is_under(row.name, search->under))
+            emit(context, &row);
+    }
+    return store_close_snapshot(store, error);
+}

@@ -1,0 +1,84 @@
+-- The statements of retain.c. 86400000000 is a day, and 3600000000 an hour.
+
+-- name: choose
+UPDATE sensor SET keep = coalesce(nullif(?1, 0), keep), roll_up = coalesce(nullif(?2, 0), roll_up),
+    max_size = coalesce(nullif(?3, 0), max_size);
+
+-- name: limits
+SELECT iif(keep > 0, keep, ?1), iif(roll_up > 0, roll_up, ?2), iif(max_size > 0, max_size, ?3) FROM sensor;
+
+-- name: newest
+-- One packet stamped in 2090 must not expire everything else. Data from after the present (?1) counts as the newest
+-- only if other data leads up to it, with no gap of two days.
+WITH RECURSIVE reach (time) AS (
+    SELECT max(?1, coalesce(min(start), 0)) FROM bucket
+    UNION SELECT (SELECT max(start) FROM bucket WHERE start <= time + 2 * 86400000000) FROM reach)
+SELECT max(0, max(min(last, start + span - 1))) FROM bucket WHERE start <= (SELECT max(time) FROM reach);
+
+-- name: older
+-- Of the buckets that end before ?1: how many, their span, how many this transaction wrote, how many were not pushed.
+SELECT count(*), min(first), max(last), sum(written = sensor.revision), sum(written > pushed)
+FROM sensor, bucket WHERE last < ?1;
+
+-- name: expired_bucket
+SELECT min(id) FROM bucket WHERE last < ?1;
+
+-- name: drop_rest
+-- History ends at ?1, and precedents at ?2.
+DELETE FROM history WHERE last < ?1;
+DELETE FROM precedent WHERE last < ?2;
+UPDATE precedent SET outlived = 1, revision = (SELECT revision FROM sensor)
+WHERE NOT outlived AND first < (SELECT min(first) FROM bucket);
+DELETE FROM shape WHERE last < (SELECT min(first) FROM bucket) AND id NOT IN (SELECT shape FROM precedent);
+
+-- name: size
+SELECT (page_count - freelist_count) * page_size, page_count * page_size
+FROM pragma_page_count, pragma_freelist_count, pragma_page_size;
+
+-- name: horizon
+-- Of the buckets that end before ?2, the time just after the oldest: as many as the share ?1, and at least one.
+SELECT last + 1 FROM bucket WHERE last < ?2
+ORDER BY last LIMIT 1 OFFSET (SELECT CAST(?1 * count(*) AS INTEGER) FROM bucket WHERE last < ?2);
+
+-- name: shrink
+PRAGMA incremental_vacuum;
+
+-- name: day_to_roll_up
+SELECT count(*), min(start) / 86400000000 * 86400000000 FROM bucket
+WHERE span < 86400000000 AND start >= ?1 AND start < ?2 / 86400000000 * 86400000000;
+
+-- name: add_day
+-- Always a new bucket, even for a day that was rolled up before: the fleet store can then change over in one step.
+INSERT INTO bucket (start, span, first, last, revision, written, replaces)
+SELECT ?1, 86400000000, min(first), max(last), (SELECT revision FROM sensor), max(written),
+    group_concat(' ' || id || ' ' || replaces, '')
+FROM bucket WHERE start >= ?1 AND start < ?1 + 86400000000;
+
+-- name: part_of_day
+SELECT min(id) FROM bucket WHERE start >= ?1 AND start < ?1 + 86400000000 AND id != ?2;
+
+-- name: add_chain
+-- This and the next four give the rows of bucket ?1, as rows of bucket ?2 for the statement of that name in write.sql.
+SELECT ?2, name, shape, lookups, first, last, answer, queries, wasted_queries, wasted_time, clients
+FROM chain WHERE bucket = ?1;
+
+-- name: add_client
+SELECT ?2, address, lookups, first, last, queries, hours FROM client WHERE bucket = ?1;
+
+-- name: add_profile
+SELECT ?2, address, search, lookups, first, last, ndots, short_order, long_order FROM profile WHERE bucket = ?1;
+
+-- name: add_upstream
+SELECT ?2, name, server, result, type_group, zone_labels, forwarded, messages, first, last
+FROM upstream WHERE bucket = ?1;
+
+-- name: add_counter
+SELECT ?2, minute / 3600000000 * 3600000000, name, value, first, last FROM counter WHERE bucket = ?1;
+
+-- name: drop_bucket
+DELETE FROM chain WHERE bucket = ?1;
+DELETE FROM client WHERE bucket = ?1;
+DELETE FROM profile WHERE bucket = ?1;
+DELETE FROM upstream WHERE bucket = ?1;
+DELETE FROM counter WHERE bucket = ?1;
+DELETE FROM bucket WHERE id = ?1;
