@@ -3,6 +3,7 @@
  * kind of binding and on to frames, and what went in and came out is audited, with the map and without.
  */
 #include "base/cursor.h"
+#include "decode/decoder.h"
 #include "decode/dns.h"
 #include "nat/audit/audit.h"
 #include "nat/device.h"
@@ -54,9 +55,8 @@ static void check_encoding(const uint8_t *wire, size_t size, size_t limit)
     if (payload_read(&before, wire, size) && before.list.count) {
         before.list.at[before.list.count - 1].dropped = true;
         encode_payload(encoded, &before, limit);
-        if (encoded->size > limit || !payload_read(&after, encoded->wire, encoded->size) || after.torn ||
-            (!encoded->truncated && after.list.count != before.list.count - 1))
-            abort();
+        REQUIRE(encoded->size <= limit && payload_read(&after, encoded->wire, encoded->size) && !after.torn);
+        REQUIRE(encoded->truncated || after.list.count == before.list.count - 1);
     }
     payload_free(&before);
     payload_free(&after);
