@@ -12,3 +12,5 @@ libnamesake_a_SOURCES += \
 	base/random.c base/random.h \
 	base/vector.h
 libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h
+libnamesake_a_SOURCES += base/pseudonym.h
+libnamesake_a_SOURCES += base/crew.c base/crew.h

@@ -1,0 +1,74 @@
+/*
+ * The recent exchanges of one client whose names start with one label. All candidates of a lookup share their first
+ * label, so an episode holds whole lookups, and can be read with hindsight once they are over.
+ *
+ * An episode is one block: exchanges grow from its front and names from its back. Each name is there once, so two
+ * exchanges have the same name exactly when they have the same `name_at`.
+ */
+#pragma once
+
+#include "analysis/shape.h"
+#include "decode/message.h"
+
+enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SIZES = 8 };
+
+enum exchange_flag {
+    EXCHANGE_ANSWERED = 1 << 0,
+    EXCHANGE_TRUNCATED = 1 << 1, /* the last response was */
+    EXCHANGE_FOLLOW_UP = 1 << 2, /* it asks for the target of a CNAME that the client has just been given */
+    EXCHANGE_STRAY = 1 << 3,     /* a response whose query may have been counted already */
+    EXCHANGE_TAUGHT = 1 << 4,    /* its lookup has been shown to the learner */
+    EXCHANGE_DONE = 1 << 5,      /* to be dropped by episode_compact() */
+};
+
+/* A query, with its retransmissions and its response. */
+struct exchange {
+    int64_t start, asked, answered; /* the first query, the last query and the last response */
+    struct address server, answer;
+    uint16_t id, port, type;
+    uint16_t queries; /* 0 if only the response was seen; then `start` and `asked` are its time */
+    uint16_t name_at; /* from the end of the block */
+    uint8_t name_size;
+    uint8_t flags;
+    uint8_t result, marks, zone_labels, wildcard_labels; /* as in struct step */
+};
+
+struct episode {
+    union {
+        struct address client;
+        struct episode *next_free;
+    };
+    uint32_t hash, member; /* its key's hash, and its client's number in the roster */
+    uint16_t size, names_size;
+    uint16_t count;
+    struct exchange exchanges[];
+};
+
+/* Keeps released blocks for reuse, so that a steady flow allocates nothing. A zeroed pool is empty. */
+struct episode_pool {
+    struct episode *free[EPISODE_SIZES];
+    size_t bytes_used, bytes_free;
+};
+
+struct episode *episode_create(struct episode_pool *pool);
+void episode_release(struct episode_pool *pool, struct episode *episode);
+/* Gives the released blocks back to the system. */
+void episode_pool_drain(struct episode_pool *pool);
+
+static inline struct name episode_name(const struct episode *episode, const struct exchange *exchange)
+{
+    return (struct name){(const uint8_t *)episode + episode->size - exchange->name_at, exchange->name_size};
+}
+
+/* Whether another exchange may not fit, however the block grows. */
+bool episode_is_full(const struct episode *episode);
+
+/* The exchange that `message` is part of, or NULL. `*twin` is set to one that has its name, or NULL. */
+struct exchange *episode_find(struct episode *episode, const struct message *message, const struct exchange **twin);
+/* Begins the exchange of a message that has none. The episode may move. */
+struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct message *message,
+                                const struct exchange *twin);
+void exchange_record(struct exchange *exchange, const struct message *message);
+
+/* Drops the exchanges marked EXCHANGE_DONE. The episode moves. */
+void episode_compact(struct episode_pool *pool, struct episode **episode);

@@ -1,0 +1,48 @@
+/* What one address has shown of its search lists and its pace. A zeroed learner knows nothing. */
+#pragma once
+
+#include "analysis/facts.h"
+#include "analysis/traffic/lookup.h"
+
+enum { LEARNER_MAX_LISTS = 32 };
+
+struct learner {
+    struct search_list *lists; /* the latest used first */
+    uint32_t pace;             /* from a response to the query that it causes, smoothed; 0 if not known */
+    uint32_t bytes;
+    uint8_t count;
+    uint8_t unsearched; /* long names that got NXDOMAIN and no suffix */
+};
+
+/* How well the known lists explain a move from one candidate to the next. */
+enum link {
+    LINK_EXPECTED, /* a list has it next */
+    LINK_SKIPPING, /* a list has both, with something between them or before them */
+    LINK_NEW,
+};
+
+/* A move between two suffixes, the root for the name as given. `position` counts the suffixes tried before `to`. */
+enum link learner_link(const struct learner *learner, struct name from, struct name to, size_t position);
+
+/* Whether it has seen enough for a new list to be a surprise. */
+bool learner_is_mature(const struct learner *learner);
+
+/* How long after a response the client may send the query that it causes. */
+int64_t learner_window(const struct learner *learner);
+void learner_note_gap(struct learner *learner, int64_t gap);
+
+/* Learns from a lookup that tried a suffix. If it was `interrupted` by a time-out, it may have skipped some. */
+void learner_teach(struct learner *learner, const struct lookup *lookup, bool interrupted);
+
+/* Reads a lookup of one candidate as a short name with its first suffix, if a known list makes that likely. */
+void learner_read_lone(struct learner *learner, struct lookup *lookup);
+
+/* Starts from a profile of an earlier run. */
+void learner_seed(struct learner *learner, const struct profile *profile, int64_t last);
+
+/* `lookups` are those that have shown the profile since the last report. */
+typedef void profile_fn(void *context, const struct address *client, const struct profile *profile,
+                        const struct seen *lookups);
+
+void learner_report(struct learner *learner, const struct address *client, profile_fn *take, void *context);
+void learner_free(struct learner *learner);

@@ -1,0 +1,262 @@
+#include "analysis/traffic/tally.h"
+
+#include "analysis/counter.h"
+#include "analysis/traffic/folder.h"
+#include "analysis/traffic/sides.h"
+
+enum { BYTES_PER_NAME = 400 };
+
+#define STAR NAME_LITERAL("\1*")
+
+/* How much of its budget the tally has used. Whoever owns it should take the facts at PRESSURE_FULL. */
+enum pressure {
+    PRESSURE_NONE,
+    PRESSURE_FULL,     /* 70%: new names fold under their last two labels, unless they may be a finding */
+    PRESSURE_CRITICAL, /* 100%: no new rows but a few, which keep the totals exact */
+};
+
+struct tally {
+    struct facts facts;
+    struct folder *folder;
+    const struct pseudonym_key *key;
+    size_t budget;
+    enum pressure pressure;
+    int64_t hour;        /* that the folder is in */
+    int64_t safe_time;   /* under which everything is counted at PRESSURE_CRITICAL */
+    struct seen lookups; /* of one minute, not yet in the facts */
+    uint64_t folded_lookups, folded_clients;
+};
+
+struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
+{
+    struct tally *tally = memory_alloc(1, sizeof *tally);
+
+    tally->folder = folder_create(budget / 2 / BYTES_PER_NAME);
+    tally->budget = budget;
+    tally->key = key;
+    facts_text_id(&tally->facts, ""); /* number 0, the site label of every row */
+    return tally;
+}
+
+void tally_destroy(struct tally *tally)
+{
+    facts_free(&tally->facts);
+    folder_destroy(tally->folder);
+    free(tally);
+}
+
+static int64_t period_of(const struct tally *tally, int64_t time, int64_t span)
+{
+    return (tally->pressure == PRESSURE_CRITICAL ? tally->safe_time : time) / span * span;
+}
+
+void tally_count(struct tally *tally, const char *counter, const struct seen *seen)
+{
+    if (seen->count)
+        facts_add_counter(&tally->facts, &(struct counter_fact){period_of(tally, seen->first, MINUTE),
+                                                                facts_text_id(&tally->facts, counter), *seen});
+}
+
+static void write_counters(struct tally *tally)
+{
+    struct seen seen = tally->lookups;
+
+    tally_count(tally, COUNTER_LOOKUPS, &seen);
+    seen.count = tally->folded_lookups;
+    tally_count(tally, COUNTER_FOLDED_LOOKUPS, &seen);
+    seen.count = tally->folded_clients;
+    tally_count(tally, COUNTER_FOLDED_CLIENTS, &seen);
+    tally->lookups = (struct seen){0};
+    tally->folded_lookups = tally->folded_clients = 0;
+}
+
+static struct address disguise(const struct tally *tally, const struct address *address)
+{
+    return tally->key ? pseudonym_of(tally->key, address) : *address;
+}
+
+/* The reverse name of a host gives its address away. */
+static struct name disguise_name(const struct tally *tally, struct name name, struct name_buffer *room)
+{
+    struct prefix host;
+
+    if (!tally->key || !prefix_from_reverse_name(&host, name) || host.bits < 128)
+        return name;
+    host.address = pseudonym_of(tally->key, &host.address);
+    return prefix_reverse_name(room, &host);
+}
+
+static uint32_t star_under(struct tally *tally, struct name parent)
+{
+    struct name_buffer star;
+
+    return facts_name_id(&tally->facts, name_join(&star, STAR, parent) ? name_of(&star) : STAR);
+}
+
+/* The number under which a name is counted: its own, or that of a star, in which case `*folded` is set. */
+static uint32_t place_name(struct tally *tally, struct name name, enum fold_kind kind, bool precious, bool *folded)
+{
+    uint32_t id = interner_find_name(&tally->facts.names, name);
+    struct name parent = {0};
+
+    *folded = false;
+    if (id != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL)
+        return id;
+    if (tally->pressure == PRESSURE_FULL && !precious)
+        parent = name_last_labels(name_parent(name), 2);
+    else if (tally->pressure < PRESSURE_CRITICAL && (folder_admit(tally->folder, kind, name, &parent) || precious))
+        return facts_name_id(&tally->facts, name);
+    *folded = true;
+    return star_under(tally, parent);
+}
+
+/* Whether the shape by itself is evidence for a finding. */
+static bool is_precious(const struct shape *shape)
+{
+    size_t answered = shape_answered(shape);
+
+    return answered < shape->count && (shape->steps[answered].marks & STEP_INTERRUPTED || shape_is_precedent(shape));
+}
+
+static uint32_t folded_shape(struct tally *tally, const struct shape *shape, size_t labels_lost)
+{
+    struct shape folded;
+
+    memcpy(&folded, shape, offsetof(struct shape, steps) + shape->count * sizeof *shape->steps);
+    folded.marks |= SHAPE_FOLDED;
+    for (size_t i = 0; i < folded.count && labels_lost; i++)
+        folded.steps[i].zone_labels = folded.steps[i].wildcard_labels = LABELS_UNKNOWN;
+    if (tally->pressure == PRESSURE_CRITICAL) {
+        size_t decisive = MIN_OF(shape_answered(shape), shape->count - 1U);
+
+        folded = (struct shape){.group = shape->group, .marks = SHAPE_FOLDED, .count = 1};
+        folded.steps[0] = (struct step){{0}, shape->steps[decisive].result, 0, LABELS_UNKNOWN, LABELS_UNKNOWN};
+    }
+    return facts_shape_id(&tally->facts, &folded);
+}
+
+static bool count_chain(struct tally *tally, const struct lookup *lookup, const struct address *client)
+{
+    const struct shape *shape = &lookup->shape;
+    struct name_buffer room;
+    struct name name = disguise_name(tally, lookup->name, &room);
+    struct chain_fact row = {
+        .bucket = period_of(tally, lookup->time, BUCKET_SPAN),
+        .lookups = {1, lookup->time, lookup->time},
+        .queries = lookup->queries,
+        .wasted_queries = lookup->wasted_queries,
+        .wasted_time = (uint64_t)lookup->wasted_time,
+        .answer = tally->key && address_is_private(&lookup->answer) && !address_is_loopback(&lookup->answer)
+                      ? disguise(tally, &lookup->answer)
+                      : lookup->answer,
+        .clients = {.few = {sketch_member(sketch_hash(client), 0)}, .count = 1},
+    };
+    bool folded;
+
+    row.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
+                          is_precious(shape), &folded);
+    row.shape = folded ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, row.name)))
+                       : facts_shape_id(&tally->facts, shape);
+    facts_add_chain(&tally->facts, &row);
+    return folded;
+}
+
+void tally_lookup(struct tally *tally, const struct lookup *lookup)
+{
+    struct address client = disguise(tally, &lookup->client);
+    struct seen once = {1, lookup->time, lookup->time};
+    bool folded = count_chain(tally, lookup, &client);
+
+    if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
+        write_counters(tally);
+    seen_merge(&tally->lookups, &once);
+    tally->folded_lookups += folded;
+    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, &client))) {
+        tally->folded_clients++;
+        return;
+    }
+    facts_add_client(&tally->facts, &(struct client_fact){.bucket = period_of(tally, lookup->time, BUCKET_SPAN),
+                                                          .address = client,
+                                                          .lookups = once,
+                                                          .queries = lookup->queries,
+                                                          .hours = 1U << (lookup->time % DAY / HOUR)})
+        ->hours_seen = 1;
+}
+
+static bool read_result(const struct message *message, uint8_t *result)
+{
+    unsigned rcode = message->flags & FLAG_RCODE;
+
+    if (!(message->flags & FLAG_RESPONSE))
+        *result = UPSTREAM_ASKED;
+    else if (message->marks & MESSAGE_DATA)
+        *result = UPSTREAM_DATA;
+    else if (message->marks & MESSAGE_REFERRAL)
+        *result = UPSTREAM_REFERRAL;
+    else if ((rcode == RCODE_NXDOMAIN || message->marks & MESSAGE_NXNAME) && !(message->marks & MESSAGE_ALIAS))
+        *result = UPSTREAM_NXDOMAIN;
+    else
+        *result = UPSTREAM_NODATA;
+    return *result == UPSTREAM_ASKED ||
+           ((rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN) && !(message->flags & FLAG_TRUNCATED));
+}
+
+void tally_upstream(struct tally *tally, const struct message *message)
+{
+    struct name_buffer room;
+    struct upstream_fact row = {
+        .bucket = period_of(tally, message->time, BUCKET_SPAN),
+        .server = *message_server(message),
+        .group = (uint8_t)type_group_of(message->qtype),
+        .zone_labels = message->flags & FLAG_RESPONSE ? message->zone_labels : LABELS_UNKNOWN,
+        .forwarded = (message->flags & FLAG_RECURSION_DESIRED) != 0,
+        .seen = {1, message->time, message->time},
+    };
+    bool folded;
+
+    if (tally->pressure == PRESSURE_CRITICAL || !read_result(message, &row.result))
+        return;
+    row.name = place_name(tally, disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, false, &folded);
+    if (!folded || row.result == UPSTREAM_ASKED)
+        facts_add_upstream(&tally->facts, &row);
+}
+
+void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
+                   const struct seen *lookups)
+{
+    if (tally->pressure < PRESSURE_CRITICAL)
+        facts_add_profile(&tally->facts, &(struct profile_fact){.bucket = period_of(tally, lookups->last, BUCKET_SPAN),
+                                                                .address = disguise(tally, client),
+                                                                .search = facts_search_id(&tally->facts, profile),
+                                                                .lookups = *lookups,
+                                                                .ndots = profile->ndots,
+                                                                .short_order = (uint8_t)profile->short_order,
+                                                                .long_order = (uint8_t)profile->long_order});
+}
+
+void tally_checkpoint(struct tally *tally, int64_t now)
+{
+    size_t bytes = facts_bytes(&tally->facts);
+
+    write_counters(tally);
+    if (tally->pressure < PRESSURE_CRITICAL)
+        tally->safe_time = now;
+    tally->pressure = bytes >= tally->budget ? PRESSURE_CRITICAL : bytes >= tally->budget / 10 * 7 ? PRESSURE_FULL : PRESSURE_NONE;
+    if (now / HOUR != tally->hour)
+        folder_new_hour(tally->folder);
+    tally->hour = now / HOUR;
+}
+
+bool tally_is_full(const struct tally *tally)
+{
+    return tally->pressure != PRESSURE_NONE;
+}
+
+void tally_take(struct tally *tally, struct facts *out)
+{
+    write_counters(tally);
+    *out = tally->facts;
+    tally->facts = (struct facts){0};
+    facts_text_id(&tally->facts, "");
+    tally->pressure = PRESSURE_NONE;
+}

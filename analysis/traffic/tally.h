@@ -1,0 +1,24 @@
+/* Counts lookups, profiles and upstream messages into facts, within a budget and under pseudonyms if there is a key. */
+#pragma once
+
+#include "analysis/facts.h"
+#include "analysis/traffic/lookup.h"
+#include "base/pseudonym.h"
+#include "decode/message.h"
+
+/* The key, if any, must outlive the tally. */
+struct tally *tally_create(size_t budget, const struct pseudonym_key *key);
+void tally_destroy(struct tally *tally);
+
+void tally_lookup(struct tally *tally, const struct lookup *lookup);
+void tally_upstream(struct tally *tally, const struct message *message);
+void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
+                   const struct seen *lookups);
+/* The span must lie within one minute. */
+void tally_count(struct tally *tally, const char *counter, const struct seen *seen);
+
+/* Writes out the tally's own counters, and checks the budget. Call it every few thousand messages. */
+void tally_checkpoint(struct tally *tally, int64_t now);
+bool tally_is_full(const struct tally *tally);
+/* Moves the facts into `out`, and starts afresh. */
+void tally_take(struct tally *tally, struct facts *out);

@@ -1,0 +1,401 @@
+/*
+ * A message goes into the episode of its client and first label. Episodes wait in a queue, and are read when they come
+ * round: lookups that have been quiet for long enough are taught to the client's learner and emitted, and the rest go
+ * round again. A lookup that the learner could not explain waits longer, and is read again with what came after it.
+ *
+ * Every episode is in the index and in the queue exactly once, under its number.
+ */
+#include "analysis/traffic/tracker.h"
+
+#include "analysis/traffic/roster.h"
+#include "analysis/traffic/sides.h"
+#include "analysis/traffic/walk.h"
+#include "base/random.h"
+
+/* A lookup is over once it has been quiet for a library's time-out, or for two if a query has no response. */
+#define LONGEST_HOLD (5500 * MILLISECOND)
+#define SHORTEST_HOLD (1200 * MILLISECOND)
+#define SILENT_HOLD (11 * SECOND)
+#define QUEUE_MARGIN (250 * MILLISECOND)
+
+struct slot {
+    struct episode *episode;
+    int64_t queued;
+    uint32_t next; /* in the queue, or among the free slots */
+};
+
+struct tracker {
+    struct tracker_limits limits;
+    int64_t hold;
+    lookup_fn *emit;
+    void *context;
+
+    VECTOR(struct slot) slots;
+    uint32_t head, tail, free_slots;
+    struct index index;
+    uint64_t key;
+    struct episode_pool pool;
+    struct roster roster;
+
+    int64_t now;
+    int64_t strays_until; /* lookups were finished early, so a response without a query may be one of theirs */
+    struct tracker_counts counts;
+    struct reading reading;
+};
+
+/* When an episode is read, a walk is over if it has been quiet since these times. */
+struct deadlines {
+    int64_t answered, waiting;
+    int64_t novel;  /* and began by this one, if the learner cannot explain it */
+    int64_t future; /* or began after this one, which only a step of the clock explains */
+};
+
+static const struct deadlines everything = {INT64_MAX, INT64_MAX, INT64_MAX, INT64_MAX};
+
+struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *emit, void *context)
+{
+    struct tracker *tracker = memory_alloc(1, sizeof *tracker);
+
+    tracker->limits = *limits;
+    tracker->hold = MIN_OF(MAX_OF(limits->patience, SHORTEST_HOLD), LONGEST_HOLD);
+    tracker->emit = emit;
+    tracker->context = context;
+    tracker->head = tracker->tail = tracker->free_slots = INDEX_NONE;
+    tracker->key = random_u64();
+    return tracker;
+}
+
+void tracker_destroy(struct tracker *tracker)
+{
+    VECTOR_EACH (slot, &tracker->slots)
+        free(slot->episode);
+    VECTOR_FREE(&tracker->slots);
+    index_free(&tracker->index);
+    episode_pool_drain(&tracker->pool);
+    roster_free(&tracker->roster);
+    free(tracker);
+}
+
+static struct member *member_of(struct tracker *tracker, const struct episode *episode)
+{
+    return &tracker->roster.members.at[episode->member];
+}
+
+void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last)
+{
+    uint32_t number = roster_admit(&tracker->roster, client, tracker->limits.client_bytes);
+    struct learner *learner = &tracker->roster.members.at[number].learner;
+
+    tracker->roster.learned_bytes -= learner->bytes;
+    learner_seed(learner, profile, last);
+    tracker->roster.learned_bytes += learner->bytes;
+}
+
+static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup, const struct walk *walk)
+{
+    learner_note_gap(learner, walk->gap);
+    if (tracker->roster.learned_bytes >= tracker->limits.client_bytes && (walk->novel || !learner->count))
+        return;
+    tracker->roster.learned_bytes -= learner->bytes;
+    learner_teach(learner, lookup, walk->interrupted);
+    tracker->roster.learned_bytes += learner->bytes;
+}
+
+/* A browser's random label is a short name, so even one candidate shows its suffix. */
+static void read_lone(struct tracker *tracker, struct member *member, struct lookup *lookup, const struct walk *walk,
+                      const struct burst *burst)
+{
+    if (burst && burst->gibberish && name_parent(lookup->name).size) {
+        lookup->shape.steps[0].suffix = name_parent(lookup->name);
+        lookup->name = name_first_label(lookup->name);
+        if (lookup->shape.steps[0].result == RESULT_NXDOMAIN)
+            teach(tracker, &member->learner, lookup, walk);
+    } else {
+        learner_read_lone(&member->learner, lookup);
+    }
+}
+
+static void emit_lookup(struct tracker *tracker, struct member *member, struct lookup *lookup, const struct walk *walk)
+{
+    const struct burst *burst = member_burst_of(member, lookup);
+
+    if (walk->count == 1)
+        read_lone(tracker, member, lookup, walk, burst);
+    if (burst && !name_parent(lookup->name).size &&
+        (burst->gibberish || shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
+        lookup->shape.marks |= SHAPE_PROBE;
+    tracker->emit(tracker->context, lookup);
+}
+
+/* Marks the walk's exchanges as done, and returns their number. */
+static size_t retire(struct tracker *tracker, struct episode *episode, const struct walk *walk)
+{
+    size_t count = 0;
+
+    for (size_t step = 0; step < walk->count; step++) {
+        STEP_EACH (i, &tracker->reading, walk->steps[step]) {
+            struct exchange *exchange = &episode->exchanges[i];
+
+            exchange->flags |= EXCHANGE_DONE;
+            tracker->counts.unanswered += !(exchange->flags & EXCHANGE_ANSWERED);
+            tracker->counts.unasked += !exchange->queries;
+            count++;
+        }
+    }
+    return count;
+}
+
+static bool is_over(const struct walk *walk, const struct deadlines *deadlines)
+{
+    return walk->last <= (walk->waiting ? deadlines->waiting : deadlines->answered) || walk->last > deadlines->future;
+}
+
+/* Teaches the walks that are over, and emits those that need not wait. The episode may be left empty. */
+static void settle(struct tracker *tracker, struct slot *slot, const struct deadlines *deadlines)
+{
+    struct episode *episode = slot->episode;
+    struct member *member = member_of(tracker, episode);
+    struct reading *reading = &tracker->reading;
+    size_t done = 0;
+
+    walk_read(reading, episode, &member->learner, deadlines->novel);
+    for (const struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
+        struct exchange *first = &episode->exchanges[walk->steps[0]];
+        struct lookup lookup;
+
+        if (!is_over(walk, deadlines))
+            continue;
+
+        bool is_lookup = walk_lookup(reading, episode, walk, &lookup);
+        if (is_lookup && walk->count > 1 && !(first->flags & EXCHANGE_TAUGHT)) {
+            first->flags |= EXCHANGE_TAUGHT;
+            teach(tracker, &member->learner, &lookup, walk);
+        }
+        if (walk->novel && walk->start > deadlines->novel && walk->last <= deadlines->future)
+            continue;
+        if (is_lookup)
+            emit_lookup(tracker, member, &lookup, walk);
+        done += retire(tracker, episode, walk);
+    }
+    if (done == episode->count)
+        episode->count = 0;
+    else if (done)
+        episode_compact(&tracker->pool, &slot->episode);
+}
+
+static void enqueue(struct tracker *tracker, uint32_t number)
+{
+    tracker->slots.at[number].queued = tracker->now;
+    tracker->slots.at[number].next = INDEX_NONE;
+    *(tracker->head == INDEX_NONE ? &tracker->head : &tracker->slots.at[tracker->tail].next) = number;
+    tracker->tail = number;
+}
+
+static void prefetch_episode(const struct tracker *tracker, uint32_t number)
+{
+    const char *block = number == INDEX_NONE ? NULL : (const char *)tracker->slots.at[number].episode;
+
+    for (size_t offset = 0; block && offset < 256; offset += 64)
+        __builtin_prefetch(block + offset);
+}
+
+/* Settles the episode at the head of the queue, and sends round again what is left of it. */
+static void settle_head(struct tracker *tracker, const struct deadlines *deadlines)
+{
+    uint32_t number = tracker->head;
+    struct slot *slot = &tracker->slots.at[number];
+
+    tracker->head = slot->next;
+    prefetch_episode(tracker, tracker->head);
+    settle(tracker, slot, deadlines);
+    if (slot->episode->count) {
+        enqueue(tracker, number);
+        return;
+    }
+    member_of(tracker, slot->episode)->episodes--;
+    index_remove(&tracker->index, slot->episode->hash, number);
+    episode_release(&tracker->pool, slot->episode);
+    *slot = (struct slot){.next = tracker->free_slots};
+    tracker->free_slots = number;
+}
+
+static bool head_is_due(const struct tracker *tracker)
+{
+    if (tracker->head == INDEX_NONE)
+        return false;
+
+    int64_t waited = tracker->now - tracker->slots.at[tracker->head].queued;
+    return waited >= tracker->hold + QUEUE_MARGIN || waited < -SILENT_HOLD;
+}
+
+void tracker_advance(struct tracker *tracker, int64_t now)
+{
+    if (tracker->head != INDEX_NONE && llabs(now - tracker->now) > SILENT_HOLD)
+        tracker->strays_until = now + LONGEST_HOLD;
+    tracker->now = now;
+    while (head_is_due(tracker))
+        settle_head(tracker, &(struct deadlines){now - tracker->hold, now - SILENT_HOLD, now - tracker->limits.patience,
+                                                 now + SILENT_HOLD});
+}
+
+void tracker_finish(struct tracker *tracker)
+{
+    /* One round in which all is taught, before the round in which all is emitted. */
+    for (uint32_t left = tracker->index.count; left; left--)
+        settle_head(tracker, &(struct deadlines){INT64_MAX, INT64_MAX, INT64_MIN, INT64_MAX});
+    while (tracker->head != INDEX_NONE)
+        settle_head(tracker, &everything);
+}
+
+static void note_eviction(struct tracker *tracker)
+{
+    tracker->counts.evicted_lookups++;
+    tracker->strays_until = tracker->now + SILENT_HOLD;
+}
+
+/* Empties at least part of a full episode: what has fallen quiet, or failing that its older half, or all of it. */
+static void relieve(struct tracker *tracker, struct slot *slot)
+{
+    const struct episode *episode = slot->episode;
+    int64_t middle = episode->exchanges[episode->count / 2].start;
+    int64_t quiet = tracker->now - learner_window(&member_of(tracker, episode)->learner);
+
+    settle(tracker, slot, &(struct deadlines){quiet, tracker->now - LONGEST_HOLD, INT64_MAX, INT64_MAX});
+    if (slot->episode->count <= 3 * EPISODE_MAX_EXCHANGES / 4 && !episode_is_full(slot->episode))
+        return;
+    note_eviction(tracker);
+    settle(tracker, slot, &(struct deadlines){middle, middle, INT64_MAX, INT64_MAX});
+    if (slot->episode->count > 3 * EPISODE_MAX_EXCHANGES / 4 || episode_is_full(slot->episode))
+        settle(tracker, slot, &everything);
+}
+
+static void keep_within_budget(struct tracker *tracker)
+{
+    struct episode_pool *pool = &tracker->pool;
+
+    while (pool->bytes_used > tracker->limits.episode_bytes && tracker->head != INDEX_NONE) {
+        /* To finish an episode that has had its answers for a while loses nothing that matters. */
+        if (tracker->now - tracker->slots.at[tracker->head].queued < SHORTEST_HOLD)
+            note_eviction(tracker);
+        tracker->strays_until = tracker->now + SILENT_HOLD;
+        settle_head(tracker, &everything);
+    }
+    if (pool->bytes_used + pool->bytes_free > tracker->limits.episode_bytes + tracker->limits.episode_bytes / 4)
+        episode_pool_drain(pool);
+}
+
+static struct slot *open_episode(struct tracker *tracker, const struct message *message, uint32_t hash)
+{
+    struct episode *episode = episode_create(&tracker->pool);
+    uint32_t number = tracker->free_slots;
+
+    if (number == INDEX_NONE)
+        number = (uint32_t)(VECTOR_ADD(&tracker->slots) - tracker->slots.at);
+    else
+        tracker->free_slots = tracker->slots.at[number].next;
+    episode->client = *message_client(message);
+    episode->hash = hash;
+    episode->member = roster_admit(&tracker->roster, &episode->client, tracker->limits.client_bytes);
+    member_of(tracker, episode)->episodes++;
+    member_note_label(member_of(tracker, episode), message);
+    tracker->slots.at[number].episode = episode;
+    index_add(&tracker->index, hash, number);
+    enqueue(tracker, number);
+    return &tracker->slots.at[number];
+}
+
+static struct slot *slot_for(struct tracker *tracker, const struct message *message)
+{
+    const struct address *client = message_client(message);
+    struct name label = name_first_label(message->qname);
+    uint32_t hash = hash_bytes(XXH3_64bits_withSeed(client, sizeof *client, tracker->key), label.wire, label.size);
+
+    INDEX_EACH (number, &tracker->index, hash) {
+        const struct episode *episode = tracker->slots.at[number].episode;
+
+        if (address_equal(&episode->client, client) &&
+            name_equal(name_first_label(episode_name(episode, episode->exchanges)), label))
+            return &tracker->slots.at[number];
+    }
+    return open_episode(tracker, message, hash);
+}
+
+static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slot, const struct message *message,
+                                       const struct exchange *twin)
+{
+    if (episode_is_full(slot->episode)) {
+        relieve(tracker, slot);
+        if (!slot->episode->count)
+            slot->episode->names_size = 0;
+        episode_find(slot->episode, message, &twin);
+    }
+
+    struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, message, twin);
+    if (member_follows_alias(member_of(tracker, slot->episode), message))
+        exchange->flags |= EXCHANGE_FOLLOW_UP;
+    if (message->time <= tracker->strays_until && tracker->strays_until - message->time <= SILENT_HOLD)
+        exchange->flags |= EXCHANGE_STRAY;
+    return exchange;
+}
+
+static void count_latency(struct tracker *tracker, int64_t latency)
+{
+    size_t bits = latency > 0 ? 64 - (size_t)__builtin_clzll((uint64_t)latency) : 0;
+
+    tracker->counts.latency[MIN_OF(bits, LATENCY_CLASSES - 1)]++;
+}
+
+static void add_message(struct tracker *tracker, const struct message *message)
+{
+    struct slot *slot = slot_for(tracker, message);
+    const struct exchange *twin;
+    struct exchange *exchange = episode_find(slot->episode, message, &twin);
+
+    if (!exchange)
+        exchange = begin_exchange(tracker, slot, message, twin);
+    if (message->flags & FLAG_RESPONSE && exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
+        count_latency(tracker, message->time - exchange->asked);
+    if (message->alias)
+        member_note_alias(member_of(tracker, slot->episode), message);
+    exchange_record(exchange, message);
+    keep_within_budget(tracker);
+}
+
+/* The middle one of three times: a single wild time stamp does not move the clock. */
+static int64_t median(int64_t a, int64_t b, int64_t c)
+{
+    return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
+}
+
+void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, count - 1)]->time;
+
+        if (i + 4 < count) {
+            __builtin_prefetch(messages[i + 4]);
+            __builtin_prefetch((const char *)messages[i + 4] + 64);
+            __builtin_prefetch(messages[i + 2]->qname.wire);
+        }
+        tracker_advance(tracker, tracker->head == INDEX_NONE ? time : median(tracker->now, time, next));
+        add_message(tracker, messages[i]);
+    }
+}
+
+void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)
+{
+    for (size_t i = 0; i < LATENCY_CLASSES; i++)
+        sum->latency[i] += tracker->counts.latency[i];
+    sum->unanswered += tracker->counts.unanswered;
+    sum->unasked += tracker->counts.unasked;
+    sum->evicted_lookups += tracker->counts.evicted_lookups;
+    sum->evicted_profiles += tracker->roster.forgotten;
+    tracker->counts = (struct tracker_counts){0};
+    tracker->roster.forgotten = 0;
+}
+
+void tracker_report_profiles(struct tracker *tracker, profile_fn *take, void *context)
+{
+    VECTOR_EACH (member, &tracker->roster.members)
+        learner_report(&member->learner, &member->address, take, context);
+}

@@ -1,0 +1,36 @@
+/* Groups clients' messages into exchanges and those into lookups. Not thread-safe: one tracker for each shard of clients. */
+#pragma once
+
+#include "analysis/traffic/learner.h"
+#include "decode/message.h"
+
+enum { LATENCY_CLASSES = 26 };
+
+struct tracker_limits {
+    size_t episode_bytes, client_bytes;
+    int64_t patience; /* how long a lookup may wait for its client's profile */
+};
+
+struct tracker_counts {
+    uint64_t latency[LATENCY_CLASSES]; /* as COUNTER_LATENCY */
+    uint64_t unanswered, unasked;
+    uint64_t evicted_lookups, evicted_profiles;
+};
+
+/* Calls `emit` once for each finished lookup. */
+struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *emit, void *context);
+void tracker_destroy(struct tracker *tracker);
+
+void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last);
+
+/* Takes client-side messages that have a question, in order, without duplicates. */
+void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count);
+/* Finishes the lookups that have timed out by `now`. */
+void tracker_advance(struct tracker *tracker, int64_t now);
+/* Finishes them all. */
+void tracker_finish(struct tracker *tracker);
+
+/* Adds the counts since the last call to `sum`. */
+void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum);
+/* Reports the profiles that have been used since the last call. */
+void tracker_report_profiles(struct tracker *tracker, profile_fn *take, void *context);

@@ -1,0 +1,425 @@
+/*
+ * Exchanges are taken in order. Each one joins a step that has its name, or becomes the next step of a walk, or starts a
+ * walk, whichever costs least. A cost is a rank plus the microseconds since the walk last did anything, so that time only
+ * decides between readings that are otherwise as good.
+ */
+#include "analysis/traffic/walk.h"
+
+#define RANK(n) ((n) * 100 * SECOND)
+#define IMPOSSIBLE INT64_MAX
+
+#define COST_SAME_PORT RANK(0)
+#define COST_COMPANION RANK(1)
+#define COST_PROMPT_RETRY RANK(2)
+#define COST_LINK(link) RANK(4 + 8 * (int64_t)(link))
+#define COST_LATE_JOIN RANK(10)
+#define COST_OTHER_PORT RANK(1)
+#define COST_EARLY RANK(2)
+#define COST_LATE RANK(4)
+
+/* Libraries time out after a whole number of half seconds, and after 5 s unless told otherwise. */
+#define TIME_OUT_UNIT (500 * MILLISECOND)
+#define LEAST_TIME_OUT (400 * MILLISECOND)
+#define LONGEST_SILENCE (11 * SECOND)
+#define USUAL_TIME_OUT (5500 * MILLISECOND)
+
+struct reader {
+    struct reading *reading;
+    const struct episode *episode;
+    const struct exchange *exchanges;
+    const struct learner *learner;
+    int64_t window, trust_after;
+};
+
+/* One way to place an exchange. */
+struct move {
+    int64_t cost, gap;
+    struct walk *walk;
+    uint8_t step; /* the walk's count, for a new step */
+    uint8_t base;
+    bool novel, timed_out, paced;
+};
+
+/* How a step stood when another exchange began. */
+struct step_state {
+    const struct exchange *same_type; /* the last with the other's type */
+    int64_t last_event;
+    bool answered, pending, positive, same_port, sequential;
+    enum result result;
+};
+
+static bool is_address_type(uint16_t type)
+{
+    return type == TYPE_A || type == TYPE_AAAA || type == TYPE_HTTPS;
+}
+
+static bool are_companions(uint16_t a, uint16_t b)
+{
+    return a != b && is_address_type(a) && is_address_type(b);
+}
+
+static int64_t last_event_by(const struct exchange *exchange, int64_t time)
+{
+    int64_t last = exchange->asked <= time ? exchange->asked : exchange->start;
+
+    return exchange->flags & EXCHANGE_ANSWERED && exchange->answered <= time ? MAX_OF(exchange->answered, last) : last;
+}
+
+static struct step_state state_of(const struct reader *reader, uint8_t first, const struct exchange *other)
+{
+    struct step_state state = {.sequential = true, .result = RESULT_SILENCE};
+
+    STEP_EACH (i, reader->reading, first) {
+        const struct exchange *exchange = &reader->exchanges[i];
+        bool answered = exchange->flags & EXCHANGE_ANSWERED, in_time = answered && exchange->answered <= other->start;
+        int64_t event = last_event_by(exchange, other->start);
+
+        state.sequential &= i == first || (exchange->start >= state.last_event && exchange->port != reader->exchanges[first].port);
+        state.last_event = MAX_OF(state.last_event, event);
+        state.same_type = exchange->type == other->type ? exchange : state.same_type;
+        state.same_port |= exchange->port == other->port;
+        state.answered |= in_time;
+        state.pending |= answered && !in_time;
+        state.positive |= exchange->result == RESULT_DATA;
+        state.result = MIN_OF(state.result, exchange->result);
+    }
+    return state;
+}
+
+/* Whether a query of a companion type for the same name follows within `time`: then the two are a pair of their own. */
+static bool has_own_companion(const struct reader *reader, const struct exchange *exchange, int64_t time)
+{
+    const struct exchange *end = reader->exchanges + reader->episode->count;
+
+    for (const struct exchange *later = exchange + 1; later < end; later++) {
+        if (later->start - last_event_by(exchange, later->start) > time)
+            return false;
+        if (later->name_at == exchange->name_at && are_companions(later->type, exchange->type))
+            return true;
+    }
+    return false;
+}
+
+static bool is_time_out(const struct reader *reader, int64_t wait)
+{
+    int64_t slack = 2 * reader->window;
+
+    return wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT && (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
+}
+
+/* The same question under a new id. */
+static int64_t retry_rank(const struct reader *reader, const struct walk *walk, size_t step,
+                          const struct step_state *state, const struct exchange *exchange)
+{
+    const struct exchange *earlier = state->same_type;
+    int64_t wait = exchange->start - earlier->asked, gap = exchange->start - last_event_by(earlier, exchange->start);
+    bool answered = earlier->flags & EXCHANGE_ANSWERED && earlier->answered <= exchange->start;
+
+    if (step + 1 < walk->count)
+        return IMPOSSIBLE;
+    if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
+        return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;
+    if (!answered)
+        return wait >= LEAST_TIME_OUT && (state->result >= RESULT_SERVFAIL || !has_own_companion(reader, exchange, reader->window))
+                   ? COST_LATE_JOIN
+                   : IMPOSSIBLE;
+    /* A response lost beyond the sensor: one of a pair is asked again, alone. */
+    bool paired = reader->reading->next[walk->steps[step]] != NO_EXCHANGE;
+    return paired && is_address_type(exchange->type) && is_time_out(reader, wait) &&
+                   !has_own_companion(reader, exchange, reader->window)
+               ? COST_LATE_JOIN
+               : IMPOSSIBLE;
+}
+
+/* Another type for the same candidate. */
+static int64_t companion_rank(const struct reader *reader, const struct exchange *first, const struct step_state *state,
+                              const struct exchange *exchange, int64_t gap)
+{
+    /* `host` follows the address of a name that exists with its MX, one query at a time. */
+    if (exchange->type == TYPE_MX)
+        return is_address_type(first->type) && state->sequential && state->result <= RESULT_NODATA &&
+                       (gap <= reader->window || is_time_out(reader, gap))
+                   ? COST_COMPANION
+                   : IMPOSSIBLE;
+    if (!are_companions(first->type, exchange->type) || gap > USUAL_TIME_OUT)
+        return IMPOSSIBLE;
+    if (gap <= reader->window && state->same_port)
+        return COST_SAME_PORT;
+    if (gap <= reader->window)
+        return has_own_companion(reader, exchange, gap / 16) ? COST_LATE_JOIN : COST_COMPANION;
+    return has_own_companion(reader, exchange, reader->window) ? IMPOSSIBLE : COST_LATE_JOIN;
+}
+
+static struct move join_move(const struct reader *reader, struct walk *walk, size_t step,
+                             const struct exchange *exchange)
+{
+    const struct exchange *first = &reader->exchanges[walk->steps[step]];
+    struct step_state state = state_of(reader, walk->steps[step], exchange);
+    int64_t last = state.last_event;
+
+    /* Where each type walks the list by itself, the cause of this query lies in another step. */
+    for (size_t i = 0; i < walk->count && !state.same_type; i++) {
+        int64_t event = i == step ? last : state_of(reader, walk->steps[i], exchange).last_event;
+
+        last = MAX_OF(last, event);
+    }
+
+    int64_t gap = llabs(exchange->start - last);
+    int64_t rank = state.same_type ? retry_rank(reader, walk, step, &state, exchange)
+                                   : companion_rank(reader, first, &state, exchange, gap);
+    return (struct move){.cost = rank == IMPOSSIBLE ? rank : rank + gap, .gap = gap, .walk = walk, .step = (uint8_t)step};
+}
+
+static bool has_service_label(struct name name)
+{
+    for (; name.size; name = name_parent(name))
+        if (name.wire[1] == '_')
+            return true;
+    return false;
+}
+
+static bool is_number(struct name label)
+{
+    for (size_t i = 1; i < label.size; i++)
+        if (label.wire[i] < '0' || label.wire[i] > '9')
+            return false;
+    return true;
+}
+
+/* Programs, too, try one name under several others: blocklists, reverse zones, DMARC, the locator of a domain. */
+static bool could_be_search(struct name base, struct name from, struct name to)
+{
+    if (has_service_label(from) || has_service_label(to))
+        return false;
+    if (!from.size || !to.size)
+        return true;
+    return !is_number(name_first_label(base)) && (base.wire[1] != '_' || name_parent(base).size) &&
+           !name_is_under(from, NAME_LITERAL("\3ip6\4arpa"));
+}
+
+static size_t suffixes_tried(const struct reader *reader, const struct walk *walk, size_t base)
+{
+    return walk->count - (size_t)(reader->exchanges[walk->steps[0]].name_size == base);
+}
+
+/* The best explained split of `name`, as the next candidate of `walk`, into a name as given and a suffix. */
+static enum link best_split(const struct reader *reader, const struct walk *walk, struct name name, size_t *base)
+{
+    struct name last = episode_name(reader->episode, &reader->exchanges[walk->steps[walk->count - 1]]);
+    size_t shared = name_common_head(name_head(last, walk->base), name);
+    enum link best = LINK_NEW;
+
+    *base = shared;
+    for (size_t size = walk->count > 1 ? shared : name_first_label(name).size; size <= shared;) {
+        if (walk->count == 1 || size == walk->base) {
+            enum link link = learner_link(reader->learner, name_tail(last, size), name_tail(name, size),
+                                          suffixes_tried(reader, walk, size));
+
+            if (link != LINK_NEW && link <= best) {
+                best = link;
+                *base = size;
+            }
+        }
+        size += size < shared ? name.wire[size] + (size_t)1 : 1;
+    }
+    return best;
+}
+
+/* Whether a later exchange goes on with `walk` just as its list would have it. */
+static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange)
+{
+    const struct exchange *end = reader->exchanges + reader->episode->count;
+    uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
+    size_t base;
+
+    for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
+         later++)
+        if (later->name_at != exchange->name_at && later->name_at != own_name &&
+            best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED)
+            return true;
+    return false;
+}
+
+static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
+                             size_t base, const struct step_state *state)
+{
+    struct name name = episode_name(reader->episode, exchange), to = name_tail(name, base);
+    struct name from = name_tail(episode_name(reader->episode, &reader->exchanges[walk->steps[walk->count - 1]]), base);
+    bool as_given = !from.size || !to.size;
+
+    /* A shorter name as given is out of the question once the walk has shown its own. */
+    if (walk->count > 1 && base != walk->base && (!walk->novel || suffixes_tried(reader, walk, walk->base) < walk->count))
+        return false;
+    if (!could_be_search(name_head(name, base), from, to) || (!as_given && (state->positive || !state->answered)))
+        return false;
+    return exchange->start > reader->trust_after || !learner_is_mature(reader->learner) ||
+           (as_given && !state->positive);
+}
+
+/* Whether a step that stood like this could have led to `exchange`. */
+static bool may_lead_on(const struct reader *reader, const struct step_state *state, const struct exchange *exchange,
+                        int64_t gap)
+{
+    if (state->positive)
+        return state->same_type && state->same_type->result != RESULT_DATA && gap <= reader->window &&
+               !has_own_companion(reader, exchange, reader->window);
+    return state->answered || !state->pending || gap >= LEAST_TIME_OUT;
+}
+
+static bool is_in_time(const struct reader *reader, const struct step_state *state, enum link link, bool to_given,
+                       int64_t gap)
+{
+    if (gap <= reader->window)
+        return true;
+    if (link == LINK_NEW && !to_given)
+        return false;
+    if (!state->answered)
+        return true;
+    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND);
+}
+
+static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
+{
+    const struct exchange *last = &reader->exchanges[walk->steps[walk->count - 1]];
+    struct move move = {.cost = IMPOSSIBLE, .walk = walk, .step = walk->count};
+
+    if (walk->count == MAX_CANDIDATES || (walk->count > 1 && last->name_size == walk->base) ||
+        (last->type != exchange->type && !are_companions(last->type, exchange->type)))
+        return move;
+
+    struct step_state state = state_of(reader, walk->steps[walk->count - 1], exchange);
+    move.gap = llabs(exchange->start - state.last_event);
+    if (!may_lead_on(reader, &state, exchange, move.gap))
+        return move;
+
+    size_t base;
+    enum link link = best_split(reader, walk, episode_name(reader->episode, exchange), &base);
+    if (!is_in_time(reader, &state, link, base == exchange->name_size, move.gap) ||
+        (link == LINK_NEW && !accepts_new_link(reader, walk, exchange, base, &state)) ||
+        (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange)))
+        return move;
+
+    move.base = (uint8_t)base;
+    move.novel = link != LINK_EXPECTED;
+    move.timed_out = move.gap > reader->window || !state.answered;
+    move.paced = state.answered && !(move.timed_out && is_time_out(reader, move.gap));
+    move.cost = COST_LINK(link) + move.gap + (state.same_port ? 0 : COST_OTHER_PORT) +
+                (state.pending || state.positive ? COST_EARLY : 0) + (move.timed_out ? COST_LATE : 0);
+    return move;
+}
+
+static struct move best_move(const struct reader *reader, const struct exchange *exchange)
+{
+    struct reading *reading = reader->reading;
+    struct move best = {.cost = IMPOSSIBLE};
+
+    for (struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
+        size_t step = 0;
+
+        if (exchange->start - walk->last > LONGEST_SILENCE)
+            continue;
+        while (step < walk->count && reader->exchanges[walk->steps[step]].name_at != exchange->name_at)
+            step++;
+
+        struct move move = step < walk->count ? join_move(reader, walk, step, exchange) : extend_move(reader, walk, exchange);
+        if (move.cost < best.cost)
+            best = move;
+    }
+    return best;
+}
+
+static struct walk *apply(struct reading *reading, const struct move *move, const struct exchange *exchange, uint8_t i)
+{
+    struct walk *walk = move->walk;
+
+    reading->next[i] = NO_EXCHANGE;
+    if (move->cost == IMPOSSIBLE) {
+        walk = &reading->walks[reading->count++];
+        *walk = (struct walk){.start = exchange->start, .gap = -1, .steps = {i}, .count = 1, .base = exchange->name_size};
+    } else if (move->step < walk->count) {
+        uint8_t tail = walk->steps[move->step];
+
+        while (reading->next[tail] != NO_EXCHANGE)
+            tail = reading->next[tail];
+        reading->next[tail] = i;
+    } else {
+        walk->steps[walk->count++] = i;
+        walk->base = move->base;
+        walk->novel |= move->novel;
+        walk->interrupted |= move->timed_out;
+        walk->waiting = false;
+        walk->gap = move->paced ? MAX_OF(walk->gap, move->gap) : walk->gap;
+    }
+    return walk;
+}
+
+void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
+               int64_t trust_after)
+{
+    struct reader reader = {reading, episode, episode->exchanges, learner, learner_window(learner), trust_after};
+
+    reading->count = 0;
+    for (size_t i = 0; i < episode->count; i++) {
+        const struct exchange *exchange = &episode->exchanges[i];
+        struct move move = best_move(&reader, exchange);
+        struct walk *walk = apply(reading, &move, exchange, (uint8_t)i);
+
+        walk->last = MAX_OF(walk->last, MAX_OF(exchange->asked, exchange->answered));
+        walk->waiting |= !(exchange->flags & EXCHANGE_ANSWERED);
+    }
+}
+
+/* Which exchange speaks for its step: addresses before what comes with them, then the best result, then IPv4. */
+static unsigned precedence(const struct exchange *exchange)
+{
+    bool address = exchange->type == TYPE_A || exchange->type == TYPE_AAAA;
+
+    return (address ? 0U : 16U) + 2U * exchange->result + (exchange->type != TYPE_A);
+}
+
+static const struct exchange *read_step(const struct reading *reading, const struct episode *episode, uint8_t first,
+                                        uint32_t *queries)
+{
+    const struct exchange *best = &episode->exchanges[first];
+
+    STEP_EACH (i, reading, first) {
+        *queries += episode->exchanges[i].queries;
+        if (precedence(&episode->exchanges[i]) < precedence(best))
+            best = &episode->exchanges[i];
+    }
+    return best;
+}
+
+bool walk_lookup(const struct reading *reading, const struct episode *episode, const struct walk *walk,
+                 struct lookup *out)
+{
+    const struct exchange *first = &episode->exchanges[walk->steps[0]], *decisive = NULL;
+
+    out->queries = 0;
+    for (size_t i = 0; i < walk->count; i++) {
+        uint32_t before = out->queries;
+        const struct exchange *exchange = read_step(reading, episode, walk->steps[i], &out->queries);
+
+        out->shape.steps[i] = (struct step){name_tail(episode_name(episode, exchange), walk->base), exchange->result,
+                                            exchange->marks, exchange->zone_labels, exchange->wildcard_labels};
+        if (!decisive || decisive->result != RESULT_DATA) {
+            decisive = exchange;
+            out->wasted_queries = before;
+            out->wasted_time = MIN_OF(MAX_OF(episode->exchanges[walk->steps[i]].start - walk->start, 0), MINUTE);
+        }
+    }
+    if (!decisive)
+        return false;
+    out->client = episode->client;
+    out->time = walk->start;
+    out->name = name_head(episode_name(episode, first), walk->base);
+    out->answer = decisive->answer;
+    out->shape.server = decisive->server;
+    out->shape.group = (uint8_t)type_group_of(decisive->type);
+    out->shape.marks = walk->count == 1 ? SHAPE_UNCERTAIN : 0;
+    out->shape.count = walk->count;
+    /* A resolver may give up with SERVFAIL long after its client did. */
+    if (!out->queries && (first->flags & EXCHANGE_STRAY || decisive->result >= RESULT_SERVFAIL))
+        return false;
+    return walk->count > 1 || !(first->flags & EXCHANGE_FOLLOW_UP);
+}
