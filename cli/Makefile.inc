@@ -25,3 +25,4 @@ completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = cli/completion/namesake
 libnamesake_a_SOURCES += cli/fleet_flags.h
 libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h
+libnamesake_a_SOURCES += cli/feed.c cli/feed.h cli/pipeline.c

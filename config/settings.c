@@ -73,14 +73,10 @@ bool settings_switch(const struct settings *settings, const char *key, bool *out
     return setting_blame(setting, error);
 }
 
-bool settings_number(const struct settings *settings, const char *key, uint64_t least, uint64_t most, uint64_t *out,
-                     struct error *error)
+bool setting_number(const struct setting *setting, uint64_t least, uint64_t most, uint64_t *out, struct error *error)
 {
-    const struct setting *setting = settings_last(settings, key);
     char *end;
 
-    if (!setting)
-        return true;
     errno = 0;
     uint64_t value = strtoull(setting->value, &end, 10);
     if (errno || *end || *setting->value < '0' || *setting->value > '9' || value < least || value > most) {
@@ -90,6 +86,14 @@ bool settings_number(const struct settings *settings, const char *key, uint64_t 
     }
     *out = value;
     return true;
+}
+
+bool settings_number(const struct settings *settings, const char *key, uint64_t least, uint64_t most, uint64_t *out,
+                     struct error *error)
+{
+    const struct setting *setting = settings_last(settings, key);
+
+    return !setting || setting_number(setting, least, most, out, error);
 }
 
 /* A decimal number and a unit; `units` ends in a NULL word. The result fits an int64_t with room to spare. */

@@ -36,6 +36,7 @@ bool settings_duration(const struct settings *settings, const char *key, int64_t
 /* A number of mebibytes, or of the unit that follows it: K, M, G or T. */
 bool settings_size(const struct settings *settings, const char *key, uint64_t *out, struct error *error);
 
+bool setting_number(const struct setting *setting, uint64_t least, uint64_t most, uint64_t *out, struct error *error);
 bool duration_parse(int64_t *out, const char *text, struct error *error);
 
 /* Puts "--key" or "file:line: key" before an error that is already set, and returns false. */

@@ -1,0 +1,249 @@
+/*
+ * The batches form a ring. The thread fills batch number `filled`, the reader holds number `released`, and those between
+ * them wait. Only these two numbers are shared, under the lock.
+ */
+#include "cli/feed.h"
+
+#include <stdatomic.h>
+
+#include "base/clock.h"
+#include "base/crew.h"
+
+enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
+
+#define LIVE_LATENCY (50 * MILLISECOND)
+/* A longer silence in a file is taken for a gap in the capture, and not for a quiet link. */
+#define LONGEST_FILE_SILENCE (5 * MINUTE)
+
+struct feed {
+    struct feed_options options;
+    struct batch *ring;
+    pthread_t thread;
+    pthread_mutex_t lock;
+    pthread_cond_t room, ready;
+    size_t filled, released;
+    bool abandoned;
+    atomic_bool stopping;
+
+    /* The reader's. */
+    bool holding;
+
+    /* The thread's. */
+    struct decoder *decoder;
+    struct batch *batch;
+    struct source_stats stats;
+    int64_t now, minute_start;
+    bool failed;
+    struct error error;
+};
+
+static void empty_batch(struct batch *batch)
+{
+    batch->packets = batch->count = batch->used = batch->counts.count = 0;
+}
+
+static void begin_batch(struct feed *feed)
+{
+    struct batch *batch = feed->batch = &feed->ring[feed->filled % feed->options.batches];
+
+    empty_batch(batch);
+    batch->first = batch->last = batch->observed = 0;
+    batch->kernel_drops = batch->interface_drops = batch->queue_drops = 0;
+}
+
+static void add_count(void *context, const char *counter, uint64_t count)
+{
+    struct batch *batch = context;
+
+    *VECTOR_ADD(&batch->counts) = (struct batch_count){counter, count};
+}
+
+static void add_stats(struct feed *feed)
+{
+    struct source_stats before = feed->stats;
+    struct batch *batch = feed->batch;
+
+    decoder_take_counts(feed->decoder, add_count, batch);
+    feed->options.source->stats(feed->options.source, &feed->stats);
+    batch->kernel_drops += feed->stats.kernel_drops - before.kernel_drops;
+    batch->interface_drops += feed->stats.interface_drops - before.interface_drops;
+    batch->bytes_read = feed->stats.bytes_read;
+    batch->bytes_total = feed->stats.bytes_total;
+}
+
+static bool has_room(const struct feed *feed)
+{
+    return feed->filled + 1 - feed->released < feed->options.batches;
+}
+
+/* Passes the batch on. False if the source is live and the queue is full. */
+static bool hand_over(struct feed *feed)
+{
+    bool waits = !feed->options.source->live || feed->batch->final;
+
+    add_stats(feed);
+    pthread_mutex_lock(&feed->lock);
+    while (waits && !has_room(feed) && !feed->abandoned)
+        pthread_cond_wait(&feed->room, &feed->lock);
+
+    bool passed = has_room(feed);
+    feed->filled += passed;
+    pthread_mutex_unlock(&feed->lock);
+    if (passed) {
+        pthread_cond_signal(&feed->ready);
+        begin_batch(feed);
+    }
+    return passed;
+}
+
+static void make_room(struct feed *feed)
+{
+    if (!hand_over(feed)) {
+        feed->batch->queue_drops += feed->batch->packets;
+        empty_batch(feed->batch);
+    }
+}
+
+static void note_time(struct feed *feed, int64_t time)
+{
+    struct batch *batch = feed->batch;
+
+    if (!batch->first) {
+        batch->first = time ? time : 1;
+        feed->minute_start = time - time % MINUTE;
+    }
+    feed->now = batch->last = time;
+}
+
+static void take_message(void *context, const struct message *message)
+{
+    struct feed *feed = context;
+    size_t wire_size = feed->options.keep_responses && message->flags & FLAG_RESPONSE ? message->wire_size : 0;
+
+    if (feed->batch->count == BATCH_MESSAGES || feed->batch->used + wire_size + NAME_MAX_SIZE > BATCH_BYTES) {
+        make_room(feed);
+        note_time(feed, feed->now);
+    }
+
+    struct batch *batch = feed->batch;
+    struct message *copy = &batch->messages[batch->count++];
+    uint8_t *room = batch->bytes + batch->used;
+
+    *copy = *message;
+    copy->qname.wire = message->qname.size ? memcpy(room, message->qname.wire, message->qname.size) : room;
+    copy->wire = wire_size ? memcpy(room + message->qname.size, message->wire, wire_size) : NULL;
+    batch->used += message->qname.size + wire_size;
+}
+
+/* Counters are kept by the minute, so a batch ends with its minute; but not for each of many wild time stamps. */
+static bool ends_batch(const struct feed *feed, int64_t time)
+{
+    const struct batch *batch = feed->batch;
+    int64_t into_minute = time - feed->minute_start;
+
+    if (!batch->first)
+        return false;
+    if (into_minute >= MINUTE && (batch->packets >= FEW_PACKETS || time - batch->last < 31 * DAY))
+        return true;
+    if (feed->options.source->live && llabs(time - batch->first) >= LIVE_LATENCY)
+        return batch->count < BATCH_MESSAGES / 2 || batch->packets % FEW_PACKETS == 0;
+    return batch->packets >= MOST_PACKETS || (into_minute < -MINUTE && batch->packets >= FEW_PACKETS);
+}
+
+static void take_packet(struct feed *feed, const struct packet *packet, enum source_status status)
+{
+    int64_t silence = packet->time - feed->now;
+
+    if (ends_batch(feed, packet->time))
+        hand_over(feed);
+    /* Packets a little out of order take back what they add. */
+    if (status != SOURCE_DOWN && silence > -SECOND &&
+        silence <= (feed->options.source->live ? 5 * SECOND : LONGEST_FILE_SILENCE))
+        feed->batch->observed += silence;
+    note_time(feed, packet->time);
+    if (status == SOURCE_PACKET) {
+        decoder_packet(feed->decoder, packet);
+        feed->batch->packets++;
+    }
+}
+
+static void *run(void *argument)
+{
+    struct feed *feed = argument;
+    struct source *source = feed->options.source;
+    struct packet packet;
+
+    while (!atomic_load_explicit(&feed->stopping, memory_order_relaxed)) {
+        enum source_status status = source->next(source, &packet, &feed->error);
+
+        feed->failed = status == SOURCE_ERROR;
+        if (feed->failed || status == SOURCE_END)
+            break;
+        take_packet(feed, &packet, status);
+    }
+    if (feed->now)
+        note_time(feed, feed->now);
+    feed->batch->final = true;
+    hand_over(feed);
+    return NULL;
+}
+
+struct feed *feed_start(const struct feed_options *options)
+{
+    struct feed *feed = memory_alloc(1, sizeof *feed);
+
+    feed->options = *options;
+    feed->ring = memory_alloc(options->batches, sizeof *feed->ring);
+    feed->decoder = decoder_create(&options->decoder, take_message, feed);
+    pthread_mutex_init(&feed->lock, NULL);
+    pthread_cond_init(&feed->room, NULL);
+    pthread_cond_init(&feed->ready, NULL);
+    begin_batch(feed);
+    feed->thread = thread_start(run, feed);
+    return feed;
+}
+
+void feed_destroy(struct feed *feed)
+{
+    feed_stop(feed);
+    pthread_mutex_lock(&feed->lock);
+    feed->abandoned = true;
+    pthread_cond_signal(&feed->room);
+    pthread_mutex_unlock(&feed->lock);
+    pthread_join(feed->thread, NULL);
+
+    for (size_t i = 0; i < feed->options.batches; i++)
+        VECTOR_FREE(&feed->ring[i].counts);
+    free(feed->ring);
+    decoder_destroy(feed->decoder);
+    pthread_cond_destroy(&feed->room);
+    pthread_cond_destroy(&feed->ready);
+    pthread_mutex_destroy(&feed->lock);
+    free(feed);
+}
+
+const struct batch *feed_next(struct feed *feed)
+{
+    pthread_mutex_lock(&feed->lock);
+    feed->released += feed->holding;
+    feed->holding = true;
+    /* Waking a thread is dear, so it is woken to fill several. */
+    if (feed->filled - feed->released <= feed->options.batches / 2)
+        pthread_cond_signal(&feed->room);
+    while (feed->released == feed->filled)
+        pthread_cond_wait(&feed->ready, &feed->lock);
+    pthread_mutex_unlock(&feed->lock);
+    return &feed->ring[feed->released % feed->options.batches];
+}
+
+void feed_stop(struct feed *feed)
+{
+    atomic_store(&feed->stopping, true);
+}
+
+bool feed_result(const struct feed *feed, struct error *error)
+{
+    if (feed->failed)
+        *error = feed->error;
+    return !feed->failed;
+}

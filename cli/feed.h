@@ -1,0 +1,47 @@
+/* The capture thread: it reads a source, decodes, and hands batches of messages over a bounded queue. */
+#pragma once
+
+#include "base/vector.h"
+#include "capture/source.h"
+#include "decode/decoder.h"
+
+enum { BATCH_MESSAGES = 4096, BATCH_BYTES = 384 << 10 };
+
+struct batch_count {
+    const char *counter;
+    uint64_t count;
+};
+
+/* What happened in a stretch of packet time. */
+struct batch {
+    int64_t first, last; /* 0 if nothing did */
+    int64_t observed;
+    uint64_t packets;
+    uint64_t kernel_drops, interface_drops, queue_drops;
+    VECTOR(struct batch_count) counts; /* the decoder's */
+    uint64_t bytes_read, bytes_total;  /* so far */
+    bool final;
+
+    size_t count, used;
+    struct message messages[BATCH_MESSAGES];
+    uint8_t bytes[BATCH_BYTES]; /* what the messages point to */
+};
+
+struct feed_options {
+    struct source *source;
+    struct decoder_options decoder;
+    size_t batches;
+    bool keep_responses; /* with their wire form; otherwise `wire` is NULL */
+};
+
+/* When the queue is full a file waits, and a live source drops a batch and counts its packets. */
+struct feed *feed_start(const struct feed_options *options);
+/* Ends the thread, and discards what has not been taken. */
+void feed_destroy(struct feed *feed);
+
+/* Waits for the next batch, and gives back the one before. There is none after the final one. */
+const struct batch *feed_next(struct feed *feed);
+/* Asks for the final batch to come soon. */
+void feed_stop(struct feed *feed);
+/* After the final batch: whether the source ended without an error. */
+bool feed_result(const struct feed *feed, struct error *error);
