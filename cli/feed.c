@@ -1,6 +1,6 @@
 /*
- * The batches form a ring. The thread fills batch number `filled`, the reader holds number `released`, and those between
- * them wait. Only these two numbers are shared, under the lock.
+ * The batches form a ring. The thread fills batch number `filled`, the reader holds number `released`, and those
+ * between them wait. Only these two numbers are shared, under the lock.
  */
 #include "cli/feed.h"
 

@@ -14,7 +14,7 @@ enum { ANALYZER_SHARDS = 8 };
 
 struct analyzer_options {
     const struct site *site;
-    const struct facts *profiles; /* from an earlier run, or NULL */
+    const struct facts *profiles;    /* from an earlier run, or NULL */
     const struct pseudonym_key *key; /* or NULL */
     size_t threads;                  /* 1 to ANALYZER_SHARDS, the caller's among them */
     size_t memory;

@@ -1,7 +1,7 @@
 /*
  * Each sequence of suffixes that a client walks is kept as a list, with counts of what happened along it. A walk that
- * stops early supports a longer list that begins the same way, unless it shows that its own list ends there. Lost packets
- * and chance make lists too; they stay rare beside the true one, and are left out of the profiles.
+ * stops early supports a longer list that begins the same way, unless it shows that its own list ends there. Lost
+ * packets and chance make lists too; they stay rare beside the true one, and are left out of the profiles.
  */
 #include "analysis/traffic/learner.h"
 

@@ -155,8 +155,9 @@ static bool count_chain(struct tally *tally, const struct lookup *lookup, const 
 
     row.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
                           is_precious(shape), &folded);
-    row.shape = folded ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, row.name)))
-                       : facts_shape_id(&tally->facts, shape);
+    row.shape = folded
+                    ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, row.name)))
+                    : facts_shape_id(&tally->facts, shape);
     facts_add_chain(&tally->facts, &row);
     return folded;
 }
@@ -241,7 +242,9 @@ void tally_checkpoint(struct tally *tally, int64_t now)
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
         tally->safe_time = now;
-    tally->pressure = bytes >= tally->budget ? PRESSURE_CRITICAL : bytes >= tally->budget / 10 * 7 ? PRESSURE_FULL : PRESSURE_NONE;
+    tally->pressure = bytes >= tally->budget            ? PRESSURE_CRITICAL
+                      : bytes >= tally->budget / 10 * 7 ? PRESSURE_FULL
+                                                        : PRESSURE_NONE;
     if (now / HOUR != tally->hour)
         folder_new_hour(tally->folder);
     tally->hour = now / HOUR;

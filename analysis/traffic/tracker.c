@@ -91,7 +91,8 @@ void tracker_seed(struct tracker *tracker, const struct address *client, const s
     tracker->roster.learned_bytes += learner->bytes;
 }
 
-static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup, const struct walk *walk)
+static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup,
+                  const struct walk *walk)
 {
     learner_note_gap(learner, walk->gap);
     if (tracker->roster.learned_bytes >= tracker->limits.client_bytes && (walk->novel || !learner->count))
@@ -133,7 +134,8 @@ static size_t retire(struct tracker *tracker, struct episode *episode, const str
     size_t count = 0;
 
     for (size_t step = 0; step < walk->count; step++) {
-        STEP_EACH (i, &tracker->reading, walk->steps[step]) {
+        STEP_EACH(i, &tracker->reading, walk->steps[step])
+        {
             struct exchange *exchange = &episode->exchanges[i];
 
             exchange->flags |= EXCHANGE_DONE;

@@ -1,4 +1,5 @@
-/* Groups clients' messages into exchanges and those into lookups. Not thread-safe: one tracker for each shard of clients. */
+/* Groups clients' messages into exchanges and those into lookups. Not thread-safe: one tracker for each shard of
+ * clients. */
 #pragma once
 
 #include "analysis/traffic/learner.h"

@@ -1,11 +1,11 @@
 /*
- * Exchanges are taken in order. Each one joins a step that has its name, or becomes the next step of a walk, or starts a
- * walk, whichever costs least. A cost is a rank plus the microseconds since the walk last did anything, so that time only
- * decides between readings that are otherwise as good.
+ * Exchanges are taken in order. Each one joins a step that has its name, or becomes the next step of a walk, or starts
+ * a walk, whichever costs least. A cost is a rank plus the microseconds since the walk last did anything, so that time
+ * only decides between readings that are otherwise as good.
  */
 #include "analysis/traffic/walk.h"
 
-#define RANK(n) ((n) * 100 * SECOND)
+#define RANK(n) ((n)*100 * SECOND)
 #define IMPOSSIBLE INT64_MAX
 
 #define COST_SAME_PORT RANK(0)
@@ -69,12 +69,14 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 {
     struct step_state state = {.sequential = true, .result = RESULT_SILENCE};
 
-    STEP_EACH (i, reader->reading, first) {
+    STEP_EACH(i, reader->reading, first)
+    {
         const struct exchange *exchange = &reader->exchanges[i];
         bool answered = exchange->flags & EXCHANGE_ANSWERED, in_time = answered && exchange->answered <= other->start;
         int64_t event = last_event_by(exchange, other->start);
 
-        state.sequential &= i == first || (exchange->start >= state.last_event && exchange->port != reader->exchanges[first].port);
+        state.sequential &=
+            i == first || (exchange->start >= state.last_event && exchange->port != reader->exchanges[first].port);
         state.last_event = MAX_OF(state.last_event, event);
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
         state.same_port |= exchange->port == other->port;
@@ -120,7 +122,8 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
     if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
         return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;
     if (!answered)
-        return wait >= LEAST_TIME_OUT && (state->result >= RESULT_SERVFAIL || !has_own_companion(reader, exchange, reader->window))
+        return wait >= LEAST_TIME_OUT &&
+                       (state->result >= RESULT_SERVFAIL || !has_own_companion(reader, exchange, reader->window))
                    ? COST_LATE_JOIN
                    : IMPOSSIBLE;
     /* A response lost beyond the sensor: one of a pair is asked again, alone. */
@@ -167,7 +170,8 @@ static struct move join_move(const struct reader *reader, struct walk *walk, siz
     int64_t gap = llabs(exchange->start - last);
     int64_t rank = state.same_type ? retry_rank(reader, walk, step, &state, exchange)
                                    : companion_rank(reader, first, &state, exchange, gap);
-    return (struct move){.cost = rank == IMPOSSIBLE ? rank : rank + gap, .gap = gap, .walk = walk, .step = (uint8_t)step};
+    return (struct move){
+        .cost = rank == IMPOSSIBLE ? rank : rank + gap, .gap = gap, .walk = walk, .step = (uint8_t)step};
 }
 
 static bool has_service_label(struct name name)
@@ -248,7 +252,8 @@ static bool accepts_new_link(const struct reader *reader, const struct walk *wal
     bool as_given = !from.size || !to.size;
 
     /* A shorter name as given is out of the question once the walk has shown its own. */
-    if (walk->count > 1 && base != walk->base && (!walk->novel || suffixes_tried(reader, walk, walk->base) < walk->count))
+    if (walk->count > 1 && base != walk->base &&
+        (!walk->novel || suffixes_tried(reader, walk, walk->base) < walk->count))
         return false;
     if (!could_be_search(name_head(name, base), from, to) || (!as_given && (state->positive || !state->answered)))
         return false;
@@ -321,7 +326,8 @@ static struct move best_move(const struct reader *reader, const struct exchange 
         while (step < walk->count && reader->exchanges[walk->steps[step]].name_at != exchange->name_at)
             step++;
 
-        struct move move = step < walk->count ? join_move(reader, walk, step, exchange) : extend_move(reader, walk, exchange);
+        struct move move =
+            step < walk->count ? join_move(reader, walk, step, exchange) : extend_move(reader, walk, exchange);
         if (move.cost < best.cost)
             best = move;
     }
@@ -335,7 +341,8 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
     reading->next[i] = NO_EXCHANGE;
     if (move->cost == IMPOSSIBLE) {
         walk = &reading->walks[reading->count++];
-        *walk = (struct walk){.start = exchange->start, .gap = -1, .steps = {i}, .count = 1, .base = exchange->name_size};
+        *walk =
+            (struct walk){.start = exchange->start, .gap = -1, .steps = {i}, .count = 1, .base = exchange->name_size};
     } else if (move->step < walk->count) {
         uint8_t tail = walk->steps[move->step];
 
@@ -382,7 +389,8 @@ static const struct exchange *read_step(const struct reading *reading, const str
 {
     const struct exchange *best = &episode->exchanges[first];
 
-    STEP_EACH (i, reading, first) {
+    STEP_EACH(i, reading, first)
+    {
         *queries += episode->exchanges[i].queries;
         if (precedence(&episode->exchanges[i]) < precedence(best))
             best = &episode->exchanges[i];

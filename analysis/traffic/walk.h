@@ -1,4 +1,5 @@
-/* Reads an episode as walks: the exchanges of one lookup each, in steps of one candidate. docs/method.md has the rules. */
+/* Reads an episode as walks: the exchanges of one lookup each, in steps of one candidate. docs/method.md has the rules.
+ */
 #pragma once
 
 #include "analysis/traffic/episode.h"
@@ -7,8 +8,8 @@
 #define NO_EXCHANGE UINT8_MAX
 
 struct walk {
-    int64_t start, last; /* its first and last message */
-    int64_t gap;         /* the longest wait for a query that a response caused, or -1 */
+    int64_t start, last;           /* its first and last message */
+    int64_t gap;                   /* the longest wait for a query that a response caused, or -1 */
     uint8_t steps[MAX_CANDIDATES]; /* the first exchange of each */
     uint8_t count;
     uint8_t base;     /* the size of the name as given; that of the candidate while there is one */
