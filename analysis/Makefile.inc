@@ -10,3 +10,5 @@ libnamesake_a_SOURCES += \
 
 include analysis/site/Makefile.inc
 include analysis/traffic/Makefile.inc
+libnamesake_a_SOURCES += analysis/explain.h analysis/special.c analysis/special.h
+include analysis/assess/Makefile.inc

@@ -2,6 +2,8 @@
 
 #include <strings.h>
 
+#include "base/vector.h"
+
 static const char *const severity_words[SEVERITIES] = {"info", "low", "medium", "high", "critical"};
 
 static const char *const kind_words[FINDING_KINDS] = {
@@ -40,6 +42,13 @@ bool finding_kind_parse(enum finding_kind *out, const char *word)
         if (!strcasecmp(word, kind_words[*out]))
             return true;
     return false;
+}
+
+int report_count_compare(const void *a, const void *b)
+{
+    const struct report_count *x = a, *y = b;
+
+    return x->count != y->count ? COMPARE(y->count, x->count) : strcmp(x->label, y->label);
 }
 
 void report_free(struct report *report)

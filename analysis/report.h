@@ -220,4 +220,7 @@ const char *finding_class_word(enum finding_class class);
 const char *finding_kind_word(enum finding_kind kind);
 bool finding_kind_parse(enum finding_kind *out, const char *word);
 
+/* For qsort(): the greatest count first. */
+int report_count_compare(const void *a, const void *b);
+
 void report_free(struct report *report);

@@ -1,0 +1,97 @@
+#include "analysis/assess/study.h"
+
+struct hit_counts {
+    uint64_t *lookups;
+    const struct entry **last_counted;
+};
+
+static void count_hits(const struct study *study, struct hit_counts *hits, const struct entry *entry, uint32_t node)
+{
+    const struct ruling *ruling = study_ruling(study, node);
+
+    for (size_t i = 0; ruling && i < ruling->count; i++) {
+        uint32_t rule = ruling->hits[i].rule;
+
+        hits->lookups[rule] += hits->last_counted[rule] == entry ? 0 : entry->row->lookups.count;
+        hits->last_counted[rule] = entry;
+    }
+}
+
+static int compare_rules(const void *a, const void *b)
+{
+    const struct report_rule *x = a, *y = b;
+
+    if (x->lookups != y->lookups)
+        return COMPARE(y->lookups, x->lookups);
+    return x->file != y->file ? strcmp(x->file, y->file) : COMPARE(x->line, y->line);
+}
+
+static void report_rules(const struct study *study, struct report *report)
+{
+    size_t count = site_rule_count(study->site);
+    struct hit_counts hits = {memory_alloc(count, sizeof *hits.lookups), memory_alloc(count, sizeof *hits.last_counted)};
+    struct arena *arena = &report->arena;
+    const char *file = "";
+
+    VECTOR_EACH (entry, &study->entries) {
+        if (entry->earlier)
+            continue;
+        count_hits(study, &hits, entry, entry->name);
+        for (size_t i = 0; i < entry->shape->count; i++)
+            count_hits(study, &hits, entry, entry_candidate(study, entry, i));
+    }
+    report->rules.at = arena_alloc(arena, count, sizeof *report->rules.at);
+    for (report->rules.count = 0; report->rules.count < count; report->rules.count++) {
+        const struct rule *rule = site_rule(study->site, report->rules.count);
+
+        if (rule->origin.file && strcmp(rule->origin.file, file) != 0)
+            file = arena_strdup(arena, rule->origin.file);
+        report->rules.at[report->rules.count] = (struct report_rule){arena_strdup(arena, rule->pattern), rule->tag ? arena_strdup(arena, rule->tag) : NULL,
+                                                                     file, rule->origin.line, hits.lookups[report->rules.count]};
+    }
+    qsort(report->rules.at, count, sizeof *report->rules.at, compare_rules);
+    free(hits.lookups);
+    free(hits.last_counted);
+}
+
+static void report_tags(struct report *report)
+{
+    struct interner labels = {0};
+    VECTOR(struct report_count) tags = {0};
+
+    for (const struct report_name *name = report->names.at; name < report->names.at + report->names.count; name++) {
+        uint32_t id = name->tag ? interner_add(&labels, name->tag, strlen(name->tag)) : INDEX_NONE;
+
+        if (id == tags.count)
+            VECTOR_ADD(&tags)->label = name->tag;
+        if (id < tags.count)
+            tags.at[id].count += name->lookups;
+    }
+    VECTOR_SORT(&tags, report_count_compare);
+    MOVE_TO_LIST(&report->tags, &tags, &report->arena);
+    interner_free(&labels);
+}
+
+void assess(struct report *report, const struct facts *facts, const struct site *site)
+{
+    struct baseline *baseline = site->what_ifs.count ? outlook_baseline(facts, site) : NULL;
+    struct study study;
+
+    study_begin(&study, facts, site);
+    study_run(&study);
+    scores_report(&study, report);
+    zones_report(&study, report);
+    clients_report(&study, report);
+    findings_report(&study, report);
+    health_report(&study, report);
+    fixes_report(&study, report);
+    outlook_report(&study, report);
+    if (baseline)
+        outlook_compare(&study, baseline, report);
+    if (site_rule_count(site)) {
+        report_rules(&study, report);
+        report_tags(report);
+    }
+    free(baseline);
+    study_free(&study);
+}

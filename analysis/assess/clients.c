@@ -1,0 +1,345 @@
+/* Clients and their profiles: combined across hours and sensors, and grouped. */
+#include "analysis/assess/study.h"
+
+enum { SAMPLE_CLIENTS = 8 };
+
+static int compare_places(const struct facts *facts, uint32_t site_a, const struct address *a, uint32_t site_b,
+                          const struct address *b)
+{
+    int order = site_a == site_b ? 0 : strcmp(facts_text(facts, site_a), facts_text(facts, site_b));
+
+    return order ? order : memcmp(a, b, sizeof *a);
+}
+
+static int compare_client_rows(const void *a, const void *b, void *facts)
+{
+    const struct client_fact *x = a, *y = b;
+
+    return compare_places(facts, x->site, &x->address, y->site, &y->address);
+}
+
+static int compare_profile_rows(const void *a, const void *b, void *facts)
+{
+    const struct profile_fact *x = a, *y = b;
+    int order = compare_places(facts, x->site, &x->address, y->site, &y->address);
+
+    return order ? order : strcmp(facts_text(facts, x->search), facts_text(facts, y->search));
+}
+
+/* A sorted copy of a table, in the study's arena. */
+static void *sorted_rows(struct study *study, const void *rows, size_t count, size_t size,
+                         int (*compare)(const void *, const void *, void *))
+{
+    void *copy = arena_copy(&study->arena, rows, count * size);
+
+    qsort_r(copy, count, size, compare, (void *)study->facts);
+    return copy;
+}
+
+static void tie_suffixes(struct study *study, struct study_profile *profile)
+{
+    for (size_t i = 0; i < profile->profile.suffixes; i++)
+        profile->suffixes[i] = tree_add(&study->tree, ROOT, profile->profile.search[i]);
+}
+
+static bool is_part_of(const struct study_profile *part, const struct study_profile *whole)
+{
+    size_t found = 0;
+
+    for (size_t i = 0; i < whole->profile.suffixes && found < part->profile.suffixes; i++)
+        found += whole->suffixes[i] == part->suffixes[found];
+    return found == part->profile.suffixes && found < whole->profile.suffixes;
+}
+
+/* Whether `part` is what was known of `whole` before more was learned, or a trace of lost packets. */
+static bool is_glimpse_of(const struct study_profile *part, const struct study_profile *whole)
+{
+    return is_part_of(part, whole) && (!part->profile.short_order || 10 * part->lookups.count < whole->lookups.count);
+}
+
+/* Whether `old` fell out of use before `next` came, as when an address changes hands. */
+static bool is_replaced_by(const struct study_profile *old, const struct study_profile *next)
+{
+    return old->lookups.last <= next->lookups.first && next->lookups.last - old->lookups.last > HOUR &&
+           next->lookups.count > 1;
+}
+
+static int compare_profiles(const void *a, const void *b, void *facts)
+{
+    const struct study_profile *x = a, *y = b;
+
+    if (x->lookups.count != y->lookups.count)
+        return COMPARE(y->lookups.count, x->lookups.count);
+    return strcmp(facts_text(facts, x->search), facts_text(facts, y->search));
+}
+
+/* Leaves the profiles that stand, the busiest first, and returns their number. */
+static size_t combine_profiles(const struct study *study, struct study_profile *profiles, size_t count)
+{
+    qsort_r(profiles, count, sizeof *profiles, compare_profiles, (void *)study->facts);
+    for (struct study_profile *profile = profiles; profile < profiles + count; profile++) {
+        for (struct study_profile *other = profiles; other < profiles + count && profile->lookups.count; other++) {
+            if (other == profile || !other->lookups.count)
+                continue;
+            if (is_glimpse_of(profile, other))
+                seen_merge(&other->lookups, &profile->lookups);
+            else if (!is_replaced_by(profile, other))
+                continue;
+            profile->lookups.count = 0;
+        }
+    }
+    qsort_r(profiles, count, sizeof *profiles, compare_profiles, (void *)study->facts);
+    while (count && !profiles[count - 1].lookups.count)
+        count--;
+    return count;
+}
+
+/* Takes the rows of one client, which are sorted by search list. */
+static void attach_profiles(struct study *study, struct study_client *client, const struct profile_fact *rows,
+                            size_t count)
+{
+    struct study_profile *profiles = arena_alloc(&study->arena, count, sizeof *profiles), *next = profiles;
+
+    for (const struct profile_fact *row = rows; row < rows + count; row++) {
+        struct profile parsed;
+
+        if (!facts_profile(study->facts, row, &parsed, &study->arena) || !parsed.suffixes)
+            continue;
+        if (next == profiles || next[-1].search != row->search)
+            next++;
+        if (row->lookups.last >= next[-1].lookups.last) {
+            next[-1].profile = parsed;
+            next[-1].search = row->search;
+            tie_suffixes(study, &next[-1]);
+        }
+        seen_merge(&next[-1].lookups, &row->lookups);
+    }
+    client->profiles = profiles;
+    client->profile_count = combine_profiles(study, profiles, (size_t)(next - profiles));
+}
+
+static void add_client(struct study *study, struct client_fact *row)
+{
+    uint64_t member = sketch_member(sketch_hash(&row->address), sketch_site_tag(facts_text(study->facts, row->site)));
+
+    if (interner_add(&study->members, &member, sizeof member) == study->member_clients.count)
+        *VECTOR_ADD(&study->member_clients) = (uint32_t)study->clients.count;
+    *VECTOR_ADD(&study->clients) =
+        (struct study_client){.row = row, .locality = site_locality_of(study->site, &row->address)};
+}
+
+static void gather_rows(struct study *study)
+{
+    const struct facts *facts = study->facts;
+    struct client_fact *rows = sorted_rows(study, facts->clients.at, facts->clients.count, sizeof *rows, compare_client_rows);
+    struct client_fact *sum = NULL;
+
+    for (struct client_fact *row = rows; row < rows + facts->clients.count; row++) {
+        if (sum && !compare_client_rows(sum, row, (void *)facts))
+            client_fact_merge(sum, row);
+        else
+            add_client(study, sum = row);
+    }
+}
+
+void clients_gather(struct study *study)
+{
+    const struct facts *facts = study->facts;
+    const struct profile_fact *row = sorted_rows(study, facts->profiles.at, facts->profiles.count, sizeof *row, compare_profile_rows);
+    const struct profile_fact *end = row + facts->profiles.count;
+
+    gather_rows(study);
+    VECTOR_EACH (client, &study->clients) {
+        const struct client_fact *own = client->row;
+        size_t count = 0;
+
+        while (row < end && compare_places(facts, row->site, &row->address, own->site, &own->address) < 0)
+            row++;
+        while (row + count < end && !compare_places(facts, row[count].site, &row[count].address, own->site, &own->address))
+            count++;
+        if (count)
+            attach_profiles(study, client, row, count);
+        row += count;
+    }
+    VECTOR_EACH (search, &study->site->searches) {
+        struct study_profile *hint = VECTOR_ADD(&study->hints);
+
+        hint->profile = search->profile;
+        tie_suffixes(study, hint);
+    }
+}
+
+const struct study_client *clients_find(const struct study *study, uint64_t member)
+{
+    uint32_t id = interner_find(&study->members, &member, sizeof member);
+
+    return id == INDEX_NONE ? NULL : &study->clients.at[study->member_clients.at[id]];
+}
+
+double clients_locality(const struct study *study, const struct sketch *clients)
+{
+    double sum = 0;
+
+    if (!study->site->groups.count || !clients->count)
+        return study->site->locality;
+    for (size_t i = 0; i < clients->count; i++) {
+        const struct study_client *client = clients_find(study, sketch_members(clients)[i]);
+
+        sum += client ? client->locality : study->site->locality;
+    }
+    return sum / clients->count;
+}
+
+static const char *client_text(const struct study *study, const struct study_client *client, struct arena *arena)
+{
+    const char *site = facts_text(study->facts, client->row->site);
+
+    return arena_printf(arena, "%s%s%s", address_text(&client->row->address).text, *site ? "@" : "", site);
+}
+
+static int compare_pointers(const void *a, const void *b)
+{
+    return COMPARE(*(const struct study_client *const *)a, *(const struct study_client *const *)b);
+}
+
+void clients_sample(const struct study *study, const struct sketch *clients, struct arena *arena, const char ***out,
+                    size_t *count)
+{
+    const struct study_client *found[SAMPLE_CLIENTS];
+
+    *count = 0;
+    for (size_t i = 0; i < clients->count && *count < SAMPLE_CLIENTS; i++)
+        if ((found[*count] = clients_find(study, sketch_members(clients)[i])))
+            ++*count;
+    qsort(found, *count, sizeof *found, compare_pointers);
+    *out = arena_alloc(arena, *count, sizeof **out);
+    for (size_t i = 0; i < *count; i++)
+        (*out)[i] = client_text(study, found[i], arena);
+}
+
+/* Builds the report's groups, one for each distinct profile. */
+struct grouping {
+    struct interner keys;
+    VECTOR(struct report_group) groups;
+};
+
+static struct report_profile group_profile(const struct study *study, const struct study_client *client,
+                                           const struct study_profile *profile, struct grouping *grouping,
+                                           struct arena *arena)
+{
+    const struct profile *plain = &profile->profile;
+    uint32_t key[] = {profile->search, plain->ndots, plain->short_order, plain->long_order};
+    uint32_t id = interner_add(&grouping->keys, key, sizeof key);
+
+    if (id == grouping->groups.count) {
+        struct report_group *made = VECTOR_ADD(&grouping->groups);
+
+        made->profile = (struct report_profile){.search = {arena_alloc(arena, plain->suffixes, sizeof(char *)), plain->suffixes},
+                                                .ndots = plain->ndots,
+                                                .short_order = plain->short_order,
+                                                .long_order = plain->long_order};
+        for (size_t i = 0; i < plain->suffixes; i++)
+            made->profile.search.at[i] = tree_text(&study->tree, profile->suffixes[i], arena);
+        made->sample_clients.at = arena_alloc(arena, SAMPLE_CLIENTS, sizeof(char *));
+    }
+
+    struct report_group *group = &grouping->groups.at[id];
+    struct report_profile own = group->profile;
+    group->clients++;
+    group->profile.lookups += profile->lookups.count;
+    if (group->sample_clients.count < SAMPLE_CLIENTS)
+        group->sample_clients.at[group->sample_clients.count++] = client_text(study, client, arena);
+    own.lookups = profile->lookups.count;
+    return own;
+}
+
+static bool agrees(enum order shown, enum order other)
+{
+    return !shown || shown == other;
+}
+
+/* Whether the clients of `part` could be those of `whole`, but have not shown all of it. */
+static bool fits_within(const struct report_profile *part, const struct report_profile *whole)
+{
+    if (part->search.count > whole->search.count || (part->search.count < whole->search.count && part->short_order) ||
+        !agrees(part->short_order, whole->short_order) || !agrees(part->long_order, whole->long_order) ||
+        part->ndots > whole->ndots || (part->ndots < whole->ndots && (part->ndots == 1 || part->long_order)))
+        return false;
+    for (size_t i = 0; i < part->search.count; i++)
+        if (strcmp(part->search.at[i], whole->search.at[i]) != 0)
+            return false;
+    return true;
+}
+
+static int compare_groups(const void *a, const void *b)
+{
+    const struct report_group *x = a, *y = b;
+
+    if (x->clients != y->clients)
+        return COMPARE(y->clients, x->clients);
+    if (x->profile.lookups != y->profile.lookups)
+        return COMPARE(y->profile.lookups, x->profile.lookups);
+    return x->clients ? strcmp(x->sample_clients.at[0], y->sample_clients.at[0]) : 0;
+}
+
+/* A machine is odd only if it has shown a difference. */
+static void fold_groups(struct grouping *grouping)
+{
+    enum { MOST_COMPARED = 2000 };
+    size_t count = MIN_OF(grouping->groups.count, MOST_COMPARED);
+
+    VECTOR_SORT(&grouping->groups, compare_groups);
+    VECTOR_EACH (part, &grouping->groups) {
+        for (struct report_group *whole = grouping->groups.at; whole < grouping->groups.at + count; whole++) {
+            if (whole == part || !whole->clients || !fits_within(&part->profile, &whole->profile))
+                continue;
+            for (size_t i = 0; i < part->sample_clients.count && whole->sample_clients.count < SAMPLE_CLIENTS; i++)
+                whole->sample_clients.at[whole->sample_clients.count++] = part->sample_clients.at[i];
+            whole->clients += part->clients;
+            whole->profile.lookups += part->profile.lookups;
+            part->clients = 0;
+            break;
+        }
+    }
+    VECTOR_SORT(&grouping->groups, compare_groups);
+    while (grouping->groups.count && !grouping->groups.at[grouping->groups.count - 1].clients)
+        grouping->groups.count--;
+}
+
+static int compare_clients(const void *a, const void *b)
+{
+    const struct report_client *x = a, *y = b;
+    int order = COMPARE(y->lookups, x->lookups);
+
+    order = order ? order : strcmp(x->address, y->address);
+    return order ? order : strcmp(x->site ? x->site : "", y->site ? y->site : "");
+}
+
+void clients_report(const struct study *study, struct report *report)
+{
+    struct arena *arena = &report->arena;
+    struct grouping grouping = {0};
+
+    report->clients.at = arena_alloc(arena, study->clients.count, sizeof *report->clients.at);
+    VECTOR_EACH (client, &study->clients) {
+        const struct client_fact *row = client->row;
+        const char *site = facts_text(study->facts, row->site);
+        struct report_client *out = &report->clients.at[report->clients.count++];
+
+        *out = (struct report_client){.address = arena_strdup(arena, address_text(&row->address).text),
+                                      .site = *site ? arena_strdup(arena, site) : NULL,
+                                      .lookups = row->lookups.count,
+                                      .queries = row->queries,
+                                      .first = row->lookups.first,
+                                      .last = row->lookups.last,
+                                      .hours = row->hours,
+                                      .hours_seen = row->hours_seen};
+        out->profiles.at = arena_alloc(arena, client->profile_count, sizeof *out->profiles.at);
+        for (size_t i = 0; i < client->profile_count; i++)
+            out->profiles.at[out->profiles.count++] = group_profile(study, client, &client->profiles[i], &grouping, arena);
+    }
+    qsort(report->clients.at, report->clients.count, sizeof *report->clients.at, compare_clients);
+    fold_groups(&grouping);
+    MOVE_TO_LIST(&report->groups, &grouping.groups, arena);
+    interner_free(&grouping.keys);
+}

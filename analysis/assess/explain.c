@@ -1,0 +1,183 @@
+#include "analysis/explain.h"
+
+#include "analysis/assess/findings.h"
+
+static struct explained_candidate explain_candidate(const struct study *study, uint32_t node, enum type_group group,
+                                                    struct arena *arena)
+{
+    unsigned depth = study_node(study, node)->depth;
+    struct explained_candidate out = {.name = tree_text(&study->tree, node, arena),
+                                      .standing = states_standing(study, node, group),
+                                      .assumed = study_has(study, node, NODE_ASSUMED),
+                                      .evidence = study_node(study, node)->evidence,
+                                      .ancestors.at = arena_alloc(arena, depth, sizeof(char *))};
+
+    for (unsigned labels = 1; labels <= depth; labels++) {
+        uint32_t ancestor = tree_ancestor(&study->tree, node, labels);
+
+        if (study_has(study, ancestor, NODE_EXISTS))
+            out.ancestors.at[out.ancestors.count++] = tree_text(&study->tree, ancestor, arena);
+    }
+    return out;
+}
+
+static void explain_meant(const struct study *study, const struct meant *meant, enum type_group group,
+                          struct explained_chain *out, struct arena *arena)
+{
+    struct standing chain[MAX_CANDIDATES];
+
+    out->meant.at = arena_alloc(arena, meant->count, sizeof *out->meant.at);
+    out->meant.count = meant->count;
+    for (size_t i = 0; i < meant->count; i++) {
+        out->meant.at[i] = explain_candidate(study, meant->nodes[i], group, arena);
+        out->meant.at[i].suspect = meant->suspects >> i & 1;
+        chain[i] = out->meant.at[i].standing;
+    }
+    out->score = model_score(chain, meant->count, meant->suspects, out->locality);
+}
+
+static bool has_setting(const struct study *study, uint32_t node, unsigned setting)
+{
+    return study_ruling(study, node) && study_ruling(study, node)->settings.settings & setting;
+}
+
+/* Cuts the candidates down to the chain, and marks its suspects. False if the one expected is not among them. */
+static bool choose_chain(const struct study *study, const struct question *question, uint32_t given, struct meant *meant)
+{
+    uint32_t expected = question->expect == EXPECT_CANDIDATE ? tree_find(&study->tree, ROOT, question->candidate) : NO_NODE;
+    bool guess = question->expect == EXPECT_UNSTATED && !has_setting(study, given, RULE_EXPECT_NEGATIVE);
+
+    for (size_t i = 0; i < meant->count && !meant->positive; i++) {
+        meant->positive = meant->nodes[i] == expected ||
+                          (guess && states_standing(study, meant->nodes[i], GROUP_ADDRESS).private_state == STATE_DATA);
+        if (meant->positive)
+            meant->count = i + 1;
+        else if (!study_has(study, meant->nodes[i], NODE_IGNORED))
+            meant->suspects |= UINT32_C(1) << i;
+    }
+    if (meant->count == 1 && meant->nodes[0] == given && !study_has(study, given, NODE_LOCAL))
+        meant->suspects = 0;
+    return meant->positive || question->expect != EXPECT_CANDIDATE;
+}
+
+static void explain_chosen(struct explanation *out, const struct study *study, uint32_t given, const struct meant *meant)
+{
+    struct explained_chain *chain = arena_alloc(&out->arena, 1, sizeof *chain);
+    bool ignored = study_has(study, given, NODE_IGNORED);
+
+    chain->locality = study->site->locality;
+    chain->verdict = ignored ? "not scored: a rule ignores it" : NULL;
+    explain_meant(study, meant, GROUP_ADDRESS, chain, &out->arena);
+    out->name = tree_text(&study->tree, given, &out->arena);
+    out->chains.at = chain;
+    out->chains.count = 1;
+    out->importance_by_rule = has_setting(study, given, RULE_IMPORTANCE);
+    out->importance = out->importance_by_rule ? study_ruling(study, given)->settings.importance : 1;
+    out->probability = ignored ? 0 : chain->score.probability;
+    out->risk = ignored ? 0 : out->importance * chain->score.exposure;
+}
+
+bool explain_question(struct explanation *out, const struct question *question, const struct site *site, struct error *error)
+{
+    struct name suffixes[MAX_CANDIDATES];
+    enum order order = question->rooted ? ORDER_NEVER : model_order(&question->profile, question->name);
+    struct meant meant = {.count = model_candidates(&question->profile, order, question->name, suffixes)};
+    struct facts no_facts = {0};
+    struct study study;
+
+    study_begin(&study, &no_facts, site);
+    study.assumptions = false;
+
+    uint32_t given = tree_add(&study.tree, ROOT, question->name);
+    for (size_t i = 0; i < meant.count; i++)
+        meant.nodes[i] = tree_add(&study.tree, tree_add(&study.tree, ROOT, suffixes[i]), question->name);
+    study_run(&study);
+
+    bool ok = choose_chain(&study, question, given, &meant);
+    if (ok)
+        explain_chosen(out, &study, given, &meant);
+    else
+        error_usage(error, "%s is not a candidate for %s with this search list and behavior",
+                    name_text(question->candidate).text, name_text(question->name).text);
+    study_free(&study);
+    return ok;
+}
+
+static const char *verdict_of(const struct entry *entry)
+{
+    static const char *const causes[] = {NULL, "a wrong answer: controlled interruption",
+                                         "a wrong answer: the resolver made it up", "a wrong answer: a wildcard gave it",
+                                         "a wrong answer: an active collision"};
+
+    if (entry->idle)
+        return entry->shape->marks & SHAPE_PROBE ? "not scored: a browser's probe"
+                                                 : "not scored: a rule ignores it, or it went to no resolver";
+    return causes[entry->cause];
+}
+
+static struct explained_chain explain_entry(const struct study *study, const struct entry *entry, struct arena *arena)
+{
+    struct explained_chain chain = {.seen = findings_chain(study, entry, "seen", arena),
+                                    .verdict = verdict_of(entry),
+                                    .clients = sketch_estimate(&entry->row->clients),
+                                    .locality = clients_locality(study, &entry->row->clients)};
+    struct meant meant;
+
+    clients_sample(study, &entry->row->clients, arena, &chain.sample_clients.at, &chain.sample_clients.count);
+    scores_meant(study, entry, &meant);
+    explain_meant(study, &meant, entry->shape->group, &chain, arena);
+    return chain;
+}
+
+/* The name as given of the busiest lookups that tried `node`. */
+static uint32_t name_behind(const struct study *study, uint32_t node)
+{
+    const struct entry *best = NULL;
+
+    if (study_node(study, node)->figures)
+        return node;
+    VECTOR_EACH (entry, &study->entries)
+        for (size_t i = 0; i < entry->shape->count && !entry->earlier; i++)
+            if (entry_candidate(study, entry, i) == node && (!best || entry->row->lookups.count > best->row->lookups.count))
+                best = entry;
+    return best ? best->name : NO_NODE;
+}
+
+static int compare_chains(const void *a, const void *b)
+{
+    return COMPARE(((const struct explained_chain *)b)->seen.lookups, ((const struct explained_chain *)a)->seen.lookups);
+}
+
+static void explain_name(struct explanation *out, const struct study *study, uint32_t node)
+{
+    const struct figures *figures = &study->names.at[study_node(study, node)->figures - 1];
+    VECTOR(struct explained_chain) chains = {0};
+
+    VECTOR_EACH (entry, &study->entries)
+        if (entry->name == node && !entry->earlier)
+            *VECTOR_ADD(&chains) = explain_entry(study, entry, &out->arena);
+    VECTOR_SORT(&chains, compare_chains);
+    MOVE_TO_LIST(&out->chains, &chains, &out->arena);
+    out->name = tree_text(&study->tree, node, &out->arena);
+    out->lookups = figures->lookups;
+    out->busiest = study->busiest;
+    out->importance_by_rule = has_setting(study, node, RULE_IMPORTANCE);
+    out->importance = figures->importance;
+    out->probability = figures->probability;
+    out->risk = figures->importance * figures->exposure;
+}
+
+bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site)
+{
+    struct study study;
+
+    study_begin(&study, facts, site);
+    study_run(&study);
+
+    uint32_t node = tree_find(&study.tree, ROOT, name);
+    node = node == NO_NODE ? node : name_behind(&study, node);
+    if (node != NO_NODE)
+        explain_name(out, &study, node);
+    study_free(&study);
+    return node != NO_NODE;
+}

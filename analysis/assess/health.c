@@ -1,0 +1,355 @@
+/* The parts of a report that come from counters: totals, traffic, the timeline, sensors, and how far to trust it all. */
+#include <inttypes.h>
+
+#include "analysis/assess/study.h"
+#include "analysis/counter.h"
+
+enum { MOST_SLOTS = 96 };
+
+struct counts {
+    VECTOR(struct report_count) list;
+};
+
+typedef const char *label_fn(const char *member, struct arena *arena);
+
+static const char *plain_label(const char *member, struct arena *arena)
+{
+    return arena_strdup(arena, member);
+}
+
+static const char *type_label(const char *member, struct arena *arena)
+{
+    static const char *const words[] = {
+        [0] = "other",    [TYPE_A] = "A",         [TYPE_NS] = "NS",     [TYPE_CNAME] = "CNAME",   [TYPE_SOA] = "SOA",
+        [TYPE_PTR] = "PTR", [TYPE_MX] = "MX",     [TYPE_TXT] = "TXT",   [TYPE_AAAA] = "AAAA",     [TYPE_SRV] = "SRV",
+        [35] = "NAPTR",   [TYPE_DS] = "DS",       [52] = "TLSA",        [TYPE_DNSKEY] = "DNSKEY", [TYPE_SVCB] = "SVCB",
+        [TYPE_HTTPS] = "HTTPS", [TYPE_TKEY] = "TKEY", [TYPE_IXFR] = "IXFR", [TYPE_AXFR] = "AXFR", [TYPE_ANY] = "ANY",
+        [257] = "CAA"};
+    unsigned long type = strtoul(member, NULL, 10);
+
+    return type < COUNT_OF(words) && words[type] ? words[type] : arena_printf(arena, "TYPE%lu", type);
+}
+
+static const char *rcode_label(const char *member, struct arena *arena)
+{
+    static const char *const words[] = {"NOERROR",  "FORMERR", "SERVFAIL", "NXDOMAIN", "NOTIMP", "REFUSED",
+                                        "YXDOMAIN", "YXRRSET", "NXRRSET",  "NOTAUTH",  "NOTZONE"};
+    unsigned long rcode = strtoul(member, NULL, 10);
+
+    return rcode < COUNT_OF(words) ? words[rcode] : arena_printf(arena, "RCODE%lu", rcode);
+}
+
+static const char *evicted_label(const char *member, struct arena *arena)
+{
+    return arena_printf(arena, "%s table", member);
+}
+
+/* The sum of each counter over the window, by the number of its name. */
+struct sums {
+    const struct facts *facts;
+    uint64_t *at;
+};
+
+static uint64_t sum_of(const struct sums *sums, const char *counter)
+{
+    uint32_t id = interner_find(&sums->facts->texts, counter, strlen(counter));
+
+    return id == INDEX_NONE ? 0 : sums->at[id];
+}
+
+/* Appends the members of a family, and returns their sum. */
+static uint64_t add_family(struct counts *counts, const struct sums *sums, const char *family, label_fn *label, struct arena *arena)
+{
+    uint64_t total = 0;
+
+    for (uint32_t id = 0; id < sums->facts->texts.items.count; id++) {
+        const char *counter = facts_text(sums->facts, id);
+
+        if (sums->at[id] && !strncmp(counter, family, strlen(family))) {
+            *VECTOR_ADD(&counts->list) = (struct report_count){label(counter + strlen(family), arena), sums->at[id]};
+            total += sums->at[id];
+        }
+    }
+    VECTOR_SORT(&counts->list, report_count_compare);
+    return total;
+}
+
+/* Classes are powers of two of microseconds, which are near enough those of milliseconds. */
+static void report_latency(const struct sums *sums, struct report *report)
+{
+    static const struct {
+        int last_class;
+        const char *label;
+    } ranges[] = {{8, "under 0.25 ms"}, {10, "under 1 ms"},   {12, "under 4 ms"}, {14, "under 16 ms"}, {16, "under 66 ms"},
+                  {18, "under 260 ms"}, {20, "under 1 s"}, {63, "1 s or more"}};
+    struct counts counts = {0};
+    uint64_t total = 0;
+    int class = 0;
+
+    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+        struct report_count *count = VECTOR_ADD(&counts.list);
+
+        for (count->label = ranges[i].label; class <= ranges[i].last_class; class++)
+            count->count += sum_of(sums, arena_printf(&report->arena, COUNTER_LATENCY "%d", class));
+        total += count->count;
+    }
+    counts.list.count = total ? counts.list.count : 0;
+    MOVE_TO_LIST(&report->latency, &counts.list, &report->arena);
+}
+
+static void report_traffic(const struct sums *sums, struct report *report)
+{
+    struct arena *arena = &report->arena;
+    struct counts types = {0}, rcodes = {0}, skipped = {0}, losses = {0};
+
+    add_family(&types, sums, COUNTER_TYPE, type_label, arena);
+    add_family(&rcodes, sums, COUNTER_RCODE, rcode_label, arena);
+    add_family(&skipped, sums, COUNTER_SKIPPED, plain_label, arena);
+    report->totals.lost = add_family(&losses, sums, COUNTER_LOST, plain_label, arena);
+    add_family(&losses, sums, COUNTER_EVICTED, evicted_label, arena);
+    MOVE_TO_LIST(&report->types, &types.list, arena);
+    MOVE_TO_LIST(&report->rcodes, &rcodes.list, arena);
+    MOVE_TO_LIST(&report->skipped, &skipped.list, arena);
+    MOVE_TO_LIST(&report->losses, &losses.list, arena);
+    report_latency(sums, report);
+}
+
+/* Clients whose rows were folded are still in the sketches of their names. */
+static uint64_t count_clients(const struct study *study, const struct sums *sums)
+{
+    uint64_t members[SKETCH_SIZE];
+    struct sketch all = {.many = members, .capacity = SKETCH_SIZE};
+
+    if (!sum_of(sums, COUNTER_FOLDED_CLIENTS))
+        return study->clients.count;
+    VECTOR_EACH (row, &study->facts->chains)
+        sketch_merge(&all, &row->clients, NULL);
+    return MAX_OF(study->clients.count, sketch_estimate(&all));
+}
+
+static void report_totals(const struct study *study, const struct sums *sums, struct report *report)
+{
+    struct report_totals *totals = &report->totals;
+
+    totals->packets = sum_of(sums, COUNTER_PACKETS);
+    totals->messages = sum_of(sums, COUNTER_MESSAGES);
+    totals->duplicates = sum_of(sums, COUNTER_DUPLICATES);
+    totals->queries = sum_of(sums, COUNTER_QUERIES);
+    totals->responses = sum_of(sums, COUNTER_RESPONSES);
+    totals->upstream_queries = sum_of(sums, COUNTER_UPSTREAM_QUERIES);
+    totals->unanswered = sum_of(sums, COUNTER_UNANSWERED);
+    totals->folded_lookups = sum_of(sums, COUNTER_FOLDED_LOOKUPS);
+    totals->clients = count_clients(study, sums);
+    report->observed = (int64_t)MIN_OF(sum_of(sums, COUNTER_OBSERVED), INT64_MAX);
+    VECTOR_EACH (row, &study->facts->chains) {
+        totals->lookups += row->lookups.count;
+        totals->wasted_queries += row->wasted_queries;
+        totals->wasted_time += row->wasted_time;
+    }
+}
+
+static void widen(struct report *report, const struct seen *seen)
+{
+    report->first = report->first ? MIN_OF(report->first, seen->first) : seen->first;
+    report->last = MAX_OF(report->last, seen->last);
+}
+
+static void make_slots(struct report *report)
+{
+    static const int64_t spans[] = {SECOND,      5 * SECOND, 15 * SECOND, MINUTE, 5 * MINUTE, 15 * MINUTE,
+                                    HOUR,        3 * HOUR,   6 * HOUR,    DAY,    7 * DAY,    30 * DAY,
+                                    365 * DAY, 3650 * DAY};
+    size_t i = 0;
+
+    /* Names are counted by the hour, so a longer window has no finer slots. */
+    while (i + 1 < COUNT_OF(spans) && (report->last / spans[i] - report->first / spans[i] >= MOST_SLOTS ||
+                                       (spans[i] < HOUR && report->last - report->first > 6 * HOUR)))
+        i++;
+    report->slot_span = spans[i];
+    report->timeline.count = (size_t)(report->last / spans[i] - report->first / spans[i] + 1);
+    report->timeline.at = arena_alloc(&report->arena, report->timeline.count, sizeof *report->timeline.at);
+    for (size_t slot = 0; slot < report->timeline.count; slot++)
+        report->timeline.at[slot].start = (report->first / spans[i] + (int64_t)slot) * spans[i];
+}
+
+enum slot_series { SERIES_LOOKUPS, SERIES_LEAKING, SERIES_WRONG, SERIES_OBSERVED };
+
+static void add_to_slot(struct report_slot *slot, unsigned series, uint64_t count)
+{
+    slot->lookups += series >> SERIES_LOOKUPS & 1 ? count : 0;
+    slot->leaking += series >> SERIES_LEAKING & 1 ? count : 0;
+    slot->wrong += series >> SERIES_WRONG & 1 ? count : 0;
+    slot->observed += series >> SERIES_OBSERVED & 1 ? (int64_t)count : 0;
+}
+
+/* Only a row's first and last times are known, so the rest of its count is laid evenly between them. */
+static void spread(struct report *report, unsigned series, struct seen seen)
+{
+    struct report_slot *slots = report->timeline.at;
+    int64_t first = MIN_OF(MAX_OF(seen.first, report->first), report->last), last = MIN_OF(MAX_OF(seen.last, first), report->last);
+    size_t from = (size_t)((first - slots->start) / report->slot_span), to = (size_t)((last - slots->start) / report->slot_span);
+    uint64_t placed = 0;
+
+    for (size_t slot = from; slot < to && seen.count > 2; slot++) {
+        double share = (double)(slots[slot + 1].start - first) / (double)(last - first + 1);
+        uint64_t due = MIN_OF(1 + (uint64_t)(share * (double)(seen.count - 1)), seen.count - 1);
+
+        add_to_slot(&slots[slot], series, due - placed);
+        placed = due;
+    }
+    if (!placed && seen.count > 1)
+        add_to_slot(&slots[from], series, placed = 1);
+    add_to_slot(&slots[to], series, seen.count - placed);
+}
+
+static void report_timeline(const struct study *study, struct report *report)
+{
+    const struct facts *facts = study->facts;
+    uint32_t observed = interner_find(&facts->texts, COUNTER_OBSERVED, strlen(COUNTER_OBSERVED));
+    uint8_t *series = memory_alloc(facts->chains.count, 1);
+    bool ticked = facts->ticks.count && facts->ticks.count < FACTS_MAX_TICKS;
+
+    make_slots(report);
+    VECTOR_EACH (entry, &study->entries)
+        if (!entry->earlier)
+            series[entry->row - facts->chains.at] = (uint8_t)(1U << SERIES_LOOKUPS | (unsigned)entry->leaks << SERIES_LEAKING |
+                                                              (unsigned)(entry->cause && !entry->idle) << SERIES_WRONG);
+    /* Within one bucket a tick says no more than its row, and merged sensors must give what a fleet's sums do. */
+    if (ticked && report->first / BUCKET_SPAN != report->last / BUCKET_SPAN)
+        VECTOR_EACH (tick, &facts->ticks)
+            spread(report, series[tick->chain], (struct seen){tick->lookups, tick->first * SECOND, tick->last * SECOND});
+    else
+        VECTOR_EACH (row, &facts->chains)
+            spread(report, series[row - facts->chains.at], row->lookups);
+    VECTOR_EACH (row, &facts->counters)
+        if (row->counter == observed)
+            spread(report, 1U << SERIES_OBSERVED, row->seen);
+    free(series);
+}
+
+static int compare_sensors(const void *a, const void *b)
+{
+    return strcmp(((const struct report_sensor *)a)->name, ((const struct report_sensor *)b)->name);
+}
+
+static void report_sensors(const struct facts *facts, struct report *report)
+{
+    struct arena *arena = &report->arena;
+
+    report->sensors.at = arena_alloc(arena, facts->sensors.count, sizeof *report->sensors.at);
+    VECTOR_EACH (row, &facts->sensors) {
+        const char *site = facts_text(facts, row->site);
+
+        report->sensors.at[report->sensors.count++] = (struct report_sensor){
+            .name = arena_strdup(arena, facts_text(facts, row->name)),
+            .site = *site ? arena_strdup(arena, site) : NULL,
+            .first = row->first,
+            .last = row->last,
+            .observed = (int64_t)MIN_OF(row->observed, INT64_MAX),
+            .packets = row->packets,
+            .lookups = row->lookups,
+            .lost = row->lost,
+            .silent = facts->sensors.count > 1 && report->last && (report->last - row->last > HOUR || !row->packets),
+        };
+    }
+    qsort(report->sensors.at, report->sensors.count, sizeof *report->sensors.at, compare_sensors);
+}
+
+static uint64_t lookups_to_no_resolver(const struct study *study)
+{
+    uint64_t lookups = 0;
+
+    VECTOR_EACH (server, &study->servers)
+        lookups += server->declined && !server->recursive && !server->serves_site ? server->lookups : 0;
+    return lookups;
+}
+
+static double percent(uint64_t part, uint64_t whole)
+{
+    return 100.0 * (double)part / (double)MAX_OF(whole, 1);
+}
+
+/* What is wrong with the feed as a whole, or NULL. */
+static const char *feed_fault(const struct study *study, struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+    uint64_t unserved = lookups_to_no_resolver(study);
+
+    if (totals->packets && !totals->messages)
+        return "The packets hold no DNS messages. Check the interface, the filter and --port.";
+    if (totals->upstream_queries > 10 * totals->queries || (unserved && 2 * unserved >= totals->lookups))
+        return arena_printf(&report->arena,
+                            "This is not a resolver's traffic with its clients: %.0f%% of the queries go between servers, "
+                            "or to one that offers no recursion. Capture where clients reach the resolver.",
+                            percent(totals->upstream_queries + (2 * unserved >= totals->lookups ? totals->queries : 0),
+                                    totals->upstream_queries + totals->queries));
+    if (totals->queries && totals->responses <= totals->queries / 10)
+        return totals->responses ? "The feed has queries but almost no responses. Mirror both directions of the resolver's port."
+                                 : "The feed has queries but no responses. Mirror both directions of the resolver's port.";
+    if (totals->responses && totals->queries <= totals->responses / 10)
+        return "The feed has responses but no queries, or almost none. Mirror both directions of the resolver's port.";
+    if (totals->unanswered > 20 && totals->unanswered > totals->queries / 4)
+        return arena_printf(&report->arena, "%.0f%% of the queries have no response in the feed.", percent(totals->unanswered, totals->queries));
+    return NULL;
+}
+
+static void report_warnings(const struct study *study, const struct sums *sums, struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+    struct arena *arena = &report->arena;
+    uint64_t cut = sum_of(sums, COUNTER_SKIPPED "snap-length"), evicted = sum_of(sums, COUNTER_EVICTED "lookups");
+    const char *fault = feed_fault(study, report);
+    VECTOR(const char *) warnings = {0};
+
+    if (cut > totals->messages / 1000)
+        *VECTOR_ADD(&warnings) = arena_printf(arena, "A short snap length cut %" PRIu64 " DNS packet%s, which could not be read. Capture with -s 0.", cut, cut == 1 ? "" : "s");
+    if (fault)
+        *VECTOR_ADD(&warnings) = fault;
+    if (totals->lost > totals->packets / 1000)
+        *VECTOR_ADD(&warnings) = arena_printf(arena, "%.1f%% of the packets were lost before they could be read.", percent(totals->lost, totals->lost + totals->packets));
+    if (evicted > totals->lookups / 100)
+        *VECTOR_ADD(&warnings) = "Many lookups were closed early for want of room, so their chains may be cut short. Raise --memory.";
+    for (const struct report_sensor *sensor = report->sensors.at; sensor < report->sensors.at + report->sensors.count; sensor++)
+        if (sensor->silent)
+            *VECTOR_ADD(&warnings) = arena_printf(arena, "The sensor %s has gone silent%s%s.", sensor->name, sensor->last ? " since " : "", sensor->last ? clock_text(sensor->last).text : "");
+    MOVE_TO_LIST(&report->warnings, &warnings, arena);
+}
+
+static void report_assumptions(const struct study *study, struct report *report)
+{
+    struct arena *arena = &report->arena;
+    VECTOR(const char *) assumptions = {0};
+
+    if (study->zones_inferred && report->totals.lookups)
+        *VECTOR_ADD(&assumptions) = report->local_zones.count ? "Local zones were inferred from the traffic; state them with --local or --import."
+                                                              : "The traffic showed no local zone; state any with --local or --import.";
+    if (report->assumed_owned.count)
+        *VECTOR_ADD(&assumptions) = "Search suffixes and local zones under delegated TLDs are taken to be yours; state yours with --owned.";
+    if (report->totals.lookups && !study->site->groups.count)
+        *VECTOR_ADD(&assumptions) = arena_printf(arena, "Clients spend %.0f%% of their time at the site (--locality).", 100 * study->site->locality);
+    if (report->totals.folded_lookups)
+        *VECTOR_ADD(&assumptions) = arena_printf(arena, "%" PRIu64 " lookups of rare names were folded under their parents, as *.PARENT.", report->totals.folded_lookups);
+    MOVE_TO_LIST(&report->assumptions, &assumptions, arena);
+}
+
+void health_report(const struct study *study, struct report *report)
+{
+    const struct facts *facts = study->facts;
+    struct sums sums = {facts, memory_alloc(facts->texts.items.count, sizeof *sums.at)};
+
+    VECTOR_EACH (row, &facts->counters) {
+        sums.at[row->counter] += row->seen.count;
+        widen(report, &row->seen);
+    }
+    VECTOR_EACH (row, &facts->chains)
+        widen(report, &row->lookups);
+    report_totals(study, &sums, report);
+    report_traffic(&sums, report);
+    if (report->last)
+        report_timeline(study, report);
+    report_sensors(facts, report);
+    report_warnings(study, &sums, report);
+    report_assumptions(study, report);
+    report->tlds_date = study->site->tlds_date;
+    free(sums.at);
+}

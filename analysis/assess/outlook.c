@@ -1,0 +1,258 @@
+/* What could change in the public DNS, and what has: the watch list, what-ifs, and the history of probes. */
+#include <math.h>
+
+#include "analysis/assess/study.h"
+#include "analysis/special.h"
+
+enum { MOST_WATCHED = 100 };
+
+/* Whether the lookup would go wrong if this step were answered. */
+static bool is_open(const struct study *study, const struct entry *entry, size_t step)
+{
+    return step < entry->answered && !study_has(study, entry_candidate(study, entry, step), NODE_RESERVED | NODE_IGNORED) &&
+           zones_step_leaves(study, entry, step);
+}
+
+uint32_t outlook_exposed(const struct study *study, const struct entry *entry)
+{
+    for (size_t i = 0; i < entry->shape->count && study->site->what_ifs.count && !entry->cause; i++) {
+        uint32_t node = entry_candidate(study, entry, i);
+        const struct node *about = study_node(study, node);
+        bool given_data = about->evidence == EVIDENCE_WHAT_IF && about->public_data >> entry->shape->group & 1;
+
+        /* A wildcard does not answer for the name that it lies under. */
+        if (is_open(study, entry, i) && (about->flags & (NODE_OWNED | NODE_ASSUMED)) != NODE_OWNED &&
+            (given_data || study_has(study, about->parent, NODE_DELEGATION)))
+            return node;
+    }
+    return NO_NODE;
+}
+
+/* The highest ancestor of a candidate that nobody holds and a stranger could get, or NO_NODE. */
+static uint32_t vacancy_of(const struct study *study, const struct entry *entry, uint32_t node)
+{
+    uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
+
+    if (!study_has(study, tld, NODE_EXISTS))
+        return tld == node || (!entry_is_positive(entry) && special_is_mistyped_tld(tree_label(&study->tree, tld))) ? NO_NODE : tld;
+    if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||
+        (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) == NODE_OWNED)
+        return NO_NODE;
+    /* A dead public name is no concern of the site's. */
+    return node != entry->name || entry_is_positive(entry) ? domain : NO_NODE;
+}
+
+struct watched {
+    uint32_t node;
+    uint64_t names, wrong;
+    struct sketch clients;
+    const struct entry *last_counted;
+};
+
+struct watching {
+    struct interner nodes, names;
+    VECTOR(struct watched) all;
+    struct arena arena;
+};
+
+static void watch(struct watching *watching, uint32_t node, const struct entry *entry, bool open)
+{
+    uint32_t id = interner_add(&watching->nodes, &node, sizeof node);
+    size_t names = watching->names.items.count;
+
+    if (id == watching->all.count)
+        VECTOR_ADD(&watching->all)->node = node;
+
+    struct watched *watched = &watching->all.at[id];
+    watched->names += interner_add(&watching->names, (uint32_t[]){id, entry->name}, 2 * sizeof id) == names;
+    watched->wrong += open && watched->last_counted != entry ? entry->row->lookups.count : 0;
+    watched->last_counted = open ? entry : watched->last_counted;
+    sketch_merge(&watched->clients, &entry->row->clients, &watching->arena);
+}
+
+static int compare_watched(const void *a, const void *b)
+{
+    const struct watched *x = a, *y = b;
+
+    if (x->wrong != y->wrong)
+        return COMPARE(y->wrong, x->wrong);
+    return x->names != y->names ? COMPARE(y->names, x->names) : COMPARE(x->node, y->node);
+}
+
+static void report_watch(const struct study *study, struct report *report)
+{
+    struct watching watching = {0};
+
+    ACTIVE_ENTRIES (entry, study) {
+        for (size_t i = 0; i < entry->shape->count; i++) {
+            uint32_t node = entry_candidate(study, entry, i);
+            bool open = is_open(study, entry, i), local = study_has(study, node, NODE_LOCAL);
+            uint32_t vacancy = open || (local && !study_has(study, node, NODE_RESERVED)) ? vacancy_of(study, entry, node) : NO_NODE;
+
+            /* Of a local zone's domain the traffic shows nothing, and silence is no vacancy. */
+            if (vacancy != NO_NODE && (open || study_node(study, vacancy)->evidence != EVIDENCE_NONE))
+                watch(&watching, vacancy, entry, open);
+        }
+    }
+    VECTOR_SORT(&watching.all, compare_watched);
+    report->watch.count = MIN_OF(watching.all.count, MOST_WATCHED);
+    report->watch.at = arena_alloc(&report->arena, report->watch.count, sizeof *report->watch.at);
+    for (size_t i = 0; i < report->watch.count; i++) {
+        const struct watched *watched = &watching.all.at[i];
+        const struct node *node = study_node(study, watched->node);
+
+        report->watch.at[i] = (struct report_watch){.name = tree_text(&study->tree, watched->node, &report->arena),
+                                                    .tld = node->depth == 1,
+                                                    .unverified = node->evidence < EVIDENCE_TRAFFIC,
+                                                    .names = watched->names,
+                                                    .clients = sketch_estimate(&watched->clients),
+                                                    .wrong = watched->wrong};
+    }
+    interner_free(&watching.nodes);
+    interner_free(&watching.names);
+    VECTOR_FREE(&watching.all);
+    arena_free(&watching.arena);
+}
+
+static int compare_probes(const void *a, const void *b, void *facts)
+{
+    const struct probe_fact *x = a, *y = b;
+    int order = name_compare(facts_name(facts, x->name), facts_name(facts, y->name));
+
+    order = order ? order : COMPARE(x->subject, y->subject);
+    return order ? order : COMPARE(y->last, x->last);
+}
+
+/* How `now` differs from the probe before it, in words that follow the name; or NULL. */
+static const char *change_words(const struct study *study, const struct probe_fact *now, const struct probe_fact *before)
+{
+    uint32_t node = tree_find(&study->tree, ROOT, facts_name(study->facts, now->name));
+    bool tld = study_node(study, node)->depth == 1, domain = node == study_domain(study, node);
+
+    if (now->subject == PROBE_WILDCARD && (now->state == STATE_ABSENT) != (before->state == STATE_ABSENT))
+        return now->state == STATE_ABSENT ? "no longer has a wildcard" : "now has a wildcard";
+    if (now->subject == PROBE_WILDCARD)
+        return NULL;
+    if (before->state == STATE_ABSENT && now->state != STATE_ABSENT)
+        return tld ? "has been delegated" : domain ? "has been registered" : "now exists publicly";
+    if (before->state != STATE_ABSENT && now->state == STATE_ABSENT)
+        return tld ? "has left the root" : domain ? "has lapsed" : "no longer exists publicly";
+    if (domain && !tld && now->detail != before->detail)
+        return "has other name servers";
+    return now->state == STATE_DATA && before->state != STATE_DATA ? "now answers publicly" : NULL;
+}
+
+static int compare_public_changes(const void *a, const void *b)
+{
+    const struct report_public_change *x = a, *y = b;
+
+    return x->time != y->time ? COMPARE(y->time, x->time) : strcmp(x->title, y->title);
+}
+
+static void report_public_changes(const struct study *study, struct report *report)
+{
+    const struct facts *facts = study->facts;
+    struct arena scratch = {0};
+    struct probe_fact *probes = arena_copy(&scratch, facts->probes.at, facts->probes.count * sizeof *probes);
+    VECTOR(struct report_public_change) changes = {0};
+
+    qsort_r(probes, facts->probes.count, sizeof *probes, compare_probes, (void *)facts);
+    for (const struct probe_fact *now = probes; now + 1 < probes + facts->probes.count; now++) {
+        bool latest = now == probes || now[-1].name != now->name || now[-1].subject != now->subject;
+        const char *words = latest && now[1].name == now->name && now[1].subject == now->subject ? change_words(study, now, now + 1) : NULL;
+
+        /* Once later probes have agreed for a week, it is no news. */
+        if (words && now->last - now->first < 7 * DAY) {
+            const char *name = arena_strdup(&report->arena, name_text(facts_name(facts, now->name)).text);
+
+            *VECTOR_ADD(&changes) = (struct report_public_change){name, arena_printf(&report->arena, "%s %s", name, words), now->first};
+        }
+    }
+    VECTOR_SORT(&changes, compare_public_changes);
+    MOVE_TO_LIST(&report->public_changes, &changes, &report->arena);
+    arena_free(&scratch);
+}
+
+void outlook_report(const struct study *study, struct report *report)
+{
+    report_watch(study, report);
+    report_public_changes(study, report);
+}
+
+/* Both studies build the same tree, so a node's number means the same in each. */
+struct baseline *outlook_baseline(const struct facts *facts, const struct site *site)
+{
+    struct study study;
+
+    study_begin(&study, facts, site);
+    study.what_ifs = false;
+    study_run(&study);
+
+    struct baseline *baseline = memory_alloc(study.tree.nodes.count, sizeof *baseline);
+    VECTOR_EACH (figures, &study.names)
+        baseline[figures->node] = (struct baseline){figures->probability, figures->importance * figures->exposure};
+    study_free(&study);
+    return baseline;
+}
+
+static int compare_changes(const void *a, const void *b)
+{
+    const struct report_change *x = a, *y = b;
+    double x_rise = x->risk_after - x->risk_before, y_rise = y->risk_after - y->risk_before;
+
+    if (x->wrong != y->wrong)
+        return COMPARE(y->wrong, x->wrong);
+    return x_rise != y_rise ? COMPARE(y_rise, x_rise) : strcmp(x->name, y->name);
+}
+
+static bool has_changed(const struct figures *now, const struct baseline *before)
+{
+    return fabs(now->probability - before->probability) > 1e-9 || fabs(now->importance * now->exposure - before->risk) > 1e-9;
+}
+
+void outlook_compare(const struct study *study, const struct baseline *baseline, struct report *report)
+{
+    struct report_what_if *what_if = &report->what_if;
+    struct interner names = {0};
+    VECTOR(struct report_change) changes = {0};
+    VECTOR(struct sketch) clients = {0};
+    struct sketch all = {0};
+    struct arena scratch = {0};
+
+    ACTIVE_ENTRIES (entry, study) {
+        const struct figures *now = study_figures(study, entry);
+        const struct baseline *before = &baseline[entry->name];
+        uint64_t lookups = entry->row->lookups.count, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;
+
+        if (!wrong && !has_changed(now, before))
+            continue;
+
+        uint32_t id = interner_add(&names, &entry->name, sizeof entry->name);
+        if (id == changes.count) {
+            *VECTOR_ADD(&changes) = (struct report_change){.name = tree_text(&study->tree, entry->name, &report->arena),
+                                                           .probability_before = before->probability,
+                                                           .probability_after = now->probability,
+                                                           .risk_before = before->risk,
+                                                           .risk_after = now->importance * now->exposure};
+            VECTOR_ADD(&clients)->count = 0;
+        }
+        sketch_merge(&clients.at[id], &entry->row->clients, &scratch);
+        sketch_merge(&all, &entry->row->clients, &scratch);
+        changes.at[id].clients = sketch_estimate(&clients.at[id]);
+        changes.at[id].lookups += lookups;
+        changes.at[id].wrong += wrong;
+        what_if->lookups += lookups;
+        what_if->wrong += wrong;
+    }
+    for (size_t id = 0; id < study->tree.nodes.count; id++)
+        what_if->risk_before += baseline[id].risk;
+    what_if->asked = true;
+    what_if->risk_after = report->totals.risk;
+    what_if->names = changes.count;
+    what_if->clients = sketch_estimate(&all);
+    VECTOR_SORT(&changes, compare_changes);
+    MOVE_TO_LIST(&what_if->changes, &changes, &report->arena);
+    VECTOR_FREE(&clients);
+    interner_free(&names);
+    arena_free(&scratch);
+}

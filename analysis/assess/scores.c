@@ -1,0 +1,258 @@
+/* Puts each entry's meant chain through the model, and sums the figures by name. */
+#include "analysis/assess/study.h"
+#include "base/sort.h"
+
+static void add_candidate(struct meant *meant, uint32_t node, bool suspect)
+{
+    meant->suspects |= (uint32_t)suspect << meant->count;
+    meant->nodes[meant->count++] = node;
+}
+
+/* In a lookup that found nothing, a public name is a typo or a dead name, and a bare name by itself is no search. */
+static bool is_excused(const struct study *study, const struct entry *entry, uint32_t node)
+{
+    if (node != entry->name || study_has(study, node, NODE_LOCAL))
+        return false;
+    return entry->shape->count == 1 || (study_node(study, node)->depth >= 2 && states_tld_delegated(study, node));
+}
+
+static void add_suspects(const struct study *study, const struct entry *entry, size_t count, bool negative,
+                         struct meant *meant)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t node = entry_candidate(study, entry, i);
+        bool answered = i == entry->answered;
+
+        if (answered && !entry->cause)
+            continue;
+        add_candidate(meant, node, answered || !(study_has(study, node, NODE_IGNORED) || (negative && is_excused(study, entry, node))));
+    }
+}
+
+void scores_meant(const struct study *study, const struct entry *entry, struct meant *out)
+{
+    const struct shape *shape = entry->shape;
+
+    out->count = out->suspects = 0;
+    out->positive = entry->cause ? entry->meant != NO_NODE : entry_is_positive(entry);
+    if (entry->cause && entry->before != INDEX_NONE) {
+        scores_meant(study, &study->entries.at[entry->before], out);
+    } else if (entry->cause) {
+        add_suspects(study, entry, MIN_OF(entry->answered + 1U, MAX_CANDIDATES - 1U), !out->positive, out);
+        if (out->positive)
+            add_candidate(out, entry->meant, false);
+    } else {
+        add_suspects(study, entry, shape->count, !out->positive, out);
+        /* Candidates after the answer, which one type went on to, are suspects like those before it. */
+        if (out->positive)
+            add_candidate(out, entry_candidate(study, entry, entry->answered), false);
+        else if (shape_outcome(shape) == OUTCOME_FAILED)
+            out->suspects &= ~(UINT32_C(1) << (out->count - 1));
+    }
+}
+
+bool scores_lets_out(const struct standing *suspect)
+{
+    return !suspect->local && !suspect->owned;
+}
+
+/* A name that is no suspect still leaks if it is asked under a TLD that does not exist. */
+static bool leaks(const struct study *study, const struct entry *entry, const struct meant *meant)
+{
+    for (size_t i = 0; i < entry->shape->count; i++) {
+        uint32_t node = entry_candidate(study, entry, i);
+        bool suspect = false;
+
+        if (study_has(study, node, NODE_OWNED | NODE_IGNORED) || !zones_step_leaves(study, entry, i))
+            continue;
+        for (size_t j = 0; j < meant->count; j++)
+            suspect |= meant->nodes[j] == node && meant->suspects >> j & 1;
+        if (suspect || (i != entry->answered && !states_tld_delegated(study, node)))
+            return true;
+    }
+    return false;
+}
+
+static struct figures *figures_for(struct study *study, const struct entry *entry)
+{
+    struct node *name = study_node(study, entry->name);
+
+    if (!name->figures) {
+        VECTOR_ADD(&study->names)->node = entry->name;
+        name->figures = (uint32_t)study->names.count;
+    }
+    return study_figures(study, entry);
+}
+
+static void score_entry(struct study *study, struct entry *entry, struct figures *figures)
+{
+    struct standing chain[MAX_CANDIDATES];
+    struct meant meant;
+    double lookups = (double)entry->row->lookups.count;
+
+    scores_meant(study, entry, &meant);
+    for (size_t i = 0; i < meant.count; i++)
+        chain[i] = states_standing(study, meant.nodes[i], entry->shape->group);
+
+    struct score score = model_score(chain, meant.count, meant.suspects, clients_locality(study, &entry->row->clients));
+    entry->probability = score.probability;
+    entry->exposure = score.exposure;
+    entry->leaks = !entry->cause && leaks(study, entry, &meant);
+    figures->probability += lookups * score.probability;
+    figures->exposure += lookups * score.exposure;
+    figures->unverified |= score.unverified;
+    figures->wrong += entry->cause ? entry->row->lookups.count : 0;
+    figures->leaking += entry->leaks ? entry->row->lookups.count : 0;
+}
+
+void scores_settle(struct study *study)
+{
+    study->busiest = 1;
+
+    VECTOR_EACH (entry, &study->entries) {
+        if (entry->earlier)
+            continue;
+
+        struct figures *figures = figures_for(study, entry);
+        figures->lookups += entry->row->lookups.count;
+        figures->folded |= entry->shape->marks & SHAPE_FOLDED;
+        if (!entry->idle)
+            score_entry(study, entry, figures);
+    }
+    VECTOR_EACH (figures, &study->names)
+        if (!figures->folded && !study_has(study, figures->node, NODE_IGNORED))
+            study->busiest = MAX_OF(study->busiest, figures->lookups);
+    VECTOR_EACH (figures, &study->names) {
+        const struct ruling *ruling = study_ruling(study, figures->node);
+        double lookups = (double)MAX_OF(figures->lookups, 1);
+
+        figures->probability /= lookups;
+        figures->exposure /= lookups;
+        /* Each of the names behind a folded row was rare. */
+        figures->importance = ruling && ruling->settings.settings & RULE_IMPORTANCE
+                                  ? ruling->settings.importance
+                                  : model_importance(figures->folded ? 1 : figures->lookups, study->busiest);
+    }
+}
+
+double scores_weight(const struct study *study, const struct entry *entry)
+{
+    const struct figures *figures = study_figures(study, entry);
+
+    return figures->importance * (double)entry->row->lookups.count / (double)MAX_OF(figures->lookups, 1);
+}
+
+/* Gives each name the number of its distinct clients. */
+static void count_clients(const struct study *study, struct report_name *names)
+{
+    uint32_t *last = memory_alloc(study->names.count, sizeof *last), *before = memory_alloc(study->entries.count, sizeof *before);
+
+    for (uint32_t i = 0; i < study->entries.count; i++) {
+        const struct entry *entry = &study->entries.at[i];
+
+        if (!entry->earlier) {
+            uint32_t *link = &last[study_node(study, entry->name)->figures - 1];
+
+            before[i] = *link;
+            *link = i + 1;
+        }
+    }
+    for (size_t name = 0; name < study->names.count; name++) {
+        uint64_t members[SKETCH_SIZE];
+        struct sketch sum = {.many = members, .capacity = SKETCH_SIZE};
+
+        for (uint32_t i = last[name]; i; i = before[i - 1])
+            sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
+        names[name].clients = sketch_estimate(&sum);
+    }
+    free(last);
+    free(before);
+}
+
+static const char *tag_of(const struct study *study, uint32_t node)
+{
+    const struct ruling *ruling = study_ruling(study, node);
+
+    return ruling ? ruling->settings.tag : NULL;
+}
+
+/* A name takes its own rule's tag, or else that of a candidate. */
+static void tag_names(const struct study *study, struct report_name *names, struct arena *arena)
+{
+    VECTOR_EACH (entry, &study->entries) {
+        if (entry->earlier)
+            continue;
+
+        struct report_name *name = &names[study_node(study, entry->name)->figures - 1];
+        const char *tag = tag_of(study, entry->name);
+        for (size_t i = entry->shape->count; i-- && !tag;)
+            tag = tag_of(study, entry_candidate(study, entry, i));
+        if (tag && !name->tag)
+            name->tag = arena_strdup(arena, tag);
+    }
+}
+
+static int compare_names(const void *a, const void *b, void *unused)
+{
+    const struct report_name *x = ((const struct sort_item *)a)->item, *y = ((const struct sort_item *)b)->item;
+
+    (void)unused;
+    if (x->risk != y->risk)
+        return COMPARE(y->risk, x->risk);
+    if (x->probability != y->probability)
+        return COMPARE(y->probability, x->probability);
+    return x->lookups != y->lookups ? COMPARE(y->lookups, x->lookups) : strcmp(x->name, y->name);
+}
+
+/* Ascends as the names rank, so that few are left for compare_names(). */
+static uint64_t rank_key(const struct report_name *name)
+{
+    uint64_t key = 0;
+
+    if (name->risk > 0 || name->probability > 0)
+        return (uint64_t)((1 - name->risk) * 0x1p40);
+    key = UINT64_C(1) << 63 | (uint64_t)(INT16_MAX - MIN_OF(name->lookups, INT16_MAX)) << 48;
+    for (size_t i = 0; i < 6 && name->name[i] && name->lookups < INT16_MAX; i++)
+        key |= (uint64_t)(uint8_t)name->name[i] << (40 - 8 * i);
+    return key;
+}
+
+static void add_to_totals(struct report_totals *totals, const struct report_name *name)
+{
+    totals->wrong_names += name->wrong > 0;
+    totals->wrong_lookups += name->wrong;
+    totals->leaking_names += name->leaking && !name->wrong;
+    totals->leaking_lookups += name->leaking;
+    totals->risk += name->risk;
+}
+
+void scores_report(const struct study *study, struct report *report)
+{
+    size_t count = study->names.count;
+    struct report_name *names = arena_alloc(&report->arena, count, sizeof *names);
+    struct sort_item *order = memory_alloc(count, sizeof *order);
+
+    for (size_t i = 0; i < count; i++) {
+        const struct figures *figures = &study->names.at[i];
+
+        names[i] = (struct report_name){.name = tree_text(&study->tree, figures->node, &report->arena),
+                                        .lookups = figures->lookups,
+                                        .wrong = figures->wrong,
+                                        .leaking = figures->leaking,
+                                        .importance = figures->importance,
+                                        .probability = figures->probability,
+                                        .risk = figures->importance * figures->exposure,
+                                        .unverified = figures->unverified,
+                                        .folded = figures->folded};
+        order[i] = (struct sort_item){rank_key(&names[i]), &names[i]};
+        add_to_totals(&report->totals, &names[i]);
+    }
+    count_clients(study, names);
+    if (study->rulings.count)
+        tag_names(study, names, &report->arena);
+    sort_items(order, count, compare_names, NULL);
+    sort_arrange(names, sizeof *names, order, count);
+    free(order);
+    report->names.at = names;
+    report->names.count = report->totals.names = count;
+}

@@ -1,0 +1,348 @@
+/*
+ * The public and private state of every node. Evidence is laid down weakest first, or oldest first where time decides:
+ * traffic, the TLD list, zone files, probes, what-ifs. Then what is known is carried down the tree.
+ */
+#include <math.h>
+
+#include "analysis/assess/study.h"
+
+#define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)
+
+struct sighting {
+    enum state state;
+    unsigned groups; /* those that it speaks for */
+    enum evidence evidence;
+    int64_t time;
+};
+
+static bool outranks(const struct sighting *sighting, const struct node *node)
+{
+    if (sighting->evidence == EVIDENCE_WHAT_IF || node->evidence < EVIDENCE_TRAFFIC)
+        return true;
+    if (sighting->evidence == EVIDENCE_PROBE && node->evidence == EVIDENCE_ZONE_FILE)
+        return true;
+    /* A zone file has no date, so it yields only to what it cannot explain: a public answer that it does not have. */
+    if (sighting->evidence == EVIDENCE_ZONE_FILE)
+        return sighting->state != STATE_ABSENT || !(node->flags & NODE_EXISTS) || node->flags & NODE_ANSWERED_INSIDE;
+    return node->evidence != EVIDENCE_WHAT_IF && sighting->time >= node->time;
+}
+
+static void set_state(struct node *node, const struct sighting *sighting)
+{
+    bool exists = sighting->state != STATE_ABSENT;
+
+    if (!outranks(sighting, node))
+        return;
+    node->flags = (node->flags & ~(uint32_t)(NODE_EXISTS | NODE_COVERED)) | (exists ? NODE_EXISTS : 0);
+    node->public_data = (uint8_t)(!exists ? 0
+                                  : sighting->state == STATE_DATA ? node->public_data | sighting->groups
+                                                                  : node->public_data & ~sighting->groups);
+    node->evidence = (uint8_t)sighting->evidence;
+    node->time = MAX_OF(node->time, sighting->time);
+}
+
+/* A name that exists makes its ancestors exist. */
+static void sight(struct study *study, uint32_t id, struct sighting sighting)
+{
+    if (id == ROOT)
+        return;
+    set_state(study_node(study, id), &sighting);
+    if (sighting.state == STATE_ABSENT)
+        return;
+    sighting.state = STATE_EXISTS;
+    sighting.groups = 0;
+    while ((id = study_node(study, id)->parent) != ROOT)
+        set_state(study_node(study, id), &sighting);
+}
+
+/* The zone that denied a name exists, and if it is the root or a registry, what lies between them does not. */
+static void sight_denial(struct study *study, uint32_t id, uint8_t zone_labels, int64_t time)
+{
+    sight(study, id, (struct sighting){STATE_ABSENT, EVERY_GROUP, EVIDENCE_TRAFFIC, time});
+    if (zone_labels >= study_node(study, id)->depth)
+        return;
+
+    uint32_t zone = tree_ancestor(&study->tree, id, zone_labels), below = tree_ancestor(&study->tree, id, zone_labels + 1U);
+    sight(study, zone, (struct sighting){STATE_EXISTS, 0, EVIDENCE_TRAFFIC, time});
+    if (zone != ROOT && study_has(study, zone, NODE_PUBLIC_SUFFIX))
+        below = study_domain(study, id);
+    if (zone == ROOT || study_has(study, zone, NODE_PUBLIC_SUFFIX))
+        sight(study, below, (struct sighting){STATE_ABSENT, EVERY_GROUP, EVIDENCE_TRAFFIC, time});
+}
+
+static void set_private(struct node *node, enum state state, unsigned groups)
+{
+    node->flags = (node->flags & ~(uint32_t)NODE_PRIVATE_EXISTS) | (state == STATE_ABSENT ? 0 : NODE_PRIVATE_EXISTS);
+    node->private_data = (uint8_t)(state == STATE_ABSENT ? 0
+                                   : state == STATE_DATA ? node->private_data | groups
+                                                         : node->private_data & ~groups);
+}
+
+static void sight_step(struct study *study, const struct entry *entry, size_t i)
+{
+    const struct step *step = &entry->shape->steps[i];
+    uint32_t id = entry_candidate(study, entry, i);
+    struct node *node = study_node(study, id);
+    unsigned group = 1U << entry->shape->group;
+    int64_t time = entry->row->lookups.last;
+    enum state state = step->result == RESULT_DATA                               ? STATE_DATA
+                       : step->result == RESULT_NODATA || step->marks & STEP_ALIAS ? STATE_EXISTS
+                                                                                   : STATE_ABSENT;
+    bool own = zones_is_own_answer(study, entry, i);
+
+    if (step->result > RESULT_NXDOMAIN || step->marks & (STEP_BLOCKED | STEP_AUTOPATH) ||
+        (entry->cause == CAUSE_REWRITE && i == entry->answered))
+        return;
+    if ((node->flags & NODE_LOCAL && !study_find_server(study, &entry->shape->server)->outside) || own) {
+        set_private(node, state, group);
+        return;
+    }
+
+    /* A private address under a TLD that does not exist is the site's own doing, and no sign of a delegation. */
+    bool inside = (step->marks & (STEP_PRIVATE | STEP_INTERRUPTED)) == STEP_PRIVATE;
+    node->flags = (node->flags & ~(uint32_t)NODE_ANSWERED_INSIDE) | (inside ? NODE_ANSWERED_INSIDE : 0);
+    if (state == STATE_ABSENT)
+        sight_denial(study, id, step->zone_labels, time);
+    else if (inside || (state == STATE_EXISTS && (!step->zone_labels || step->zone_labels == LABELS_UNKNOWN)))
+        set_state(node, &(struct sighting){state, group, EVIDENCE_TRAFFIC, time});
+    else
+        sight(study, id, (struct sighting){state, group, EVIDENCE_TRAFFIC, time});
+}
+
+/* A folded row stands for many names, so it shows only that its zone exists. */
+static void sight_folded(struct study *study, const struct entry *entry)
+{
+    for (size_t i = 0; i < entry->shape->count; i++) {
+        const struct step *step = &entry->shape->steps[i];
+        uint32_t id = entry_candidate(study, entry, i);
+
+        if (zones_step_leaves(study, entry, i) && step->zone_labels < study_node(study, id)->depth)
+            sight(study, tree_ancestor(&study->tree, id, step->zone_labels),
+                  (struct sighting){STATE_EXISTS, 0, EVIDENCE_TRAFFIC, entry->row->lookups.last});
+    }
+}
+
+static void sight_upstream(struct study *study, const struct upstream_fact *row, uint32_t id)
+{
+    struct sighting sighting = {STATE_EXISTS, 1U << row->group, EVIDENCE_TRAFFIC, row->seen.last};
+
+    /* The servers of a local zone give the private view, wherever they are. */
+    if (row->result == UPSTREAM_ASKED || address_is_private(&row->server) ||
+        (study_has(study, id, NODE_LOCAL) && row->result != UPSTREAM_REFERRAL && row->result != UPSTREAM_NXDOMAIN))
+        return;
+    if (row->result == UPSTREAM_NXDOMAIN) {
+        sight_denial(study, id, row->zone_labels, row->seen.last);
+    } else if (row->result == UPSTREAM_REFERRAL && row->zone_labels != LABELS_UNKNOWN) {
+        sighting.groups = 0;
+        sight(study, tree_ancestor(&study->tree, id, row->zone_labels), sighting);
+    } else if (row->result != UPSTREAM_REFERRAL && !row->forwarded) {
+        /* A and AAAA are one group, and a row does not say which of them had no data. */
+        sighting.state = row->result == UPSTREAM_DATA ? STATE_DATA : STATE_EXISTS;
+        sighting.groups = row->result == UPSTREAM_DATA ? sighting.groups : 0;
+        sight(study, id, sighting);
+    }
+}
+
+static void sight_traffic(struct study *study)
+{
+    VECTOR_EACH (entry, &study->entries) {
+        if (entry->shape->marks & SHAPE_FOLDED)
+            sight_folded(study, entry);
+        else
+            for (size_t i = 0; i < entry->shape->count; i++)
+                sight_step(study, entry, i);
+    }
+    for (size_t i = 0; i < study->upstream.count; i++)
+        sight_upstream(study, study->upstream.at[i], study->upstream_nodes.at[i]);
+}
+
+static void sight_published(struct study *study, uint32_t id, struct name name)
+{
+    struct node *node = study_node(study, id);
+    unsigned groups = node->asked ? node->asked : 1U << GROUP_ADDRESS;
+
+    for (enum type_group group = 0; group < TYPE_GROUPS; group++) {
+        struct published published;
+
+        if (!(groups >> group & 1) || !site_published(study->site, name, group, &published))
+            continue;
+        set_state(node, &(struct sighting){published.state, 1U << group, EVIDENCE_ZONE_FILE, 0});
+        if (published.wildcard && node->evidence == EVIDENCE_ZONE_FILE)
+            node->flags |= NODE_COVERED;
+    }
+}
+
+static void sight_files(struct study *study)
+{
+    for (uint32_t id = 1; id < study->tree.nodes.count; id++) {
+        struct node *node = study_node(study, id);
+        struct name_buffer name;
+
+        /* A listed TLD stands against a denial, which may be a filter's. */
+        if (node->depth == 1 && !(node->flags & NODE_EXISTS)) {
+            bool listed = interner_find_name(&study->site->tlds, tree_label(&study->tree, id)) != INDEX_NONE;
+
+            if (node->evidence == EVIDENCE_NONE || (listed && node->time < study->site->tlds_date)) {
+                node->flags |= listed ? NODE_EXISTS : 0;
+                node->evidence = EVIDENCE_TLD_LIST;
+            }
+        }
+        if (study->site->public_zones)
+            sight_published(study, id, tree_name(&study->tree, id, ROOT, &name));
+    }
+}
+
+static void set_wildcard(struct study *study, uint32_t parent, bool present)
+{
+    struct node *node = study_node(study, parent);
+
+    node->flags = (node->flags & ~(uint32_t)NODE_WILDCARD) | (present ? NODE_WILDCARD : 0);
+}
+
+static int compare_probes(const void *a, const void *b)
+{
+    const struct probe_fact *x = a, *y = b;
+
+    return x->last != y->last ? COMPARE(x->last, y->last) : COMPARE(x->state, y->state);
+}
+
+static void sight_probes(struct study *study)
+{
+    size_t count = study->facts->probes.count;
+    struct probe_fact *probes = arena_copy(&study->arena, study->facts->probes.at, count * sizeof *probes);
+
+    qsort(probes, count, sizeof *probes, compare_probes);
+    for (const struct probe_fact *probe = probes; probe < probes + count; probe++) {
+        uint32_t id = tree_find(&study->tree, ROOT, facts_name(study->facts, probe->name));
+        unsigned groups = id != ROOT && study_node(study, id)->label[1] == '_' ? 1U << GROUP_SRV : 1U << GROUP_ADDRESS;
+
+        if (probe->subject == PROBE_WILDCARD)
+            set_wildcard(study, id, probe->state == STATE_DATA);
+        else
+            sight(study, id, (struct sighting){probe->state, groups, EVIDENCE_PROBE, probe->last});
+    }
+}
+
+/* Notes the highest name that the what-if brings into being: whoever holds that can answer for all beneath it. */
+static void mark_delegation(struct study *study, uint32_t id)
+{
+    uint32_t highest = NO_NODE;
+
+    for (; id != ROOT && !study_has(study, id, NODE_EXISTS); id = study_node(study, id)->parent)
+        highest = id;
+    if (highest != NO_NODE)
+        study_node(study, highest)->flags |= NODE_DELEGATION;
+}
+
+static void sight_what_ifs(struct study *study)
+{
+    VECTOR_EACH (what_if, &study->site->what_ifs) {
+        uint32_t id = tree_find(&study->tree, ROOT, what_if->name);
+        bool star = name_equal(name_first_label(what_if->name), NAME_LITERAL("\1*"));
+
+        if (what_if->is_private) {
+            set_private(study_node(study, id), what_if->state, EVERY_GROUP);
+            study_node(study, id)->flags |= NODE_PRIVATE_STATED;
+            continue;
+        }
+        if (what_if->state != STATE_ABSENT)
+            mark_delegation(study, id);
+        if (star)
+            set_wildcard(study, study_node(study, id)->parent, what_if->state == STATE_DATA);
+        sight(study, id, (struct sighting){what_if->state, EVERY_GROUP, EVIDENCE_WHAT_IF, INT64_MAX});
+    }
+}
+
+/* Whether what is known of `parent` is stronger or newer than what is known of `node` itself. */
+static bool overrides(const struct node *parent, const struct node *node)
+{
+    if (node->evidence == EVIDENCE_WHAT_IF)
+        return false;
+    return node->evidence == EVIDENCE_NONE || parent->evidence == EVIDENCE_WHAT_IF ||
+           (parent->time > node->time && !(node->flags & NODE_ANSWERED_INSIDE));
+}
+
+static void inherit_state(struct node *node, const struct node *parent)
+{
+    if (!(parent->flags & NODE_EXISTS) && parent->evidence != EVIDENCE_NONE && overrides(parent, node)) {
+        node->flags &= ~(uint32_t)NODE_EXISTS;
+        node->public_data = 0;
+    } else if (parent->flags & (NODE_WILDCARD | NODE_COVERED) && !(node->flags & NODE_EXISTS) && overrides(parent, node)) {
+        node->flags |= NODE_EXISTS | NODE_COVERED;
+        node->public_data = EVERY_GROUP;
+    } else {
+        return;
+    }
+    node->evidence = parent->evidence;
+    node->time = parent->time;
+}
+
+/* A suffix or zone is taken to be the site's, unless it is plain that nobody holds it. */
+static bool may_be_assumed(const struct study *study, uint32_t id)
+{
+    const struct node *domain = study_node(study, study_domain(study, id));
+
+    return study_has(study, id, NODE_SUFFIX | NODE_ZONE) &&
+           !study_has(study, id, NODE_OWNED | NODE_PUBLIC_SUFFIX | NODE_REVERSE) && states_tld_delegated(study, id) &&
+           (domain->flags & NODE_EXISTS || domain->evidence <= EVIDENCE_TRAFFIC) && !(domain->flags & NODE_DELEGATION);
+}
+
+static void carry_down(struct study *study)
+{
+    bool assume = study->assumptions && !study->site->owned.count;
+
+    for (uint32_t id = 1; id < study->tree.nodes.count; id++) {
+        struct node *node = study_node(study, id);
+        const struct node *parent = study_node(study, node->parent);
+
+        if (node->parent != ROOT)
+            inherit_state(node, parent);
+        node->flags |= parent->flags & NODE_DELEGATION;
+        if (parent->flags & NODE_ASSUMED || (assume && may_be_assumed(study, id)))
+            node->flags |= NODE_OWNED | NODE_ASSUMED;
+
+        float share = node->flags & NODE_EXISTS ? ldexpf(1, -node->depth) : 0;
+        node->local_ancestors = parent->local_ancestors + (node->flags & NODE_LOCAL ? share : 0);
+        node->other_ancestors = parent->other_ancestors + (node->flags & NODE_LOCAL ? 0 : share);
+    }
+}
+
+void states_settle(struct study *study)
+{
+    sight_traffic(study);
+    sight_files(study);
+    sight_probes(study);
+    if (study->what_ifs)
+        sight_what_ifs(study);
+    carry_down(study);
+}
+
+bool states_tld_delegated(const struct study *study, uint32_t node)
+{
+    uint32_t flags = study_node(study, tree_ancestor(&study->tree, node, 1))->flags;
+
+    return (flags & (NODE_EXISTS | NODE_DELEGATION)) == NODE_EXISTS;
+}
+
+static enum state state_from(bool exists, unsigned data, enum type_group group)
+{
+    return data >> group & 1 ? STATE_DATA : exists ? STATE_EXISTS : STATE_ABSENT;
+}
+
+struct standing states_standing(const struct study *study, uint32_t id, enum type_group group)
+{
+    const struct node *node = study_node(study, id);
+    struct standing standing = {
+        .local = node->flags & NODE_LOCAL,
+        .owned = node->flags & NODE_OWNED,
+        .unverified = node->flags & NODE_ASSUMED || (node->evidence == EVIDENCE_NONE && !(node->flags & NODE_OWNED)),
+        .public_state = state_from(node->flags & NODE_EXISTS, node->public_data, group),
+        .local_ancestors = node->local_ancestors,
+        .other_ancestors = node->other_ancestors,
+    };
+
+    standing.private_state = node->flags & (NODE_LOCAL | NODE_PRIVATE_STATED | NODE_PRIVATE_EXISTS)
+                                 ? state_from(node->flags & NODE_PRIVATE_EXISTS, node->private_data, group)
+                                 : standing.public_state;
+    return standing;
+}

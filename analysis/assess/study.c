@@ -1,0 +1,195 @@
+#include "analysis/assess/study.h"
+
+#include "base/sort.h"
+
+struct note *study_note(struct study *study, uint32_t node)
+{
+    if (!study_node(study, node)->note) {
+        VECTOR_ADD(&study->notes)->node = node;
+        study_node(study, node)->note = (uint32_t)study->notes.count;
+    }
+    return study_find_note(study, node);
+}
+
+struct server *study_server(struct study *study, const struct address *address)
+{
+    uint32_t id = interner_add(&study->server_keys, address, sizeof *address);
+
+    if (id == study->servers.count)
+        VECTOR_ADD(&study->servers)->address = *address;
+    return &study->servers.at[id];
+}
+
+const struct server *study_find_server(const struct study *study, const struct address *address)
+{
+    uint32_t id = interner_find(&study->server_keys, address, sizeof *address);
+
+    return id == INDEX_NONE ? NULL : &study->servers.at[id];
+}
+
+uint32_t study_domain(const struct study *study, uint32_t node)
+{
+    while (node != ROOT && !study_has(study, node, NODE_PUBLIC_SUFFIX) &&
+           !study_has(study, study_node(study, node)->parent, NODE_PUBLIC_SUFFIX))
+        node = study_node(study, node)->parent;
+    return node;
+}
+
+static int compare_shapes(const struct shape *a, const struct shape *b)
+{
+    int order = memcmp(a, b, offsetof(struct shape, count) + sizeof a->count);
+
+    for (size_t i = 0; !order && i < a->count; i++) {
+        const struct step *x = &a->steps[i], *y = &b->steps[i];
+
+        order = name_compare(x->suffix, y->suffix);
+        order = order ? order : memcmp(&x->result, &y->result, offsetof(struct step, wildcard_labels) + 1 - offsetof(struct step, result));
+    }
+    return order;
+}
+
+static int compare_chains(const void *a, const void *b, void *context)
+{
+    const struct chain_fact *x = ((const struct sort_item *)a)->item, *y = ((const struct sort_item *)b)->item;
+    int order = name_compare(facts_name(context, x->name), facts_name(context, y->name));
+
+    order = order ? order : compare_shapes(facts_shape(context, x->shape), facts_shape(context, y->shape));
+    return order ? order : COMPARE(x->bucket, y->bucket);
+}
+
+static int compare_upstream(const void *a, const void *b, void *context)
+{
+    const struct upstream_fact *x = ((const struct sort_item *)a)->item, *y = ((const struct sort_item *)b)->item;
+    int order = name_compare(facts_name(context, x->name), facts_name(context, y->name));
+
+    order = order ? order : memcmp(&x->server, &y->server, sizeof x->server);
+    return order ? order : memcmp(&x->result, &y->result, offsetof(struct upstream_fact, forwarded) + 1 - offsetof(struct upstream_fact, result));
+}
+
+/* Remembers the nodes of names and of shapes' suffixes, most of which recur. */
+struct node_cache {
+    uint32_t *names;
+    uint32_t (*suffixes)[MAX_CANDIDATES];
+};
+
+static uint32_t cached_node(struct study *study, uint32_t *slot, struct name name)
+{
+    if (*slot == ROOT && name.size)
+        *slot = tree_add(&study->tree, ROOT, name);
+    return *slot;
+}
+
+static void add_entry(struct study *study, struct node_cache *cache, const struct chain_fact *row, bool earlier)
+{
+    const struct shape *shape = facts_shape(study->facts, row->shape);
+    struct name name = facts_name(study->facts, row->name);
+    uint32_t given = cached_node(study, &cache->names[row->name], name);
+
+    *VECTOR_ADD(&study->entries) = (struct entry){.row = row,
+                                                  .shape = shape,
+                                                  .name = given,
+                                                  .candidates = (uint32_t)study->candidates.count,
+                                                  .meant = NO_NODE,
+                                                  .before = INDEX_NONE,
+                                                  .answered = (uint8_t)shape_answered(shape),
+                                                  .earlier = earlier};
+    for (size_t i = 0; i < shape->count; i++) {
+        uint32_t suffix = cached_node(study, &cache->suffixes[row->shape][i], shape->steps[i].suffix);
+        uint32_t candidate = suffix == ROOT ? given : tree_add(&study->tree, suffix, name);
+
+        *VECTOR_ADD(&study->candidates) = candidate;
+        study_node(study, candidate)->asked |= (uint8_t)(1U << shape->group);
+    }
+}
+
+static void add_entries(struct study *study, struct node_cache *cache, const struct chain_fact *rows, size_t count)
+{
+    struct sort_item *order = memory_alloc(count, sizeof *order);
+
+    for (size_t i = 0; i < count; i++)
+        order[i] = (struct sort_item){(uint64_t)rows[i].lookups.last, &rows[i]};
+    sort_items(order, count, compare_chains, (void *)study->facts);
+    for (size_t i = 0; i < count; i++) {
+        if (i + 8 < count)
+            __builtin_prefetch(order[i + 8].item);
+        add_entry(study, cache, order[i].item, rows == study->facts->precedents.at);
+    }
+    free(order);
+}
+
+static void add_upstream(struct study *study, struct node_cache *cache)
+{
+    const struct facts *facts = study->facts;
+    struct sort_item *order = memory_alloc(facts->upstream.count, sizeof *order);
+
+    for (size_t i = 0; i < facts->upstream.count; i++)
+        order[i] = (struct sort_item){(uint64_t)facts->upstream.at[i].seen.last, &facts->upstream.at[i]};
+    sort_items(order, facts->upstream.count, compare_upstream, (void *)facts);
+    for (size_t i = 0; i < facts->upstream.count; i++) {
+        const struct upstream_fact *row = order[i].item;
+
+        *VECTOR_ADD(&study->upstream) = row;
+        *VECTOR_ADD(&study->upstream_nodes) = cached_node(study, &cache->names[row->name], facts_name(facts, row->name));
+    }
+    free(order);
+}
+
+static void add_stated_names(struct study *study)
+{
+    VECTOR_EACH (zone, &study->site->local)
+        tree_add(&study->tree, ROOT, zone->name);
+    VECTOR_EACH (what_if, &study->site->what_ifs)
+        tree_add(&study->tree, ROOT, what_if->name);
+    VECTOR_EACH (probe, &study->facts->probes)
+        tree_add(&study->tree, ROOT, facts_name(study->facts, probe->name));
+}
+
+void study_begin(struct study *study, const struct facts *facts, const struct site *site)
+{
+    struct node_cache cache = {memory_alloc(facts->names.items.count, sizeof *cache.names),
+                               memory_alloc(facts->shapes.count, sizeof *cache.suffixes)};
+
+    *study = (struct study){.facts = facts, .site = site, .what_ifs = true, .assumptions = true};
+    tree_init(&study->tree, 2 * facts->chains.count);
+    VECTOR_RESERVE(&study->entries, facts->precedents.count + facts->chains.count);
+    add_entries(study, &cache, facts->precedents.at, facts->precedents.count);
+    add_entries(study, &cache, facts->chains.at, facts->chains.count);
+    add_upstream(study, &cache);
+    add_stated_names(study);
+    clients_gather(study);
+    free(cache.names);
+    free(cache.suffixes);
+}
+
+void study_run(struct study *study)
+{
+    zones_find_suffixes(study);
+    causes_reread(study);
+    zones_settle(study);
+    causes_find_rewrites(study);
+    states_settle(study);
+    causes_find(study);
+    scores_settle(study);
+}
+
+void study_free(struct study *study)
+{
+    VECTOR_EACH (server, &study->servers)
+        VECTOR_FREE(&server->lies);
+    tree_free(&study->tree);
+    VECTOR_FREE(&study->entries);
+    VECTOR_FREE(&study->candidates);
+    VECTOR_FREE(&study->upstream);
+    VECTOR_FREE(&study->upstream_nodes);
+    VECTOR_FREE(&study->notes);
+    VECTOR_FREE(&study->names);
+    VECTOR_FREE(&study->rulings);
+    VECTOR_FREE(&study->servers);
+    VECTOR_FREE(&study->clients);
+    VECTOR_FREE(&study->member_clients);
+    VECTOR_FREE(&study->hints);
+    interner_free(&study->ruling_keys);
+    interner_free(&study->server_keys);
+    interner_free(&study->members);
+    arena_free(&study->arena);
+}

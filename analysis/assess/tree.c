@@ -1,0 +1,95 @@
+#include "analysis/assess/tree.h"
+
+#include "base/random.h"
+
+void tree_init(struct tree *tree, size_t expected)
+{
+    *tree = (struct tree){.key = random_u64()};
+    VECTOR_RESERVE(&tree->nodes, expected + 1);
+    index_reserve(&tree->index, expected);
+    VECTOR_ADD(&tree->nodes)->label = (const uint8_t *)"";
+}
+
+void tree_free(struct tree *tree)
+{
+    VECTOR_FREE(&tree->nodes);
+    index_free(&tree->index);
+}
+
+static uint32_t find_child(const struct tree *tree, uint32_t parent, struct name label, uint32_t *hash)
+{
+    *hash = hash_bytes(tree->key + parent * UINT64_C(0x9e3779b97f4a7c15), label.wire, label.size);
+    INDEX_EACH (id, &tree->index, *hash)
+        if (tree->nodes.at[id].parent == parent && name_equal(tree_label(tree, id), label))
+            return id;
+    return NO_NODE;
+}
+
+static size_t split(struct name name, uint8_t starts[static NAME_MAX_LABELS])
+{
+    size_t count = 0;
+
+    for (size_t at = 0; at < name.size; at += name.wire[at] + (size_t)1)
+        starts[count++] = (uint8_t)at;
+    return count;
+}
+
+uint32_t tree_add(struct tree *tree, uint32_t under, struct name name)
+{
+    uint8_t starts[NAME_MAX_LABELS];
+
+    for (size_t i = split(name, starts); i--;) {
+        struct name label = name_first_label(name_tail(name, starts[i]));
+        uint32_t hash, child = find_child(tree, under, label, &hash);
+
+        if (child == NO_NODE) {
+            uint8_t depth = (uint8_t)(tree->nodes.at[under].depth + 1);
+
+            child = (uint32_t)tree->nodes.count;
+            *VECTOR_ADD(&tree->nodes) = (struct node){.label = label.wire, .parent = under, .depth = depth};
+            index_add(&tree->index, hash, child);
+        }
+        under = child;
+    }
+    return under;
+}
+
+uint32_t tree_find(const struct tree *tree, uint32_t under, struct name name)
+{
+    uint8_t starts[NAME_MAX_LABELS];
+    uint32_t hash;
+
+    for (size_t i = split(name, starts); i-- && under != NO_NODE;)
+        under = find_child(tree, under, name_first_label(name_tail(name, starts[i])), &hash);
+    return under;
+}
+
+uint32_t tree_topmost(const struct tree *tree, uint32_t id, uint32_t flags)
+{
+    uint32_t found = NO_NODE;
+
+    for (; id != ROOT; id = tree->nodes.at[id].parent)
+        found = tree->nodes.at[id].flags & flags ? id : found;
+    return found;
+}
+
+struct name tree_name(const struct tree *tree, uint32_t id, uint32_t above, struct name_buffer *out)
+{
+    for (out->size = 0; id != above; id = tree->nodes.at[id].parent) {
+        struct name label = tree_label(tree, id);
+
+        if (out->size + label.size > NAME_MAX_SIZE)
+            break;
+        memcpy(out->wire + out->size, label.wire, label.size);
+        out->size = (uint8_t)(out->size + label.size);
+    }
+    return name_of(out);
+}
+
+char *tree_text(const struct tree *tree, uint32_t id, struct arena *arena)
+{
+    struct name_buffer name;
+    char text[NAME_MAX_TEXT];
+
+    return arena_copy(arena, text, name_format(text, tree_name(tree, id, ROOT, &name)) + 1);
+}

@@ -1,0 +1,46 @@
+/* One name through the model, with the working shown. */
+#pragma once
+
+#include "analysis/assess.h"
+
+struct explained_candidate {
+    const char *name;
+    struct standing standing;
+    bool suspect, assumed;  /* `assumed`: owned only by assumption */
+    enum evidence evidence; /* for its public state */
+    LIST(const char *) ancestors; /* those, with itself, that exist publicly; the TLD first */
+};
+
+struct explained_chain {
+    struct report_chain seen; /* without steps if it does not come from traffic */
+    const char *verdict;      /* why it differs from the chain meant or is not scored; or NULL */
+    uint64_t clients;
+    LIST(const char *) sample_clients;
+    LIST(struct explained_candidate) meant;
+    double locality;
+    struct score score;
+};
+
+/* All of it lives in `arena`. */
+struct explanation {
+    struct arena arena;
+    const char *name;
+    uint64_t lookups, busiest;
+    bool importance_by_rule;
+    double importance, probability, risk;
+    LIST(struct explained_chain) chains; /* the busiest first */
+};
+
+struct question {
+    struct name name;
+    bool rooted;
+    struct profile profile;
+    enum { EXPECT_UNSTATED, EXPECT_CANDIDATE, EXPECT_NEGATIVE } expect;
+    struct name candidate;
+};
+
+/* From the site alone. Unless it is stated, the candidate meant is the first with private data, if any has. */
+bool explain_question(struct explanation *out, const struct question *question, const struct site *site, struct error *error);
+
+/* From the lookups of `name`, or failing that from those that tried it as a candidate. False if there are none. */
+bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site);

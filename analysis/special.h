@@ -1,0 +1,18 @@
+/* Names that mean something by themselves. */
+#pragma once
+
+#include "base/name.h"
+
+/* Names, as text, whose answer is handed credentials; up to a NULL. */
+extern const char *const credential_labels[];
+
+/* Whether `name` starts with one of them. */
+bool special_is_credential(struct name name);
+
+/* Whether this very name is reserved for local use, so that no stranger can hold it or a name under it. */
+bool special_is_reserved(struct name name);
+
+/* Whether a label is com, net or org: one that a private name rarely holds. */
+bool special_is_common_tld(struct name label);
+/* Whether a label is one slip of the finger from such a TLD. */
+bool special_is_mistyped_tld(struct name label);
