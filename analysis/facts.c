@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 
-enum { MAX_TICKS = 8 << 20, STEP_KEY_SIZE = 5 };
+enum { STEP_KEY_SIZE = 5 };
 
 void seen_merge(struct seen *into, const struct seen *from)
 {
@@ -118,21 +118,26 @@ struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact 
     struct chain_fact key = {.name = row->name, .shape = row->shape};
     struct chain_fact *sum = merge_chain(facts, FIND_ROW(facts, &facts->chains, &key, shape), row);
 
-    if (facts->ticks.count < MAX_TICKS)
+    if (facts->ticks.count < FACTS_MAX_TICKS)
         *VECTOR_ADD(&facts->ticks) =
             (struct chain_tick){(uint32_t)(sum - facts->chains.at), (uint32_t)MIN_OF(row->lookups.count, UINT32_MAX),
                                 (uint32_t)(row->lookups.first / SECOND), (uint32_t)(row->lookups.last / SECOND)};
     return sum;
 }
 
-struct client_fact *facts_add_client(struct facts *facts, const struct client_fact *row)
+void client_fact_merge(struct client_fact *into, const struct client_fact *row)
 {
-    struct client_fact *into = FIND_ROW(facts, &facts->clients, row, site);
-
     seen_merge(&into->lookups, &row->lookups);
     into->queries += row->queries;
     into->hours |= row->hours;
     into->hours_seen += row->hours_seen;
+}
+
+struct client_fact *facts_add_client(struct facts *facts, const struct client_fact *row)
+{
+    struct client_fact *into = FIND_ROW(facts, &facts->clients, row, site);
+
+    client_fact_merge(into, row);
     return into;
 }
 

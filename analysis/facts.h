@@ -14,6 +14,8 @@
 
 #define BUCKET_SPAN HOUR
 
+enum { FACTS_MAX_TICKS = 8 << 20 };
+
 /* Counts add up, and the times widen. */
 struct seen {
     uint64_t count;
@@ -136,6 +138,7 @@ struct facts {
 };
 
 void seen_merge(struct seen *into, const struct seen *from);
+void client_fact_merge(struct client_fact *into, const struct client_fact *row);
 
 /* These give numbers for rows, and keep their own copies. */
 uint32_t facts_name_id(struct facts *facts, struct name name);

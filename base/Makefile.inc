@@ -14,3 +14,4 @@ libnamesake_a_SOURCES += \
 libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h
 libnamesake_a_SOURCES += base/pseudonym.h
 libnamesake_a_SOURCES += base/crew.c base/crew.h
+libnamesake_a_SOURCES += base/sort.c base/sort.h

@@ -15,13 +15,18 @@ static void place(struct index *index, struct index_slot slot)
     index->slots[position & index->mask] = slot;
 }
 
-static void grow(struct index *index)
+void index_reserve(struct index *index, size_t count)
 {
     struct index old = *index;
+    size_t size = FIRST_SIZE;
 
-    if (old.mask >= UINT32_MAX / 2)
+    if (count > UINT32_MAX / 4)
         memory_exhausted();
-    index->mask = old.slots ? 2 * old.mask + 1 : FIRST_SIZE - 1;
+    while (size < 2 * count)
+        size *= 2;
+    if (size - 1 <= old.mask)
+        return;
+    index->mask = (uint32_t)(size - 1);
     index->slots = memory_alloc(index->mask + (size_t)1, sizeof *index->slots);
     for (uint32_t i = 0; old.slots && i <= old.mask; i++)
         if (old.slots[i].item)
@@ -32,7 +37,7 @@ static void grow(struct index *index)
 void index_add(struct index *index, uint32_t hash, uint32_t item)
 {
     if (!index->slots || index->count > index->mask / 2)
-        grow(index);
+        index_reserve(index, index->count + (size_t)1);
     place(index, (struct index_slot){hash, item + 1});
     index->count++;
 }

@@ -56,6 +56,8 @@ static inline size_t index_bytes(const struct index *index)
     return index->slots ? (index->mask + (size_t)1) * sizeof *index->slots : 0;
 }
 
+/* Makes room for `count` items in all. */
+void index_reserve(struct index *index, size_t count);
 void index_add(struct index *index, uint32_t hash, uint32_t item);
 /* The item must be there. */
 void index_remove(struct index *index, uint32_t hash, uint32_t item);

@@ -26,3 +26,4 @@ dist_completion_DATA = cli/completion/namesake
 libnamesake_a_SOURCES += cli/fleet_flags.h
 libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h
 libnamesake_a_SOURCES += cli/feed.c cli/feed.h cli/pipeline.c
+libnamesake_a_SOURCES += cli/commands/lookups.c

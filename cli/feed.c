@@ -181,6 +181,7 @@ static void *run(void *argument)
             break;
         take_packet(feed, &packet, status);
     }
+    decoder_finish(feed->decoder);
     if (feed->now)
         note_time(feed, feed->now);
     feed->batch->final = true;

@@ -177,7 +177,7 @@ void exchange_record(struct exchange *exchange, const struct message *message)
     exchange->port = message_client_port(message);
     if (!(message->flags & FLAG_RESPONSE)) {
         exchange->asked = message->time;
-        exchange->queries += exchange->queries < UINT16_MAX;
+        exchange->queries = (uint16_t)MIN_OF(exchange->queries + 1, UINT16_MAX);
         return;
     }
 

@@ -14,7 +14,7 @@ const struct command *const commands[] = {
 
     /* history */
 
-    /* lookups */
+    &lookups_command,
 
     &messages_command,
 

@@ -1,0 +1,88 @@
+#include "base/sort.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { RADIX_BITS = 11, RADIX = 1 << RADIX_BITS, FEW = 24 };
+
+static void insertion_sort(struct sort_item *items, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        struct sort_item item = items[i];
+        size_t place = i;
+
+        for (; place && items[place - 1].key > item.key; place--)
+            items[place] = items[place - 1];
+        items[place] = item;
+    }
+}
+
+/* A radix sort from the highest bit in which the keys differ. It goes at most 16 deep. */
+static void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
+{
+    uint64_t differing = 0;
+
+    if (count <= FEW) {
+        insertion_sort(items, count);
+        return;
+    }
+    for (size_t i = 1; i < count; i++)
+        differing |= items[i].key ^ items[0].key;
+    if (!differing)
+        return;
+
+    int bits = MIN_OF(63 - __builtin_clzl(count), RADIX_BITS), shift = MAX_OF(64 - __builtin_clzll(differing) - bits, 0);
+    size_t classes = (size_t)1 << bits, ends[RADIX + 1];
+
+    memset(ends, 0, (classes + 1) * sizeof *ends);
+    for (size_t i = 0; i < count; i++)
+        ends[(items[i].key >> shift & (classes - 1)) + 1]++;
+    for (size_t class = 1; class < classes; class++)
+        ends[class] += ends[class - 1];
+    for (size_t i = 0; i < count; i++)
+        spare[ends[items[i].key >> shift & (classes - 1)]++] = items[i];
+    memcpy(items, spare, count * sizeof *items);
+    for (size_t class = 0, start = 0; class < classes; start = ends[class++])
+        if (ends[class] - start > 1)
+            sort_by_key(items + start, spare, ends[class] - start);
+}
+
+void sort_items(struct sort_item *items, size_t count, int (*compare)(const void *, const void *, void *),
+                void *context)
+{
+    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
+
+    sort_by_key(items, spare, count);
+    free(spare);
+    for (size_t start = 0, end = 1; start < count; start = end++) {
+        while (end < count && items[end].key == items[start].key)
+            end++;
+        if (end - start > 1)
+            qsort_r(items + start, end - start, sizeof *items, compare, context);
+    }
+}
+
+void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count)
+{
+    char *base = array, *held = memory_alloc(1, size);
+
+    for (size_t start = 0; start < count; start++) {
+        size_t place = start;
+
+        if (!items[start].item)
+            continue;
+        memcpy(held, base + start * size, size);
+        while (items[place].item != base + start * size) {
+            const char *from = items[place].item;
+
+            memcpy(base + place * size, from, size);
+            items[place].item = NULL;
+            place = (size_t)(from - base) / size;
+        }
+        memcpy(base + place * size, held, size);
+        items[place].item = NULL;
+    }
+    free(held);
+}

@@ -1,0 +1,17 @@
+/* Sorting many things by a number first, which is several times faster than qsort(). */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct sort_item {
+    uint64_t key;
+    const void *item;
+};
+
+/* Sorts by key, and those with equal keys by `compare`, which is given two struct sort_item and `context`. */
+void sort_items(struct sort_item *items, size_t count, int (*compare)(const void *, const void *, void *),
+                void *context);
+
+/* Puts an array into the order of `items`, which point into it, and are spoiled. */
+void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count);
