@@ -6,8 +6,8 @@
 struct explained_candidate {
     const char *name;
     struct standing standing;
-    bool suspect, assumed;  /* `assumed`: owned only by assumption */
-    enum evidence evidence; /* for its public state */
+    bool suspect, assumed;        /* `assumed`: owned only by assumption */
+    enum evidence evidence;       /* for its public state */
     LIST(const char *) ancestors; /* those, with itself, that exist publicly; the TLD first */
 };
 
@@ -40,7 +40,8 @@ struct question {
 };
 
 /* From the site alone. Unless it is stated, the candidate meant is the first with private data, if any has. */
-bool explain_question(struct explanation *out, const struct question *question, const struct site *site, struct error *error);
+bool explain_question(struct explanation *out, const struct question *question, const struct site *site,
+                      struct error *error);
 
 /* From the lookups of `name`, or failing that from those that tried it as a candidate. False if there are none. */
 bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site);

@@ -36,8 +36,8 @@ static bool is_private_reverse_zone(struct name name)
     if (!prefix_from_reverse_name(&prefix, name))
         return false;
 
-    struct address last = prefix_graft(&prefix, &(struct address){{255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255,
-                                                                   255, 255, 255, 255, 255}});
+    struct address last = prefix_graft(
+        &prefix, &(struct address){{255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255}});
     return address_is_private(&prefix.address) && address_is_private(&last);
 }
 

@@ -33,18 +33,19 @@ static void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t
     if (!differing)
         return;
 
-    int bits = MIN_OF(63 - __builtin_clzl(count), RADIX_BITS), shift = MAX_OF(64 - __builtin_clzll(differing) - bits, 0);
+    int bits = MIN_OF(63 - __builtin_clzl(count), RADIX_BITS),
+        shift = MAX_OF(64 - __builtin_clzll(differing) - bits, 0);
     size_t classes = (size_t)1 << bits, ends[RADIX + 1];
 
     memset(ends, 0, (classes + 1) * sizeof *ends);
     for (size_t i = 0; i < count; i++)
         ends[(items[i].key >> shift & (classes - 1)) + 1]++;
-    for (size_t class = 1; class < classes; class++)
+    for (size_t class = 1; class < classes; class ++)
         ends[class] += ends[class - 1];
     for (size_t i = 0; i < count; i++)
         spare[ends[items[i].key >> shift & (classes - 1)]++] = items[i];
     memcpy(items, spare, count * sizeof *items);
-    for (size_t class = 0, start = 0; class < classes; start = ends[class++])
+    for (size_t class = 0, start = 0; class < classes; start = ends[class ++])
         if (ends[class] - start > 1)
             sort_by_key(items + start, spare, ends[class] - start);
 }

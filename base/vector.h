@@ -17,7 +17,7 @@
     ((v)->at = vector_room((v)->at, (v)->count, &(v)->capacity, sizeof *(v)->at), &(v)->at[(v)->count++])
 
 /* Makes room for `n` items in all. */
-#define VECTOR_RESERVE(v, n) \
+#define VECTOR_RESERVE(v, n)                                                                                           \
     ((n) > (v)->capacity ? (void)((v)->at = memory_resize((v)->at, (v)->capacity = (n), sizeof *(v)->at)) : (void)0)
 
 #define VECTOR_EACH(item, v)                                                                                           \

@@ -25,3 +25,4 @@ page_files = reports/html/page.html reports/html/findings.html reports/html/name
 page_files += reports/html/style.css reports/html/script.js
 EXTRA_DIST += $(page_files)
 BUILT_SOURCES += $(page_files:=.inc)
+libnamesake_a_SOURCES += reports/json_name.h

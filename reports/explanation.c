@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 
-#include "reports/sentences.h"
 #include "reports/phrases.h"
+#include "reports/sentences.h"
 #include "reports/tables.h"
 
 enum { MOST_CHAINS = 8 };
@@ -43,8 +43,11 @@ static void write_candidate(FILE *out, const struct explained_chain *chain, size
 
     fprintf(out, "  %2zu.  %s, %s\n", i + 1, candidate->name, role_of(chain, i));
     fprintf(out, "       place           %s, %s\n", standing->local ? "local" : "not local",
-            candidate->assumed ? "assumed to be owned" : standing->owned ? "owned" : "not owned");
-    fprintf(out, "       public state    %s (%s)\n", state_word(standing->public_state), evidence_words(candidate->evidence));
+            candidate->assumed ? "assumed to be owned"
+            : standing->owned  ? "owned"
+                               : "not owned");
+    fprintf(out, "       public state    %s (%s)\n", state_word(standing->public_state),
+            evidence_words(candidate->evidence));
     if (standing->local || standing->private_state != standing->public_state)
         fprintf(out, "       private state   %s\n", state_word(standing->private_state));
     if (candidate->suspect)
@@ -59,12 +62,15 @@ static void write_arithmetic(FILE *out, const struct explained_chain *chain)
     bool any = false;
 
     fprintf(out, "\n  locality h   %.4g\n", chain->locality);
-    fprintf(out, "  away         %.4g: %s\n", score->away, score->away > 0 ? "1-h, since a candidate is local" : "no candidate is local, or clients never leave");
-    fprintf(out, "  wrong        %.4g = h * [a suspect has private data] + (1-h) * [a suspect has public data]\n", score->wrong);
+    fprintf(out, "  away         %.4g: %s\n", score->away,
+            score->away > 0 ? "1-h, since a candidate is local" : "no candidate is local, or clients never leave");
+    fprintf(out, "  wrong        %.4g = h * [a suspect has private data] + (1-h) * [a suspect has public data]\n",
+            score->wrong);
     fprintf(out, "  probability  %.4g = max(away, wrong)\n", score->probability);
     fprintf(out, "  exposure     %.4g = 1 - ", score->exposure);
     for (size_t i = 0; i < chain->meant.count; i++) {
-        double risk = i + 1 == chain->meant.count ? MAX_OF(score->false_positive[i], score->leakage) : score->false_positive[i];
+        double risk =
+            i + 1 == chain->meant.count ? MAX_OF(score->false_positive[i], score->leakage) : score->false_positive[i];
 
         if (chain->meant.at[i].suspect || risk > 0)
             fprintf(out, "%s(1 - %.4g)", any ? " * " : "", risk);
@@ -78,9 +84,11 @@ static void write_chain(FILE *out, const struct explained_chain *chain)
     struct arena arena = {0};
 
     if (chain->seen.steps.count) {
-        fprintf(out, "\n%s from %s", phrase_count(chain->seen.lookups, "lookup").text, phrase_count(chain->clients, "client").text);
+        fprintf(out, "\n%s from %s", phrase_count(chain->seen.lookups, "lookup").text,
+                phrase_count(chain->clients, "client").text);
         if (chain->sample_clients.count)
-            fprintf(out, ": %s", sentence_list(&arena, chain->sample_clients.at, chain->sample_clients.count, chain->clients));
+            fprintf(out, ": %s",
+                    sentence_list(&arena, chain->sample_clients.at, chain->sample_clients.count, chain->clients));
         fprintf(out, "\n  %s\n", sentence_chain(&arena, &chain->seen));
     }
     if (chain->verdict)
@@ -108,18 +116,21 @@ void explanation_write_text(FILE *out, const struct explanation *explanation)
     for (size_t i = 0; i < shown; i++)
         write_chain(out, &explanation->chains.at[i]);
     if (shown < explanation->chains.count)
-        fprintf(out, "\nAnd %s; --format json has them all.\n", phrase_count(explanation->chains.count - shown, "rarer chain").text);
+        fprintf(out, "\nAnd %s; --format json has them all.\n",
+                phrase_count(explanation->chains.count - shown, "rarer chain").text);
     fprintf(out, "\nimportance  %.4g", explanation->importance);
     if (explanation->importance_by_rule)
         fputs(", set by a rule\n", out);
     else if (explanation->lookups)
-        fprintf(out, " = ln(1 + %" PRIu64 " lookups) / ln(1 + %" PRIu64 " of the busiest name)\n", explanation->lookups, explanation->busiest);
+        fprintf(out, " = ln(1 + %" PRIu64 " lookups) / ln(1 + %" PRIu64 " of the busiest name)\n", explanation->lookups,
+                explanation->busiest);
     else
         fputs(", for want of traffic (--db)\n", out);
     fprintf(out, "risk        %.4g = importance * exposure%s\n", explanation->risk,
             explanation->chains.count > 1 ? ", the mean over these lookups" : "");
     if (is_unverified(explanation))
-        fputs("\nUnverified: a state with no evidence counts as absent, or ownership was assumed. Settle it with --owned,\n"
+        fputs("\nUnverified: a state with no evidence counts as absent, or ownership was assumed. Settle it with "
+              "--owned,\n"
               "--public-zone, or namesake probe public --db FILE --server OUTSIDE.\n",
               out);
 }
@@ -129,15 +140,18 @@ static json_t *describe_candidate(const struct explained_chain *chain, size_t i)
     const struct explained_candidate *candidate = &chain->meant.at[i];
     const struct standing *standing = &candidate->standing;
 
-    return OBJECT("name", tables_text(candidate->name), "suspect", json_boolean(candidate->suspect), "local", json_boolean(standing->local),
-                  "owned", json_boolean(standing->owned), "public", tables_text(state_word(standing->public_state)),
-                  "private", tables_text(state_word(standing->private_state)), "evidence", tables_text(evidence_words(candidate->evidence)),
-                  "false_positive", json_real(chain->score.false_positive[i]));
+    return OBJECT("name", tables_text(candidate->name), "suspect", json_boolean(candidate->suspect), "local",
+                  json_boolean(standing->local), "owned", json_boolean(standing->owned), "public",
+                  tables_text(state_word(standing->public_state)), "private",
+                  tables_text(state_word(standing->private_state)), "evidence",
+                  tables_text(evidence_words(candidate->evidence)), "false_positive",
+                  json_real(chain->score.false_positive[i]));
 }
 
 static json_t *describe_chain(const struct explained_chain *chain)
 {
-    json_t *seen = memory_check(json_array()), *candidates = memory_check(json_array()), *clients = memory_check(json_array());
+    json_t *seen = memory_check(json_array()), *candidates = memory_check(json_array()),
+           *clients = memory_check(json_array());
 
     for (size_t i = 0; i < chain->seen.steps.count; i++)
         json_array_append_new(seen, tables_text(chain->seen.steps.at[i].candidate));
@@ -145,8 +159,9 @@ static json_t *describe_chain(const struct explained_chain *chain)
         json_array_append_new(candidates, describe_candidate(chain, i));
     for (size_t i = 0; i < chain->sample_clients.count; i++)
         json_array_append_new(clients, tables_text(chain->sample_clients.at[i]));
-    return OBJECT("seen", seen, "lookups", json_integer((json_int_t)chain->seen.lookups), "clients", json_integer((json_int_t)chain->clients),
-                  "sample_clients", clients, "note", tables_text(chain->verdict), "candidates", candidates, "locality", json_real(chain->locality),
+    return OBJECT("seen", seen, "lookups", json_integer((json_int_t)chain->seen.lookups), "clients",
+                  json_integer((json_int_t)chain->clients), "sample_clients", clients, "note",
+                  tables_text(chain->verdict), "candidates", candidates, "locality", json_real(chain->locality),
                   "leakage", json_real(chain->score.leakage), "probability", json_real(chain->score.probability),
                   "exposure", json_real(chain->score.exposure));
 }
@@ -161,9 +176,9 @@ void explanation_write_json(FILE *out, const struct explanation *explanation)
     for (size_t i = 0; i < explanation->chains.count; i++)
         json_array_append_new(chains, describe_chain(&explanation->chains.at[i]));
 
-    json_t *object = OBJECT("name", tables_text(explanation->name), "chain", chain, "probability", json_real(explanation->probability),
-                            "risk", json_real(explanation->risk), "importance", json_real(explanation->importance),
-                            "unverified", json_boolean(is_unverified(explanation)),
+    json_t *object = OBJECT("name", tables_text(explanation->name), "chain", chain, "probability",
+                            json_real(explanation->probability), "risk", json_real(explanation->risk), "importance",
+                            json_real(explanation->importance), "unverified", json_boolean(is_unverified(explanation)),
                             "lookups", json_integer((json_int_t)explanation->lookups), "chains", chains);
     json_dumpf(object, out, JSON_COMPACT | JSON_REAL_PRECISION(9));
     fputc('\n', out);

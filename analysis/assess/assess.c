@@ -29,7 +29,8 @@ static int compare_rules(const void *a, const void *b)
 static void report_rules(const struct study *study, struct report *report)
 {
     size_t count = site_rule_count(study->site);
-    struct hit_counts hits = {memory_alloc(count, sizeof *hits.lookups), memory_alloc(count, sizeof *hits.last_counted)};
+    struct hit_counts hits = {memory_alloc(count, sizeof *hits.lookups),
+                              memory_alloc(count, sizeof *hits.last_counted)};
     struct arena *arena = &report->arena;
     const char *file = "";
 
@@ -46,8 +47,9 @@ static void report_rules(const struct study *study, struct report *report)
 
         if (rule->origin.file && strcmp(rule->origin.file, file) != 0)
             file = arena_strdup(arena, rule->origin.file);
-        report->rules.at[report->rules.count] = (struct report_rule){arena_strdup(arena, rule->pattern), rule->tag ? arena_strdup(arena, rule->tag) : NULL,
-                                                                     file, rule->origin.line, hits.lookups[report->rules.count]};
+        report->rules.at[report->rules.count] =
+            (struct report_rule){arena_strdup(arena, rule->pattern), rule->tag ? arena_strdup(arena, rule->tag) : NULL,
+                                 file, rule->origin.line, hits.lookups[report->rules.count]};
     }
     qsort(report->rules.at, count, sizeof *report->rules.at, compare_rules);
     free(hits.lookups);

@@ -59,7 +59,8 @@ static uint32_t answered_node(const struct study *study, const struct entry *ent
 /* Whether the entry got an answer that is meant to be used, whoever it came from. */
 static bool has_plain_answer(const struct entry *entry)
 {
-    return entry_is_positive(entry) && !(answered_step(entry)->marks & (STEP_BLOCKED | STEP_AUTOPATH | STEP_INTERRUPTED));
+    return entry_is_positive(entry) &&
+           !(answered_step(entry)->marks & (STEP_BLOCKED | STEP_AUTOPATH | STEP_INTERRUPTED));
 }
 
 static bool is_listed(const struct study *study, uint32_t tld)
@@ -72,8 +73,8 @@ static bool may_be_rewritten(const struct study *study, const struct entry *entr
     if (!has_plain_answer(entry) || address_is_none(&entry->row->answer) || address_is_loopback(&entry->row->answer))
         return false;
     /* A resolver's own names for its hosts may well be dotless, but no browser's probe is one of them. */
-    return entry->shape->marks & SHAPE_PROBE ||
-           (!study_has(study, answered_node(study, entry), NODE_LOCAL) && !(answered_step(entry)->marks & STEP_PRIVATE));
+    return entry->shape->marks & SHAPE_PROBE || (!study_has(study, answered_node(study, entry), NODE_LOCAL) &&
+                                                 !(answered_step(entry)->marks & STEP_PRIVATE));
 }
 
 /* One address under several TLDs that nothing shows to exist. */
@@ -89,8 +90,8 @@ static void find_lies(struct study *study)
         if (study_has(study, tld, NODE_CUT) || is_listed(study, tld) ||
             study_has(study, study_domain(study, node), NODE_CUT))
             continue;
-        count_answer(&table, (struct answer_evidence){.server = entry->shape->server, .answer = entry->row->answer}, tld,
-                     node == tld || study_has(study, tld, NODE_RESERVED));
+        count_answer(&table, (struct answer_evidence){.server = entry->shape->server, .answer = entry->row->answer},
+                     tld, node == tld || study_has(study, tld, NODE_RESERVED));
     }
     VECTOR_EACH (row, &table.rows)
         if (row->names + (row->telling > 0) >= 3)
@@ -120,14 +121,16 @@ static bool is_real_name(const struct study *study, uint32_t name)
     const struct node *node = study_node(study, name);
 
     return node->depth >= 2 && !(node->flags & NODE_LOCAL) &&
-           (node->public_data || special_is_common_tld(tree_label(&study->tree, tree_ancestor(&study->tree, name, 1))) ||
+           (node->public_data ||
+            special_is_common_tld(tree_label(&study->tree, tree_ancestor(&study->tree, name, 1))) ||
             (study_has(study, study_domain(study, name), NODE_CUT) && states_tld_delegated(study, name)));
 }
 
 /* The ancestor beneath which a candidate reads as a real name with a suffix after it, or NO_NODE. */
 static uint32_t suffix_after_real_name(const struct study *study, uint32_t candidate)
 {
-    for (uint32_t id = study_node(study, candidate)->parent; study_node(study, id)->depth > 2; id = study_node(study, id)->parent)
+    for (uint32_t id = study_node(study, candidate)->parent; study_node(study, id)->depth > 2;
+         id = study_node(study, id)->parent)
         if (special_is_common_tld(tree_label(&study->tree, id)))
             return study_node(study, id)->parent;
     return NO_NODE;
@@ -135,8 +138,8 @@ static uint32_t suffix_after_real_name(const struct study *study, uint32_t candi
 
 static bool is_lone_answer(const struct entry *entry)
 {
-    return entry->shape->count == 1 && !entry->shape->steps[0].suffix.size && has_plain_answer(entry) && !entry->cause &&
-           !entry->idle;
+    return entry->shape->count == 1 && !entry->shape->steps[0].suffix.size && has_plain_answer(entry) &&
+           !entry->cause && !entry->idle;
 }
 
 static uint64_t lookups_by(const struct study *study, const struct sketch *clients)
@@ -152,8 +155,8 @@ static uint64_t lookups_by(const struct study *study, const struct sketch *clien
 }
 
 /*
- * A wildcard at a client's first suffix answers everything, so the client never shows its search list. What it does show
- * is that real names with one ending and one answer make up much of all it asks.
+ * A wildcard at a client's first suffix answers everything, so the client never shows its search list. What it does
+ * show is that real names with one ending and one answer make up much of all it asks.
  */
 static void find_hidden_suffixes(struct study *study)
 {
@@ -165,7 +168,8 @@ static void find_hidden_suffixes(struct study *study)
         if (suffix == NO_NODE || study_has(study, suffix, NODE_SUFFIX) || address_is_loopback(&entry->row->answer))
             continue;
 
-        struct answer_evidence *row = count_answer(&table, (struct answer_evidence){.node = suffix, .answer = entry->row->answer}, entry->name, true);
+        struct answer_evidence *row = count_answer(
+            &table, (struct answer_evidence){.node = suffix, .answer = entry->row->answer}, entry->name, true);
         row->lookups += entry->row->lookups.count;
         sketch_merge(&row->clients, &entry->row->clients, &study->arena);
     }
@@ -185,7 +189,8 @@ static void reread_lone_answers(struct study *study)
 
         if (suffix == NO_NODE || !study_has(study, suffix, NODE_SUFFIX))
             continue;
-        entry->name = tree_add(&study->tree, ROOT, name_head(whole, tree_name(&study->tree, entry->name, suffix, &head).size));
+        entry->name =
+            tree_add(&study->tree, ROOT, name_head(whole, tree_name(&study->tree, entry->name, suffix, &head).size));
     }
 }
 
@@ -204,17 +209,20 @@ static bool repeats_suffix(const struct study *study, const struct entry *entry,
 static void gather_wildcard_evidence(struct study *study, struct answer_table *table)
 {
     VECTOR_EACH (entry, &study->entries) {
-        uint32_t suffix = has_plain_answer(entry) && !entry->cause ? entry_suffix(study, entry, answered_node(study, entry)) : ROOT;
+        uint32_t suffix =
+            has_plain_answer(entry) && !entry->cause ? entry_suffix(study, entry, answered_node(study, entry)) : ROOT;
 
         if (suffix == ROOT || !study_has(study, suffix, NODE_SUFFIX) || entry->shape->marks & SHAPE_FOLDED)
             continue;
 
         /* A master file's missing dot makes real records of names like www.example.com.example.com. */
-        bool telling = (is_real_name(study, entry->name) && !repeats_suffix(study, entry, suffix)) || (entry->idle && entry->shape->marks & SHAPE_PROBE);
+        bool telling = (is_real_name(study, entry->name) && !repeats_suffix(study, entry, suffix)) ||
+                       (entry->idle && entry->shape->marks & SHAPE_PROBE);
         const struct note *note = study_find_note(study, suffix);
         if (!telling && note && note->denied)
             continue;
-        count_answer(table, (struct answer_evidence){.node = suffix, .answer = entry->row->answer}, entry->name, telling);
+        count_answer(table, (struct answer_evidence){.node = suffix, .answer = entry->row->answer}, entry->name,
+                     telling);
         if (telling)
             count_answer(table, (struct answer_evidence){.node = suffix, .server = {{1}}}, entry->name, true);
     }
@@ -291,7 +299,8 @@ static void note_precedents(struct study *study)
                 continue;
 
             struct note *note = study_note(study, node);
-            if (!note->skipped_by || entry->row->lookups.first < study->entries.at[note->skipped_by - 1].row->lookups.first)
+            if (!note->skipped_by ||
+                entry->row->lookups.first < study->entries.at[note->skipped_by - 1].row->lookups.first)
                 note->skipped_by = (uint32_t)(entry - study->entries.at) + 1;
         }
     }
@@ -306,9 +315,12 @@ static void note_local_data(struct study *study)
         if (!study_has(study, node, NODE_LOCAL) || !study_node(study, node)->private_data)
             continue;
         study_note(study, node)->answered_by = (uint32_t)(entry - study->entries.at) + 1;
-        for (uint32_t suffix = study_node(study, node)->parent; suffix != ROOT; suffix = study_node(study, suffix)->parent) {
+        for (uint32_t suffix = study_node(study, node)->parent; suffix != ROOT;
+             suffix = study_node(study, suffix)->parent) {
             struct name_buffer head;
-            uint32_t given = study_has(study, suffix, NODE_SUFFIX) ? tree_find(&study->tree, ROOT, tree_name(&study->tree, node, suffix, &head)) : NO_NODE;
+            uint32_t given = study_has(study, suffix, NODE_SUFFIX)
+                                 ? tree_find(&study->tree, ROOT, tree_name(&study->tree, node, suffix, &head))
+                                 : NO_NODE;
 
             if (given != NO_NODE)
                 study_node(study, given)->flags |= NODE_SHADOWS;
@@ -317,7 +329,8 @@ static void note_local_data(struct study *study)
 }
 
 /* The first candidate after the one that answered, in the order of `profile`, that is local and has data. */
-static uint32_t later_local_data(const struct study *study, const struct entry *entry, const struct study_profile *profile)
+static uint32_t later_local_data(const struct study *study, const struct entry *entry,
+                                 const struct study_profile *profile)
 {
     uint32_t answered = entry_suffix(study, entry, answered_node(study, entry));
     struct name_buffer buffer;
@@ -326,7 +339,8 @@ static uint32_t later_local_data(const struct study *study, const struct entry *
     size_t next = 0;
 
     /* Where the traffic has not shown the order for long names, a library that asks for a bare label last is `post`. */
-    if (answered == ROOT && (entry->answered || (order ? order != ORDER_POST : profile->profile.short_order == ORDER_ALWAYS)))
+    if (answered == ROOT &&
+        (entry->answered || (order ? order != ORDER_POST : profile->profile.short_order == ORDER_ALWAYS)))
         return NO_NODE;
     while (answered != ROOT && next < profile->profile.suffixes && profile->suffixes[next++] != answered)
         continue;
@@ -367,7 +381,8 @@ static bool recall_precedent(const struct study *study, struct entry *entry)
     const struct note *note = study_find_note(study, answered_node(study, entry));
     const struct entry *before = note && note->skipped_by ? &study->entries.at[note->skipped_by - 1] : NULL;
 
-    if (!before || before->shape->group != entry->shape->group || before->row->lookups.first >= entry->row->lookups.first)
+    if (!before || before->shape->group != entry->shape->group ||
+        before->row->lookups.first >= entry->row->lookups.first)
         return false;
     entry->before = note->skipped_by - 1;
     entry->meant = answered_node(study, before);
@@ -422,7 +437,8 @@ static bool is_collision(const struct study *study, struct entry *entry)
         (study->zones_inferred && answered_step(entry)->marks & STEP_PRIVATE))
         return false;
     /* Under a suffix that may be the site's own, only a change is telling: sites do give one name to two hosts. */
-    if (!recall_precedent(study, entry) && (flags & NODE_OWNED || (entry->meant = shadowed_node(study, entry)) == NO_NODE))
+    if (!recall_precedent(study, entry) &&
+        (flags & NODE_OWNED || (entry->meant = shadowed_node(study, entry)) == NO_NODE))
         return false;
     return !reaches_meant_host(study, entry);
 }
@@ -457,7 +473,7 @@ void causes_find(struct study *study)
     find_wildcards(study);
     note_precedents(study);
     note_local_data(study);
-    ACTIVE_ENTRIES (entry, study)
-        if (entry_is_positive(entry))
-            entry->cause = (uint8_t)cause_of(study, entry);
+    ACTIVE_ENTRIES(entry, study)
+    if (entry_is_positive(entry))
+        entry->cause = (uint8_t)cause_of(study, entry);
 }

@@ -131,7 +131,8 @@ static void add_client(struct study *study, struct client_fact *row)
 static void gather_rows(struct study *study)
 {
     const struct facts *facts = study->facts;
-    struct client_fact *rows = sorted_rows(study, facts->clients.at, facts->clients.count, sizeof *rows, compare_client_rows);
+    struct client_fact *rows =
+        sorted_rows(study, facts->clients.at, facts->clients.count, sizeof *rows, compare_client_rows);
     struct client_fact *sum = NULL;
 
     for (struct client_fact *row = rows; row < rows + facts->clients.count; row++) {
@@ -145,7 +146,8 @@ static void gather_rows(struct study *study)
 void clients_gather(struct study *study)
 {
     const struct facts *facts = study->facts;
-    const struct profile_fact *row = sorted_rows(study, facts->profiles.at, facts->profiles.count, sizeof *row, compare_profile_rows);
+    const struct profile_fact *row =
+        sorted_rows(study, facts->profiles.at, facts->profiles.count, sizeof *row, compare_profile_rows);
     const struct profile_fact *end = row + facts->profiles.count;
 
     gather_rows(study);
@@ -155,7 +157,8 @@ void clients_gather(struct study *study)
 
         while (row < end && compare_places(facts, row->site, &row->address, own->site, &own->address) < 0)
             row++;
-        while (row + count < end && !compare_places(facts, row[count].site, &row[count].address, own->site, &own->address))
+        while (row + count < end &&
+               !compare_places(facts, row[count].site, &row[count].address, own->site, &own->address))
             count++;
         if (count)
             attach_profiles(study, client, row, count);
@@ -234,10 +237,11 @@ static struct report_profile group_profile(const struct study *study, const stru
     if (id == grouping->groups.count) {
         struct report_group *made = VECTOR_ADD(&grouping->groups);
 
-        made->profile = (struct report_profile){.search = {arena_alloc(arena, plain->suffixes, sizeof(char *)), plain->suffixes},
-                                                .ndots = plain->ndots,
-                                                .short_order = plain->short_order,
-                                                .long_order = plain->long_order};
+        made->profile =
+            (struct report_profile){.search = {arena_alloc(arena, plain->suffixes, sizeof(char *)), plain->suffixes},
+                                    .ndots = plain->ndots,
+                                    .short_order = plain->short_order,
+                                    .long_order = plain->long_order};
         for (size_t i = 0; i < plain->suffixes; i++)
             made->profile.search.at[i] = tree_text(&study->tree, profile->suffixes[i], arena);
         made->sample_clients.at = arena_alloc(arena, SAMPLE_CLIENTS, sizeof(char *));
@@ -336,7 +340,8 @@ void clients_report(const struct study *study, struct report *report)
                                       .hours_seen = row->hours_seen};
         out->profiles.at = arena_alloc(arena, client->profile_count, sizeof *out->profiles.at);
         for (size_t i = 0; i < client->profile_count; i++)
-            out->profiles.at[out->profiles.count++] = group_profile(study, client, &client->profiles[i], &grouping, arena);
+            out->profiles.at[out->profiles.count++] =
+                group_profile(study, client, &client->profiles[i], &grouping, arena);
     }
     qsort(report->clients.at, report->clients.count, sizeof *report->clients.at, compare_clients);
     fold_groups(&grouping);

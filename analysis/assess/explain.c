@@ -42,9 +42,11 @@ static bool has_setting(const struct study *study, uint32_t node, unsigned setti
 }
 
 /* Cuts the candidates down to the chain, and marks its suspects. False if the one expected is not among them. */
-static bool choose_chain(const struct study *study, const struct question *question, uint32_t given, struct meant *meant)
+static bool choose_chain(const struct study *study, const struct question *question, uint32_t given,
+                         struct meant *meant)
 {
-    uint32_t expected = question->expect == EXPECT_CANDIDATE ? tree_find(&study->tree, ROOT, question->candidate) : NO_NODE;
+    uint32_t expected =
+        question->expect == EXPECT_CANDIDATE ? tree_find(&study->tree, ROOT, question->candidate) : NO_NODE;
     bool guess = question->expect == EXPECT_UNSTATED && !has_setting(study, given, RULE_EXPECT_NEGATIVE);
 
     for (size_t i = 0; i < meant->count && !meant->positive; i++) {
@@ -60,7 +62,8 @@ static bool choose_chain(const struct study *study, const struct question *quest
     return meant->positive || question->expect != EXPECT_CANDIDATE;
 }
 
-static void explain_chosen(struct explanation *out, const struct study *study, uint32_t given, const struct meant *meant)
+static void explain_chosen(struct explanation *out, const struct study *study, uint32_t given,
+                           const struct meant *meant)
 {
     struct explained_chain *chain = arena_alloc(&out->arena, 1, sizeof *chain);
     bool ignored = study_has(study, given, NODE_IGNORED);
@@ -77,7 +80,8 @@ static void explain_chosen(struct explanation *out, const struct study *study, u
     out->risk = ignored ? 0 : out->importance * chain->score.exposure;
 }
 
-bool explain_question(struct explanation *out, const struct question *question, const struct site *site, struct error *error)
+bool explain_question(struct explanation *out, const struct question *question, const struct site *site,
+                      struct error *error)
 {
     struct name suffixes[MAX_CANDIDATES];
     enum order order = question->rooted ? ORDER_NEVER : model_order(&question->profile, question->name);
@@ -106,8 +110,8 @@ bool explain_question(struct explanation *out, const struct question *question, 
 static const char *verdict_of(const struct entry *entry)
 {
     static const char *const causes[] = {NULL, "a wrong answer: controlled interruption",
-                                         "a wrong answer: the resolver made it up", "a wrong answer: a wildcard gave it",
-                                         "a wrong answer: an active collision"};
+                                         "a wrong answer: the resolver made it up",
+                                         "a wrong answer: a wildcard gave it", "a wrong answer: an active collision"};
 
     if (entry->idle)
         return entry->shape->marks & SHAPE_PROBE ? "not scored: a browser's probe"
@@ -138,14 +142,16 @@ static uint32_t name_behind(const struct study *study, uint32_t node)
         return node;
     VECTOR_EACH (entry, &study->entries)
         for (size_t i = 0; i < entry->shape->count && !entry->earlier; i++)
-            if (entry_candidate(study, entry, i) == node && (!best || entry->row->lookups.count > best->row->lookups.count))
+            if (entry_candidate(study, entry, i) == node &&
+                (!best || entry->row->lookups.count > best->row->lookups.count))
                 best = entry;
     return best ? best->name : NO_NODE;
 }
 
 static int compare_chains(const void *a, const void *b)
 {
-    return COMPARE(((const struct explained_chain *)b)->seen.lookups, ((const struct explained_chain *)a)->seen.lookups);
+    return COMPARE(((const struct explained_chain *)b)->seen.lookups,
+                   ((const struct explained_chain *)a)->seen.lookups);
 }
 
 static void explain_name(struct explanation *out, const struct study *study, uint32_t node)

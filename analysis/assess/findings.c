@@ -10,7 +10,8 @@ struct gathering {
     struct arena arena;
 };
 
-static struct gathered *gathered_for(struct gathering *gathering, enum finding_kind kind, uint32_t subject, bool potential)
+static struct gathered *gathered_for(struct gathering *gathering, enum finding_kind kind, uint32_t subject,
+                                     bool potential)
 {
     uint32_t key[] = {kind, subject, potential}, id = interner_add(&gathering->keys, key, sizeof key);
 
@@ -63,7 +64,8 @@ static struct gathered *count_entry(struct gathering *gathering, struct gathered
     return gathered;
 }
 
-static struct gathered *gather(struct gathering *gathering, enum finding_kind kind, uint32_t subject, const struct entry *entry)
+static struct gathered *gather(struct gathering *gathering, enum finding_kind kind, uint32_t subject,
+                               const struct entry *entry)
 {
     return count_entry(gathering, gathered_for(gathering, kind, subject, false), entry);
 }
@@ -94,9 +96,11 @@ static uint32_t namespace_of(const struct study *study, const struct entry *entr
         !study_has(study, study_node(study, node)->parent, NODE_SUFFIX))
         return NO_NODE;
     for (uint32_t id = suffix == ROOT ? node : suffix; id != ROOT; id = study_node(study, id)->parent)
-        if (study_has(study, id, NODE_SUFFIX | NODE_ZONE) && (top == NO_NODE || !study_has(study, id, NODE_PUBLIC_SUFFIX) || !states_tld_delegated(study, id)))
+        if (study_has(study, id, NODE_SUFFIX | NODE_ZONE) &&
+            (top == NO_NODE || !study_has(study, id, NODE_PUBLIC_SUFFIX) || !states_tld_delegated(study, id)))
             top = id;
-    if (suffix == ROOT && top != NO_NODE && study_has(study, top, NODE_PUBLIC_SUFFIX) && states_tld_delegated(study, top))
+    if (suffix == ROOT && top != NO_NODE && study_has(study, top, NODE_PUBLIC_SUFFIX) &&
+        states_tld_delegated(study, top))
         return special_is_credential(tree_label(&study->tree, node)) ? top : NO_NODE;
     return top;
 }
@@ -121,7 +125,8 @@ static void gather_namespace(struct gathering *gathering, uint32_t namespace, co
 
     if (!is_third_party(study, namespace))
         return;
-    gathered = gather(gathering, is_delegated(study, namespace) ? FINDING_THIRD_PARTY_SUFFIX : FINDING_UNDELEGATED_TLD, namespace, entry);
+    gathered = gather(gathering, is_delegated(study, namespace) ? FINDING_THIRD_PARTY_SUFFIX : FINDING_UNDELEGATED_TLD,
+                      namespace, entry);
     gathered->leaves |= leaves;
     gathered->answered |= leaves && step == entry->answered;
 }
@@ -146,7 +151,8 @@ static void gather_bare_name(struct gathering *gathering, const struct entry *en
 /* The local zone that a name is in; for a rule's local name, its parent. */
 static uint32_t zone_of(const struct study *study, uint32_t node)
 {
-    uint32_t zone = study->zones_inferred ? tree_topmost(&study->tree, node, NODE_ZONE) : tree_nearest(&study->tree, node, NODE_ZONE);
+    uint32_t zone = study->zones_inferred ? tree_topmost(&study->tree, node, NODE_ZONE)
+                                          : tree_nearest(&study->tree, node, NODE_ZONE);
 
     if (zone != NO_NODE)
         return zone;
@@ -169,7 +175,8 @@ static bool is_misdirected(const struct study *study, uint32_t node, const struc
     const struct server *known = study_find_server(study, server);
     struct name_buffer name;
 
-    if (study_has(study, node, NODE_IGNORED) || site_is_resolver(study->site, server) || (known && known->lookups && !known->outside))
+    if (study_has(study, node, NODE_IGNORED) || site_is_resolver(study->site, server) ||
+        (known && known->lookups && !known->outside))
         return false;
     if (ruling && ruling->settings.server_count)
         return !is_among(server, ruling->settings.servers, ruling->settings.server_count);
@@ -281,23 +288,28 @@ static void gather_unused(struct gathering *gathering)
     for (uint32_t id = 1; id < study->tree.nodes.count; id++)
         if (study_has(study, id, NODE_ZONE) && tree_topmost(&study->tree, id, NODE_SUFFIX | NODE_ZONE) == id &&
             !study_has(study, id, NODE_IGNORED) && is_third_party(study, id))
-            gathered_for(gathering, is_delegated(study, id) ? FINDING_THIRD_PARTY_SUFFIX : FINDING_UNDELEGATED_TLD, id, false);
+            gathered_for(gathering, is_delegated(study, id) ? FINDING_THIRD_PARTY_SUFFIX : FINDING_UNDELEGATED_TLD, id,
+                         false);
 }
 
 struct report_chain findings_chain(const struct study *study, const struct entry *entry, const char *label,
                                    struct arena *arena)
 {
-    struct report_chain chain = {label, tree_text(&study->tree, entry->name, arena), entry->row->lookups.count,
-                                 {arena_alloc(arena, entry->shape->count, sizeof *chain.steps.at), entry->shape->count}};
+    struct report_chain chain = {
+        label,
+        tree_text(&study->tree, entry->name, arena),
+        entry->row->lookups.count,
+        {arena_alloc(arena, entry->shape->count, sizeof *chain.steps.at), entry->shape->count}};
 
     for (size_t i = 0; i < chain.steps.count; i++) {
         bool shown = i == entry->answered && !address_is_none(&entry->row->answer);
 
-        chain.steps.at[i] = (struct report_step){.candidate = tree_text(&study->tree, entry_candidate(study, entry, i), arena),
-                                                 .result = entry->shape->steps[i].result,
-                                                 .answer = shown ? arena_strdup(arena, address_text(&entry->row->answer).text) : NULL,
-                                                 .leaves = zones_step_leaves(study, entry, i),
-                                                 .wrong = i == entry->answered && entry->cause};
+        chain.steps.at[i] =
+            (struct report_step){.candidate = tree_text(&study->tree, entry_candidate(study, entry, i), arena),
+                                 .result = entry->shape->steps[i].result,
+                                 .answer = shown ? arena_strdup(arena, address_text(&entry->row->answer).text) : NULL,
+                                 .leaves = zones_step_leaves(study, entry, i),
+                                 .wrong = i == entry->answered && entry->cause};
     }
     return chain;
 }
@@ -366,7 +378,8 @@ static size_t add_algs(const struct study *study, struct report_finding *out, st
 
     qsort_r(rows, facts->algs.count, sizeof *rows, compare_algs, (void *)facts);
     for (const struct alg_fact *row = rows; row < rows + facts->algs.count; row++) {
-        if (row == rows || row[-1].name != row->name || !*facts_text(facts, row[-1].fault) != !*facts_text(facts, row->fault)) {
+        if (row == rows || row[-1].name != row->name ||
+            !*facts_text(facts, row[-1].fault) != !*facts_text(facts, row->fault)) {
             wording_describe_alg(facts, row, &out[count++], arena);
             seen = (struct seen){0};
         }
@@ -384,7 +397,8 @@ static void list_assumed(struct report *report)
     VECTOR(const char *) names = {0};
 
     for (size_t i = 0; i < report->findings.count; i++)
-        if (report->findings.at[i].kind == FINDING_THIRD_PARTY_SUFFIX && report->findings.at[i].severity == SEVERITY_INFO)
+        if (report->findings.at[i].kind == FINDING_THIRD_PARTY_SUFFIX &&
+            report->findings.at[i].severity == SEVERITY_INFO)
             *VECTOR_ADD(&names) = report->findings.at[i].name;
     MOVE_TO_LIST(&report->assumed_owned, &names, &report->arena);
 }
@@ -395,14 +409,16 @@ void findings_report(const struct study *study, struct report *report)
 
     gather_upstream(&gathering);
     bool misdirected = gathering.all.count;
-    ACTIVE_ENTRIES (entry, study) {
+    ACTIVE_ENTRIES(entry, study)
+    {
         gather_entry(&gathering, entry);
         if (misdirected)
             blame_clients(&gathering, entry);
     }
     gather_unused(&gathering);
 
-    struct report_finding *findings = arena_alloc(&report->arena, gathering.all.count + study->facts->algs.count, sizeof *findings);
+    struct report_finding *findings =
+        arena_alloc(&report->arena, gathering.all.count + study->facts->algs.count, sizeof *findings);
     size_t count = add_algs(study, findings, &report->arena);
     VECTOR_EACH (gathered, &gathering.all)
         findings[count++] = finish(study, gathered, &report->arena);

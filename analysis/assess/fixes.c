@@ -106,9 +106,11 @@ static void record(struct trials *trials, struct tried_fix *fix, const struct tr
         return;
     }
 
-    double exposure = after->count ? model_score(after->chain, after->count, after->suspects, after->locality).exposure : 0;
+    double exposure =
+        after->count ? model_score(after->chain, after->count, after->suspects, after->locality).exposure : 0;
     fix->risk_removed += scores_weight(trials->study, entry) * (entry->exposure - exposure);
-    if (entry->cause && entry->cause != CAUSE_REWRITE && !still_answers(after, entry_candidate(trials->study, entry, entry->answered)))
+    if (entry->cause && entry->cause != CAUSE_REWRITE &&
+        !still_answers(after, entry_candidate(trials->study, entry, entry->answered)))
         fix->wrong_ended += row->lookups.count;
     if (entry->leaks && !still_leaks(after))
         fix->leaks_ended += row->lookups.count;
@@ -205,11 +207,13 @@ static uint32_t zone_to_serve(const struct study *study, const struct entry *ent
 /* The unregistered domain that holds a suffix or local zone of this candidate, or NO_NODE. */
 static uint32_t domain_to_register(const struct study *study, const struct entry *entry, uint32_t node)
 {
-    if (study_has(study, node, NODE_OWNED | NODE_REVERSE) || (node == entry->name && !study_has(study, node, NODE_LOCAL)))
+    if (study_has(study, node, NODE_OWNED | NODE_REVERSE) ||
+        (node == entry->name && !study_has(study, node, NODE_LOCAL)))
         return NO_NODE;
 
     uint32_t domain = study_domain(study, node);
-    bool vacant = !study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX) && study_node(study, domain)->evidence != EVIDENCE_NONE;
+    bool vacant = !study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX) &&
+                  study_node(study, domain)->evidence != EVIDENCE_NONE;
     return vacant && domain != node && states_tld_delegated(study, domain) ? domain : NO_NODE;
 }
 
@@ -243,7 +247,8 @@ static void try_entry(struct trials *trials, const struct entry *entry)
     trial.broken = false;
     trial.locality = clients_locality(study, &entry->row->clients);
     for (size_t i = 0; i < meant.count; i++)
-        append(&trial, meant.nodes[i], states_standing(study, meant.nodes[i], entry->shape->group), meant.suspects >> i & 1);
+        append(&trial, meant.nodes[i], states_standing(study, meant.nodes[i], entry->shape->group),
+               meant.suspects >> i & 1);
     for (size_t i = 0; i < trial.count; i++)
         try_candidate(trials, &trial, i);
     for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, USUAL_NDOTS) && trial.nodes[0] != entry->name; ndots++)
@@ -283,7 +288,8 @@ static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, co
     return gains || (fix->action == LOWER_NDOTS ? fix->queries_saved > 0 : fix->action == DROP_SUFFIX && saves);
 }
 
-static void word_fix(const struct study *study, const struct tried_fix *fix, struct report_fix *out, struct arena *arena)
+static void word_fix(const struct study *study, const struct tried_fix *fix, struct report_fix *out,
+                     struct arena *arena)
 {
     static const char *const actions[] = {"drop-suffix",   "move-suffix", "register-domain",
                                           "serve-locally", "lower-ndots", "use-full-name"};
@@ -328,7 +334,8 @@ static struct report_fix finish(const struct study *study, const struct tried_fi
 
     word_fix(study, fix, &out, &report->arena);
     if (share < -0.005)
-        out.detail = arena_printf(&report->arena, "It adds %.0f%% to the risk, since names would leave the site first.", -100 * share);
+        out.detail = arena_printf(&report->arena, "It adds %.0f%% to the risk, since names would leave the site first.",
+                                  -100 * share);
     return out;
 }
 
@@ -338,8 +345,8 @@ void fixes_report(const struct study *study, struct report *report)
     VECTOR(struct tried_fix) worthwhile = {0};
     size_t full_names = 0;
 
-    ACTIVE_ENTRIES (entry, study)
-        try_entry(&trials, entry);
+    ACTIVE_ENTRIES(entry, study)
+    try_entry(&trials, entry);
     VECTOR_EACH (fix, &trials.fixes) {
         /* Sums of the same terms in another order must not decide a rank. */
         fix->risk_removed = (double)(int64_t)(MAX_OF(fix->risk_removed, -1e9) * 1e9) / 1e9;

@@ -1,4 +1,5 @@
-/* The parts of a report that come from counters: totals, traffic, the timeline, sensors, and how far to trust it all. */
+/* The parts of a report that come from counters: totals, traffic, the timeline, sensors, and how far to trust it all.
+ */
 #include <inttypes.h>
 
 #include "analysis/assess/study.h"
@@ -20,10 +21,11 @@ static const char *plain_label(const char *member, struct arena *arena)
 static const char *type_label(const char *member, struct arena *arena)
 {
     static const char *const words[] = {
-        [0] = "other",    [TYPE_A] = "A",         [TYPE_NS] = "NS",     [TYPE_CNAME] = "CNAME",   [TYPE_SOA] = "SOA",
-        [TYPE_PTR] = "PTR", [TYPE_MX] = "MX",     [TYPE_TXT] = "TXT",   [TYPE_AAAA] = "AAAA",     [TYPE_SRV] = "SRV",
-        [35] = "NAPTR",   [TYPE_DS] = "DS",       [52] = "TLSA",        [TYPE_DNSKEY] = "DNSKEY", [TYPE_SVCB] = "SVCB",
-        [TYPE_HTTPS] = "HTTPS", [TYPE_TKEY] = "TKEY", [TYPE_IXFR] = "IXFR", [TYPE_AXFR] = "AXFR", [TYPE_ANY] = "ANY",
+        [0] = "other",        [TYPE_A] = "A",           [TYPE_NS] = "NS",     [TYPE_CNAME] = "CNAME",
+        [TYPE_SOA] = "SOA",   [TYPE_PTR] = "PTR",       [TYPE_MX] = "MX",     [TYPE_TXT] = "TXT",
+        [TYPE_AAAA] = "AAAA", [TYPE_SRV] = "SRV",       [35] = "NAPTR",       [TYPE_DS] = "DS",
+        [52] = "TLSA",        [TYPE_DNSKEY] = "DNSKEY", [TYPE_SVCB] = "SVCB", [TYPE_HTTPS] = "HTTPS",
+        [TYPE_TKEY] = "TKEY", [TYPE_IXFR] = "IXFR",     [TYPE_AXFR] = "AXFR", [TYPE_ANY] = "ANY",
         [257] = "CAA"};
     unsigned long type = strtoul(member, NULL, 10);
 
@@ -58,7 +60,8 @@ static uint64_t sum_of(const struct sums *sums, const char *counter)
 }
 
 /* Appends the members of a family, and returns their sum. */
-static uint64_t add_family(struct counts *counts, const struct sums *sums, const char *family, label_fn *label, struct arena *arena)
+static uint64_t add_family(struct counts *counts, const struct sums *sums, const char *family, label_fn *label,
+                           struct arena *arena)
 {
     uint64_t total = 0;
 
@@ -80,8 +83,8 @@ static void report_latency(const struct sums *sums, struct report *report)
     static const struct {
         int last_class;
         const char *label;
-    } ranges[] = {{8, "under 0.25 ms"}, {10, "under 1 ms"},   {12, "under 4 ms"}, {14, "under 16 ms"}, {16, "under 66 ms"},
-                  {18, "under 260 ms"}, {20, "under 1 s"}, {63, "1 s or more"}};
+    } ranges[] = {{8, "under 0.25 ms"}, {10, "under 1 ms"},   {12, "under 4 ms"}, {14, "under 16 ms"},
+                  {16, "under 66 ms"},  {18, "under 260 ms"}, {20, "under 1 s"},  {63, "1 s or more"}};
     struct counts counts = {0};
     uint64_t total = 0;
     int class = 0;
@@ -89,7 +92,7 @@ static void report_latency(const struct sums *sums, struct report *report)
     for (size_t i = 0; i < COUNT_OF(ranges); i++) {
         struct report_count *count = VECTOR_ADD(&counts.list);
 
-        for (count->label = ranges[i].label; class <= ranges[i].last_class; class++)
+        for (count->label = ranges[i].label; class <= ranges[i].last_class; class ++)
             count->count += sum_of(sums, arena_printf(&report->arena, COUNTER_LATENCY "%d", class));
         total += count->count;
     }
@@ -156,9 +159,8 @@ static void widen(struct report *report, const struct seen *seen)
 
 static void make_slots(struct report *report)
 {
-    static const int64_t spans[] = {SECOND,      5 * SECOND, 15 * SECOND, MINUTE, 5 * MINUTE, 15 * MINUTE,
-                                    HOUR,        3 * HOUR,   6 * HOUR,    DAY,    7 * DAY,    30 * DAY,
-                                    365 * DAY, 3650 * DAY};
+    static const int64_t spans[] = {SECOND,   5 * SECOND, 15 * SECOND, MINUTE,  5 * MINUTE, 15 * MINUTE, HOUR,
+                                    3 * HOUR, 6 * HOUR,   DAY,         7 * DAY, 30 * DAY,   365 * DAY,   3650 * DAY};
     size_t i = 0;
 
     /* Names are counted by the hour, so a longer window has no finer slots. */
@@ -186,8 +188,10 @@ static void add_to_slot(struct report_slot *slot, unsigned series, uint64_t coun
 static void spread(struct report *report, unsigned series, struct seen seen)
 {
     struct report_slot *slots = report->timeline.at;
-    int64_t first = MIN_OF(MAX_OF(seen.first, report->first), report->last), last = MIN_OF(MAX_OF(seen.last, first), report->last);
-    size_t from = (size_t)((first - slots->start) / report->slot_span), to = (size_t)((last - slots->start) / report->slot_span);
+    int64_t first = MIN_OF(MAX_OF(seen.first, report->first), report->last),
+            last = MIN_OF(MAX_OF(seen.last, first), report->last);
+    size_t from = (size_t)((first - slots->start) / report->slot_span),
+           to = (size_t)((last - slots->start) / report->slot_span);
     uint64_t placed = 0;
 
     for (size_t slot = from; slot < to && seen.count > 2; slot++) {
@@ -212,12 +216,14 @@ static void report_timeline(const struct study *study, struct report *report)
     make_slots(report);
     VECTOR_EACH (entry, &study->entries)
         if (!entry->earlier)
-            series[entry->row - facts->chains.at] = (uint8_t)(1U << SERIES_LOOKUPS | (unsigned)entry->leaks << SERIES_LEAKING |
-                                                              (unsigned)(entry->cause && !entry->idle) << SERIES_WRONG);
+            series[entry->row - facts->chains.at] =
+                (uint8_t)(1U << SERIES_LOOKUPS | (unsigned)entry->leaks << SERIES_LEAKING |
+                          (unsigned)(entry->cause && !entry->idle) << SERIES_WRONG);
     /* Within one bucket a tick says no more than its row, and merged sensors must give what a fleet's sums do. */
     if (ticked && report->first / BUCKET_SPAN != report->last / BUCKET_SPAN)
         VECTOR_EACH (tick, &facts->ticks)
-            spread(report, series[tick->chain], (struct seen){tick->lookups, tick->first * SECOND, tick->last * SECOND});
+            spread(report, series[tick->chain],
+                   (struct seen){tick->lookups, tick->first * SECOND, tick->last * SECOND});
     else
         VECTOR_EACH (row, &facts->chains)
             spread(report, series[row - facts->chains.at], row->lookups);
@@ -278,18 +284,21 @@ static const char *feed_fault(const struct study *study, struct report *report)
     if (totals->packets && !totals->messages)
         return "The packets hold no DNS messages. Check the interface, the filter and --port.";
     if (totals->upstream_queries > 10 * totals->queries || (unserved && 2 * unserved >= totals->lookups))
-        return arena_printf(&report->arena,
-                            "This is not a resolver's traffic with its clients: %.0f%% of the queries go between servers, "
-                            "or to one that offers no recursion. Capture where clients reach the resolver.",
-                            percent(totals->upstream_queries + (2 * unserved >= totals->lookups ? totals->queries : 0),
-                                    totals->upstream_queries + totals->queries));
+        return arena_printf(
+            &report->arena,
+            "This is not a resolver's traffic with its clients: %.0f%% of the queries go between servers, "
+            "or to one that offers no recursion. Capture where clients reach the resolver.",
+            percent(totals->upstream_queries + (2 * unserved >= totals->lookups ? totals->queries : 0),
+                    totals->upstream_queries + totals->queries));
     if (totals->queries && totals->responses <= totals->queries / 10)
-        return totals->responses ? "The feed has queries but almost no responses. Mirror both directions of the resolver's port."
-                                 : "The feed has queries but no responses. Mirror both directions of the resolver's port.";
+        return totals->responses
+                   ? "The feed has queries but almost no responses. Mirror both directions of the resolver's port."
+                   : "The feed has queries but no responses. Mirror both directions of the resolver's port.";
     if (totals->responses && totals->queries <= totals->responses / 10)
         return "The feed has responses but no queries, or almost none. Mirror both directions of the resolver's port.";
     if (totals->unanswered > 20 && totals->unanswered > totals->queries / 4)
-        return arena_printf(&report->arena, "%.0f%% of the queries have no response in the feed.", percent(totals->unanswered, totals->queries));
+        return arena_printf(&report->arena, "%.0f%% of the queries have no response in the feed.",
+                            percent(totals->unanswered, totals->queries));
     return NULL;
 }
 
@@ -302,16 +311,23 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     VECTOR(const char *) warnings = {0};
 
     if (cut > totals->messages / 1000)
-        *VECTOR_ADD(&warnings) = arena_printf(arena, "A short snap length cut %" PRIu64 " DNS packet%s, which could not be read. Capture with -s 0.", cut, cut == 1 ? "" : "s");
+        *VECTOR_ADD(&warnings) = arena_printf(
+            arena, "A short snap length cut %" PRIu64 " DNS packet%s, which could not be read. Capture with -s 0.", cut,
+            cut == 1 ? "" : "s");
     if (fault)
         *VECTOR_ADD(&warnings) = fault;
     if (totals->lost > totals->packets / 1000)
-        *VECTOR_ADD(&warnings) = arena_printf(arena, "%.1f%% of the packets were lost before they could be read.", percent(totals->lost, totals->lost + totals->packets));
+        *VECTOR_ADD(&warnings) = arena_printf(arena, "%.1f%% of the packets were lost before they could be read.",
+                                              percent(totals->lost, totals->lost + totals->packets));
     if (evicted > totals->lookups / 100)
-        *VECTOR_ADD(&warnings) = "Many lookups were closed early for want of room, so their chains may be cut short. Raise --memory.";
-    for (const struct report_sensor *sensor = report->sensors.at; sensor < report->sensors.at + report->sensors.count; sensor++)
+        *VECTOR_ADD(&warnings) =
+            "Many lookups were closed early for want of room, so their chains may be cut short. Raise --memory.";
+    for (const struct report_sensor *sensor = report->sensors.at; sensor < report->sensors.at + report->sensors.count;
+         sensor++)
         if (sensor->silent)
-            *VECTOR_ADD(&warnings) = arena_printf(arena, "The sensor %s has gone silent%s%s.", sensor->name, sensor->last ? " since " : "", sensor->last ? clock_text(sensor->last).text : "");
+            *VECTOR_ADD(&warnings) =
+                arena_printf(arena, "The sensor %s has gone silent%s%s.", sensor->name, sensor->last ? " since " : "",
+                             sensor->last ? clock_text(sensor->last).text : "");
     MOVE_TO_LIST(&report->warnings, &warnings, arena);
 }
 
@@ -321,14 +337,20 @@ static void report_assumptions(const struct study *study, struct report *report)
     VECTOR(const char *) assumptions = {0};
 
     if (study->zones_inferred && report->totals.lookups)
-        *VECTOR_ADD(&assumptions) = report->local_zones.count ? "Local zones were inferred from the traffic; state them with --local or --import."
-                                                              : "The traffic showed no local zone; state any with --local or --import.";
+        *VECTOR_ADD(&assumptions) =
+            report->local_zones.count
+                ? "Local zones were inferred from the traffic; state them with --local or --import."
+                : "The traffic showed no local zone; state any with --local or --import.";
     if (report->assumed_owned.count)
-        *VECTOR_ADD(&assumptions) = "Search suffixes and local zones under delegated TLDs are taken to be yours; state yours with --owned.";
+        *VECTOR_ADD(&assumptions) =
+            "Search suffixes and local zones under delegated TLDs are taken to be yours; state yours with --owned.";
     if (report->totals.lookups && !study->site->groups.count)
-        *VECTOR_ADD(&assumptions) = arena_printf(arena, "Clients spend %.0f%% of their time at the site (--locality).", 100 * study->site->locality);
+        *VECTOR_ADD(&assumptions) = arena_printf(arena, "Clients spend %.0f%% of their time at the site (--locality).",
+                                                 100 * study->site->locality);
     if (report->totals.folded_lookups)
-        *VECTOR_ADD(&assumptions) = arena_printf(arena, "%" PRIu64 " lookups of rare names were folded under their parents, as *.PARENT.", report->totals.folded_lookups);
+        *VECTOR_ADD(&assumptions) =
+            arena_printf(arena, "%" PRIu64 " lookups of rare names were folded under their parents, as *.PARENT.",
+                         report->totals.folded_lookups);
     MOVE_TO_LIST(&report->assumptions, &assumptions, arena);
 }
 

@@ -9,7 +9,8 @@ enum { MOST_WATCHED = 100 };
 /* Whether the lookup would go wrong if this step were answered. */
 static bool is_open(const struct study *study, const struct entry *entry, size_t step)
 {
-    return step < entry->answered && !study_has(study, entry_candidate(study, entry, step), NODE_RESERVED | NODE_IGNORED) &&
+    return step < entry->answered &&
+           !study_has(study, entry_candidate(study, entry, step), NODE_RESERVED | NODE_IGNORED) &&
            zones_step_leaves(study, entry, step);
 }
 
@@ -34,7 +35,9 @@ static uint32_t vacancy_of(const struct study *study, const struct entry *entry,
     uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
 
     if (!study_has(study, tld, NODE_EXISTS))
-        return tld == node || (!entry_is_positive(entry) && special_is_mistyped_tld(tree_label(&study->tree, tld))) ? NO_NODE : tld;
+        return tld == node || (!entry_is_positive(entry) && special_is_mistyped_tld(tree_label(&study->tree, tld)))
+                   ? NO_NODE
+                   : tld;
     if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||
         (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) == NODE_OWNED)
         return NO_NODE;
@@ -83,11 +86,13 @@ static void report_watch(const struct study *study, struct report *report)
 {
     struct watching watching = {0};
 
-    ACTIVE_ENTRIES (entry, study) {
+    ACTIVE_ENTRIES(entry, study)
+    {
         for (size_t i = 0; i < entry->shape->count; i++) {
             uint32_t node = entry_candidate(study, entry, i);
             bool open = is_open(study, entry, i), local = study_has(study, node, NODE_LOCAL);
-            uint32_t vacancy = open || (local && !study_has(study, node, NODE_RESERVED)) ? vacancy_of(study, entry, node) : NO_NODE;
+            uint32_t vacancy =
+                open || (local && !study_has(study, node, NODE_RESERVED)) ? vacancy_of(study, entry, node) : NO_NODE;
 
             /* Of a local zone's domain the traffic shows nothing, and silence is no vacancy. */
             if (vacancy != NO_NODE && (open || study_node(study, vacancy)->evidence != EVIDENCE_NONE))
@@ -124,7 +129,8 @@ static int compare_probes(const void *a, const void *b, void *facts)
 }
 
 /* How `now` differs from the probe before it, in words that follow the name; or NULL. */
-static const char *change_words(const struct study *study, const struct probe_fact *now, const struct probe_fact *before)
+static const char *change_words(const struct study *study, const struct probe_fact *now,
+                                const struct probe_fact *before)
 {
     uint32_t node = tree_find(&study->tree, ROOT, facts_name(study->facts, now->name));
     bool tld = study_node(study, node)->depth == 1, domain = node == study_domain(study, node);
@@ -159,13 +165,16 @@ static void report_public_changes(const struct study *study, struct report *repo
     qsort_r(probes, facts->probes.count, sizeof *probes, compare_probes, (void *)facts);
     for (const struct probe_fact *now = probes; now + 1 < probes + facts->probes.count; now++) {
         bool latest = now == probes || now[-1].name != now->name || now[-1].subject != now->subject;
-        const char *words = latest && now[1].name == now->name && now[1].subject == now->subject ? change_words(study, now, now + 1) : NULL;
+        const char *words = latest && now[1].name == now->name && now[1].subject == now->subject
+                                ? change_words(study, now, now + 1)
+                                : NULL;
 
         /* Once later probes have agreed for a week, it is no news. */
         if (words && now->last - now->first < 7 * DAY) {
             const char *name = arena_strdup(&report->arena, name_text(facts_name(facts, now->name)).text);
 
-            *VECTOR_ADD(&changes) = (struct report_public_change){name, arena_printf(&report->arena, "%s %s", name, words), now->first};
+            *VECTOR_ADD(&changes) =
+                (struct report_public_change){name, arena_printf(&report->arena, "%s %s", name, words), now->first};
         }
     }
     VECTOR_SORT(&changes, compare_public_changes);
@@ -207,7 +216,8 @@ static int compare_changes(const void *a, const void *b)
 
 static bool has_changed(const struct figures *now, const struct baseline *before)
 {
-    return fabs(now->probability - before->probability) > 1e-9 || fabs(now->importance * now->exposure - before->risk) > 1e-9;
+    return fabs(now->probability - before->probability) > 1e-9 ||
+           fabs(now->importance * now->exposure - before->risk) > 1e-9;
 }
 
 void outlook_compare(const struct study *study, const struct baseline *baseline, struct report *report)
@@ -219,7 +229,8 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     struct sketch all = {0};
     struct arena scratch = {0};
 
-    ACTIVE_ENTRIES (entry, study) {
+    ACTIVE_ENTRIES(entry, study)
+    {
         const struct figures *now = study_figures(study, entry);
         const struct baseline *before = &baseline[entry->name];
         uint64_t lookups = entry->row->lookups.count, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;

@@ -25,7 +25,9 @@ static void add_suspects(const struct study *study, const struct entry *entry, s
 
         if (answered && !entry->cause)
             continue;
-        add_candidate(meant, node, answered || !(study_has(study, node, NODE_IGNORED) || (negative && is_excused(study, entry, node))));
+        add_candidate(meant, node,
+                      answered ||
+                          !(study_has(study, node, NODE_IGNORED) || (negative && is_excused(study, entry, node))));
     }
 }
 
@@ -145,7 +147,8 @@ double scores_weight(const struct study *study, const struct entry *entry)
 /* Gives each name the number of its distinct clients. */
 static void count_clients(const struct study *study, struct report_name *names)
 {
-    uint32_t *last = memory_alloc(study->names.count, sizeof *last), *before = memory_alloc(study->entries.count, sizeof *before);
+    uint32_t *last = memory_alloc(study->names.count, sizeof *last),
+             *before = memory_alloc(study->entries.count, sizeof *before);
 
     for (uint32_t i = 0; i < study->entries.count; i++) {
         const struct entry *entry = &study->entries.at[i];

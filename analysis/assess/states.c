@@ -34,7 +34,7 @@ static void set_state(struct node *node, const struct sighting *sighting)
     if (!outranks(sighting, node))
         return;
     node->flags = (node->flags & ~(uint32_t)(NODE_EXISTS | NODE_COVERED)) | (exists ? NODE_EXISTS : 0);
-    node->public_data = (uint8_t)(!exists ? 0
+    node->public_data = (uint8_t)(!exists                         ? 0
                                   : sighting->state == STATE_DATA ? node->public_data | sighting->groups
                                                                   : node->public_data & ~sighting->groups);
     node->evidence = (uint8_t)sighting->evidence;
@@ -62,7 +62,8 @@ static void sight_denial(struct study *study, uint32_t id, uint8_t zone_labels, 
     if (zone_labels >= study_node(study, id)->depth)
         return;
 
-    uint32_t zone = tree_ancestor(&study->tree, id, zone_labels), below = tree_ancestor(&study->tree, id, zone_labels + 1U);
+    uint32_t zone = tree_ancestor(&study->tree, id, zone_labels),
+             below = tree_ancestor(&study->tree, id, zone_labels + 1U);
     sight(study, zone, (struct sighting){STATE_EXISTS, 0, EVIDENCE_TRAFFIC, time});
     if (zone != ROOT && study_has(study, zone, NODE_PUBLIC_SUFFIX))
         below = study_domain(study, id);
@@ -85,7 +86,7 @@ static void sight_step(struct study *study, const struct entry *entry, size_t i)
     struct node *node = study_node(study, id);
     unsigned group = 1U << entry->shape->group;
     int64_t time = entry->row->lookups.last;
-    enum state state = step->result == RESULT_DATA                               ? STATE_DATA
+    enum state state = step->result == RESULT_DATA                                 ? STATE_DATA
                        : step->result == RESULT_NODATA || step->marks & STEP_ALIAS ? STATE_EXISTS
                                                                                    : STATE_ABSENT;
     bool own = zones_is_own_answer(study, entry, i);
@@ -267,7 +268,8 @@ static void inherit_state(struct node *node, const struct node *parent)
     if (!(parent->flags & NODE_EXISTS) && parent->evidence != EVIDENCE_NONE && overrides(parent, node)) {
         node->flags &= ~(uint32_t)NODE_EXISTS;
         node->public_data = 0;
-    } else if (parent->flags & (NODE_WILDCARD | NODE_COVERED) && !(node->flags & NODE_EXISTS) && overrides(parent, node)) {
+    } else if (parent->flags & (NODE_WILDCARD | NODE_COVERED) && !(node->flags & NODE_EXISTS) &&
+               overrides(parent, node)) {
         node->flags |= NODE_EXISTS | NODE_COVERED;
         node->public_data = EVERY_GROUP;
     } else {

@@ -43,7 +43,9 @@ static int compare_shapes(const struct shape *a, const struct shape *b)
         const struct step *x = &a->steps[i], *y = &b->steps[i];
 
         order = name_compare(x->suffix, y->suffix);
-        order = order ? order : memcmp(&x->result, &y->result, offsetof(struct step, wildcard_labels) + 1 - offsetof(struct step, result));
+        order = order ? order
+                      : memcmp(&x->result, &y->result,
+                               offsetof(struct step, wildcard_labels) + 1 - offsetof(struct step, result));
     }
     return order;
 }
@@ -63,7 +65,9 @@ static int compare_upstream(const void *a, const void *b, void *context)
     int order = name_compare(facts_name(context, x->name), facts_name(context, y->name));
 
     order = order ? order : memcmp(&x->server, &y->server, sizeof x->server);
-    return order ? order : memcmp(&x->result, &y->result, offsetof(struct upstream_fact, forwarded) + 1 - offsetof(struct upstream_fact, result));
+    return order ? order
+                 : memcmp(&x->result, &y->result,
+                          offsetof(struct upstream_fact, forwarded) + 1 - offsetof(struct upstream_fact, result));
 }
 
 /* Remembers the nodes of names and of shapes' suffixes, most of which recur. */
@@ -129,7 +133,8 @@ static void add_upstream(struct study *study, struct node_cache *cache)
         const struct upstream_fact *row = order[i].item;
 
         *VECTOR_ADD(&study->upstream) = row;
-        *VECTOR_ADD(&study->upstream_nodes) = cached_node(study, &cache->names[row->name], facts_name(facts, row->name));
+        *VECTOR_ADD(&study->upstream_nodes) =
+            cached_node(study, &cache->names[row->name], facts_name(facts, row->name));
     }
     free(order);
 }

@@ -37,10 +37,10 @@ struct note {
     struct address first_private;
     bool own_soa, several_private, asked_outside, denied_above;
     const char *local_reason;
-    uint32_t skipped_by;  /* the earliest entry that went past this candidate to its answer, plus one */
-    uint32_t answered_by; /* the latest entry that this local candidate answered, plus one */
-    bool denied;          /* a name directly under this suffix does not exist */
-    bool wildcard;        /* the traffic shows one under this suffix... */
+    uint32_t skipped_by;     /* the earliest entry that went past this candidate to its answer, plus one */
+    uint32_t answered_by;    /* the latest entry that this local candidate answered, plus one */
+    bool denied;             /* a name directly under this suffix does not exist */
+    bool wildcard;           /* the traffic shows one under this suffix... */
     uint32_t wildcard_names; /* ...which gave so many names this answer: */
     struct address wildcard_answer;
 };
@@ -60,9 +60,9 @@ struct server {
     uint64_t lookups;
     uint32_t answers, own_answers; /* rows with a public address, and those of them marked authoritative */
     bool recursive, declined, serves_site;
-    bool outside; /* clients ask it, but it is not the site's */
+    bool outside;                                      /* clients ask it, but it is not the site's */
     uint32_t domains[FORWARDER_DOMAINS], domain_count; /* the first that the resolver sent it */
-    VECTOR(struct address) lies;    /* the addresses that it gives for names that do not exist */
+    VECTOR(struct address) lies;                       /* the addresses that it gives for names that do not exist */
 };
 
 struct study_profile {

@@ -44,7 +44,8 @@ static void aim_at_entry(const struct study *study, struct aim *aims, const stru
             aim_at_namespace(study, aims, namespace, risk);
         else if (study_node(study, node)->depth > 1 && (suspect || !states_tld_delegated(study, node)))
             aim_at(aims, tree_ancestor(&study->tree, node, 1), TARGET_TLD, risk);
-        if (suspect && !(entry->shape->marks & SHAPE_FOLDED) && (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) != NODE_OWNED)
+        if (suspect && !(entry->shape->marks & SHAPE_FOLDED) &&
+            (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) != NODE_OWNED)
             aim_at(aims, node, TARGET_HOST, node == namespace ? 0 : risk);
     }
 }
@@ -61,7 +62,8 @@ static int compare_targets(const void *a, const void *b)
 static void list_node(const struct study *study, uint32_t id, const struct aim *aim, struct probe_targets *targets)
 {
     bool local = study_has(study, id, NODE_LOCAL);
-    bool private = local && study_node(study, id)->private_data >> GROUP_ADDRESS & 1 && targets->private_names.count < MOST_PRIVATE_NAMES;
+    bool private = local && study_node(study, id)->private_data >> GROUP_ADDRESS & 1 &&
+                   targets->private_names.count < MOST_PRIVATE_NAMES;
     struct name_buffer buffer;
 
     if (!aim->kinds && !private)
@@ -84,8 +86,8 @@ void assess_targets(struct probe_targets *targets, const struct facts *facts, co
     study_run(&study);
 
     struct aim *aims = memory_alloc(study.tree.nodes.count, sizeof *aims);
-    ACTIVE_ENTRIES (entry, &study)
-        aim_at_entry(&study, aims, entry);
+    ACTIVE_ENTRIES(entry, &study)
+    aim_at_entry(&study, aims, entry);
     for (uint32_t id = 1; id < study.tree.nodes.count; id++)
         if (study_has(&study, id, NODE_SUFFIX | NODE_ZONE))
             aim_at_namespace(&study, aims, id, 0);

@@ -10,23 +10,23 @@
 
 enum node_flag {
     /* Set by zones.c. */
-    NODE_SUFFIX = 1 << 0,        /* a search suffix */
-    NODE_CUT = 1 << 1,           /* a SOA or a referral has shown a zone to begin here */
-    NODE_ZONE = 1 << 2,          /* the top of a local zone */
+    NODE_SUFFIX = 1 << 0, /* a search suffix */
+    NODE_CUT = 1 << 1,    /* a SOA or a referral has shown a zone to begin here */
+    NODE_ZONE = 1 << 2,   /* the top of a local zone */
     NODE_LOCAL = 1 << 3,
-    NODE_OWNED = 1 << 4,         /* stated, reserved or assumed */
+    NODE_OWNED = 1 << 4, /* stated, reserved or assumed */
     NODE_RESERVED = 1 << 5,
     NODE_ASSUMED = 1 << 6,
     NODE_PUBLIC_SUFFIX = 1 << 7, /* a TLD, or a name like co.uk */
     NODE_IGNORED = 1 << 8,       /* by a rule */
     NODE_REVERSE = 1 << 9,       /* under arpa */
     /* Set by states.c. */
-    NODE_EXISTS = 1 << 10,  /* publicly */
+    NODE_EXISTS = 1 << 10, /* publicly */
     NODE_PRIVATE_EXISTS = 1 << 12,
-    NODE_PRIVATE_STATED = 1 << 13, /* by a what-if */
-    NODE_WILDCARD = 1 << 14,       /* a probe or a what-if puts a public wildcard directly under it */
-    NODE_COVERED = 1 << 15,        /* its public state comes from a wildcard */
-    NODE_DELEGATION = 1 << 16,     /* a what-if brings it, or an ancestor, into being */
+    NODE_PRIVATE_STATED = 1 << 13,  /* by a what-if */
+    NODE_WILDCARD = 1 << 14,        /* a probe or a what-if puts a public wildcard directly under it */
+    NODE_COVERED = 1 << 15,         /* its public state comes from a wildcard */
+    NODE_DELEGATION = 1 << 16,      /* a what-if brings it, or an ancestor, into being */
     NODE_ANSWERED_INSIDE = 1 << 17, /* its latest answer was the resolver's own, or a private address */
     /* Set by causes.c. */
     NODE_SHADOWS = 1 << 18, /* as a name as given, it has data under a local suffix */
@@ -38,10 +38,10 @@ struct node {
     const uint8_t *label; /* its length, then its bytes */
     int64_t time;         /* of the evidence for its public state */
     uint32_t parent, flags;
-    uint32_t note, ruling, figures; /* one more than a number in the study's vector of these, or 0 */
+    uint32_t note, ruling, figures;         /* one more than a number in the study's vector of these, or 0 */
     float local_ancestors, other_ancestors; /* as in struct standing */
     uint8_t depth;
-    uint8_t evidence; /* enum evidence */
+    uint8_t evidence;                         /* enum evidence */
     uint8_t asked, public_data, private_data; /* a bit for each type group */
 };
 

@@ -31,7 +31,8 @@ static const char *full_name_advice(const struct wording *w)
 
     uint32_t suffix = entry_suffix(w->study, w->sample, entry_candidate(w->study, w->sample, w->sample->answered));
     if (suffix != ROOT)
-        return arena_printf(w->arena, "Take %s out of the search list, or answer it at the resolver.", text_of(w, suffix));
+        return arena_printf(w->arena, "Take %s out of the search list, or answer it at the resolver.",
+                            text_of(w, suffix));
     return "Find what asks for it, and give that a full name under a domain that you own.";
 }
 
@@ -55,13 +56,18 @@ static void describe_collision(const struct wording *w)
         grade(w, CLASS_POTENTIAL, SEVERITY_HIGH);
         w->out->title = arena_printf(w->arena, "%s could be answered by the holder of %s", name,
                                      text_of(w, holder == NO_NODE ? exposed : holder));
-        w->out->advice = arena_printf(w->arena, "Use the full name %s.", text_of(w, entry_candidate(w->study, sample, sample->answered)));
+        w->out->advice = arena_printf(w->arena, "Use the full name %s.",
+                                      text_of(w, entry_candidate(w->study, sample, sample->answered)));
     } else if (sample->meant == NO_NODE) {
         w->out->title = arena_printf(w->arena, "%s is answered, though a rule expects no answer", name);
         w->out->advice = arena_printf(w->arena, "Find who publishes %s. If that is not you, answer it at the resolver.",
                                       text_of(w, entry_candidate(w->study, sample, sample->answered)));
     } else {
-        w->out->title = arena_printf(w->arena, sample->before == INDEX_NONE ? "%s resolves outside the site before it is tried inside" : "%s now resolves outside the site", name);
+        w->out->title =
+            arena_printf(w->arena,
+                         sample->before == INDEX_NONE ? "%s resolves outside the site before it is tried inside"
+                                                      : "%s now resolves outside the site",
+                         name);
         w->out->advice = full_name_advice(w);
     }
 }
@@ -92,20 +98,23 @@ static void describe_third_party(const struct wording *w)
     if (study_has(w->study, subject, NODE_ASSUMED)) {
         w->out->severity = SEVERITY_INFO;
         w->out->title = arena_printf(w->arena, "is the %s %s yours?", namespace_word(w), name);
-        w->out->advice = arena_printf(w->arena, "%sIf you hold %s, say so with --owned. If not, a stranger can answer for it.",
-                                      vacant ? "The traffic suggests that nobody has registered it. " : "", domain_name);
+        w->out->advice =
+            arena_printf(w->arena, "%sIf you hold %s, say so with --owned. If not, a stranger can answer for it.",
+                         vacant ? "The traffic suggests that nobody has registered it. " : "", domain_name);
         w->out->verify = arena_printf(w->arena, "--owned %s", domain_name);
     } else if (study_has(w->study, subject, NODE_PUBLIC_SUFFIX)) {
         w->out->title = arena_printf(w->arena, "anyone can register names under the %s %s", namespace_word(w), name);
         w->out->advice = "Move its names under a domain that you own, and take it out of the search list.";
     } else if (vacant) {
         w->out->title = arena_printf(w->arena, "the %s %s is free for anyone to register", namespace_word(w), name);
-        w->out->advice = arena_printf(w->arena, "Register %s, or move its names under a domain that you own.", domain_name);
+        w->out->advice =
+            arena_printf(w->arena, "Register %s, or move its names under a domain that you own.", domain_name);
     } else {
         w->out->title = arena_printf(w->arena, "the %s %s is not yours%s", namespace_word(w), name,
                                      w->gathered->answered ? ", and its holder answers" : "");
-        w->out->advice = arena_printf(w->arena, "Whoever holds %s can answer for it%s. Move its names under a domain that you own.",
-                                      domain_name, w->gathered->leaves ? "" : " when a client is away");
+        w->out->advice =
+            arena_printf(w->arena, "Whoever holds %s can answer for it%s. Move its names under a domain that you own.",
+                         domain_name, w->gathered->leaves ? "" : " when a client is away");
         w->out->verify = domain->evidence == EVIDENCE_NONE ? PROBE_COMMAND : NULL;
     }
 }
@@ -117,13 +126,18 @@ static void describe_undelegated(const struct wording *w)
 
     if (!study_has(w->study, subject, NODE_SUFFIX | NODE_ZONE)) {
         grade(w, CLASS_PASSIVE, SEVERITY_LOW);
-        w->out->title = arena_printf(w->arena, "names ending in .%s leave the site, and that TLD could be delegated", name);
+        w->out->title =
+            arena_printf(w->arena, "names ending in .%s leave the site, and that TLD could be delegated", name);
         w->out->advice = "Use full names, or have the resolver answer that TLD itself.";
     } else {
         grade(w, w->gathered->leaves ? CLASS_PASSIVE : CLASS_POTENTIAL, SEVERITY_MEDIUM);
-        w->out->title = arena_printf(w->arena, subject == tld ? "the %s %s is a TLD that could be delegated" : "the %s %s is under a TLD that could be delegated", namespace_word(w), name);
-        w->out->advice = w->gathered->leaves ? "Take it out of the search list. Until then, have the resolver answer it itself."
-                                             : "Move its names under a domain that you own, or under .internal.";
+        w->out->title = arena_printf(w->arena,
+                                     subject == tld ? "the %s %s is a TLD that could be delegated"
+                                                    : "the %s %s is under a TLD that could be delegated",
+                                     namespace_word(w), name);
+        w->out->advice = w->gathered->leaves
+                             ? "Take it out of the search list. Until then, have the resolver answer it itself."
+                             : "Move its names under a domain that you own, or under .internal.";
     }
     w->out->verify = study_node(w->study, tld)->evidence == EVIDENCE_TLD_LIST ? PROBE_COMMAND : NULL;
 }
@@ -141,15 +155,19 @@ static void describe_dotless(const struct wording *w)
 static void describe_local_leak(const struct wording *w)
 {
     grade(w, CLASS_PASSIVE, SEVERITY_MEDIUM);
-    w->out->title = arena_printf(w->arena, "names in %s are sent to %s", w->out->name, address_text(&w->gathered->server).text);
-    w->out->advice = arena_printf(w->arena, "%s went there. Check that every resolver and client sends this zone only to its own servers.", text_of(w, w->gathered->example));
+    w->out->title =
+        arena_printf(w->arena, "names in %s are sent to %s", w->out->name, address_text(&w->gathered->server).text);
+    w->out->advice = arena_printf(
+        w->arena, "%s went there. Check that every resolver and client sends this zone only to its own servers.",
+        text_of(w, w->gathered->example));
 }
 
 static void describe_rewrite(const struct wording *w)
 {
     grade(w, CLASS_ACTIVE, SEVERITY_HIGH);
     w->out->title = arena_printf(w->arena, "the resolver %s gives addresses for names that do not exist", w->out->name);
-    w->out->advice = "A made-up answer ends a search early. Turn the redirection off there, or at the resolver that it forwards to.";
+    w->out->advice =
+        "A made-up answer ends a search early. Turn the redirection off there, or at the resolver that it forwards to.";
 }
 
 static void describe_rule(const struct wording *w)
@@ -189,7 +207,8 @@ static void raise_for_credentials(const struct wording *w)
     if (!w->gathered->credential || question || out->kind >= FINDING_RULE_TAIL_MATCH)
         return;
     out->severity = MIN_OF(out->severity + 1, SEVERITY_CRITICAL);
-    out->advice = arena_printf(w->arena, "Whoever answers %s is handed credentials. %s", text_of(w, w->gathered->credential), out->advice);
+    out->advice = arena_printf(w->arena, "Whoever answers %s is handed credentials. %s",
+                               text_of(w, w->gathered->credential), out->advice);
 }
 
 void wording_describe(const struct study *study, const struct gathered *gathered, struct report_finding *out,
@@ -217,7 +236,8 @@ void wording_describe(const struct study *study, const struct gathered *gathered
 void wording_describe_alg(const struct facts *facts, const struct alg_fact *row, struct report_finding *out,
                           struct arena *arena)
 {
-    const char *fault = facts_text(facts, row->fault), *name = arena_strdup(arena, name_text(facts_name(facts, row->name)).text);
+    const char *fault = facts_text(facts, row->fault),
+               *name = arena_strdup(arena, name_text(facts_name(facts, row->name)).text);
     const char *inside = facts_text(facts, row->inside), *outside = facts_text(facts, row->outside);
 
     *out = (struct report_finding){
@@ -228,7 +248,8 @@ void wording_describe_alg(const struct facts *facts, const struct alg_fact *row,
         .names = 1,
         .title = *fault ? arena_printf(arena, "a NAT device mistranslates %s: %s", name, fault)
                         : arena_printf(arena, "a NAT device rewrites the answer for %s", name),
-        .advice = arena_printf(arena, "Inside: %s. Outside: %s. %s", *inside ? inside : "nothing", *outside ? outside : "nothing",
+        .advice = arena_printf(arena, "Inside: %s. Outside: %s. %s", *inside ? inside : "nothing",
+                               *outside ? outside : "nothing",
                                *fault ? "Correct the device's DNS translation, or turn it off."
                                       : "If that is intended, describe the binding with --map."),
     };

@@ -16,7 +16,8 @@ static bool is_public_suffix(const struct study *study, uint32_t id)
     if (node->depth == 1)
         return true;
     /* Only country codes have registries beneath them that matter here. */
-    if (!study_has(study, node->parent, NODE_PUBLIC_SUFFIX) || *study_node(study, tree_ancestor(&study->tree, id, 1))->label != 2)
+    if (!study_has(study, node->parent, NODE_PUBLIC_SUFFIX) ||
+        *study_node(study, tree_ancestor(&study->tree, id, 1))->label != 2)
         return false;
     return psl_is_public_suffix2(psl_builtin(), name_text(tree_name(&study->tree, id, ROOT, &name)).text,
                                  PSL_TYPE_ICANN | PSL_TYPE_NO_STAR_RULE);
@@ -212,7 +213,8 @@ static void note_inside_evidence(struct study *study, const struct entry *entry,
     struct note *note = study_note(study, likely_zone(study, candidate));
     note->own_denials += own && step->result != RESULT_DATA;
     note->own_answers += own && step->result == RESULT_DATA;
-    note->several_private |= private && note->private_answers && !address_equal(&note->first_private, &entry->row->answer);
+    note->several_private |=
+        private && note->private_answers && !address_equal(&note->first_private, &entry->row->answer);
     note->first_private = private ? entry->row->answer : note->first_private;
     note->private_answers += private;
 }
@@ -225,7 +227,8 @@ static void note_outside_evidence(struct study *study, const struct entry *entry
 
     if (!note || step->result > RESULT_NXDOMAIN || zones_is_own_answer(study, entry, i))
         return;
-    note->public_answers += step->result == RESULT_DATA && entry->shape->group == GROUP_ADDRESS && !(step->marks & STEP_PRIVATE);
+    note->public_answers +=
+        step->result == RESULT_DATA && entry->shape->group == GROUP_ADDRESS && !(step->marks & STEP_PRIVATE);
     note->denials += step->result == RESULT_NXDOMAIN;
     note->denied_above |= step->zone_labels < study_node(study, zone)->depth;
 }
@@ -296,7 +299,8 @@ static void apply_rules(struct study *study, struct node *node, struct name name
     if (!ruling.count)
         return;
     for (size_t i = 0; i < ruling.count; i++)
-        memcpy(key + 3 * i, (uint32_t[]){ruling.hits[i].rule, ruling.hits[i].rival, ruling.hits[i].tail}, 3 * sizeof *key);
+        memcpy(key + 3 * i, (uint32_t[]){ruling.hits[i].rule, ruling.hits[i].rival, ruling.hits[i].tail},
+               3 * sizeof *key);
     node->ruling = 1 + interner_add(&study->ruling_keys, key, 3 * ruling.count * sizeof *key);
     if (node->ruling > study->rulings.count)
         *VECTOR_ADD(&study->rulings) = ruling;
@@ -350,7 +354,8 @@ static void mark_idle_entries(struct study *study)
     VECTOR_EACH (entry, &study->entries)
         times_asked[entry->name] = (uint8_t)MIN_OF(times_asked[entry->name] + entry->row->lookups.count, UINT8_MAX);
     VECTOR_EACH (entry, &study->entries) {
-        entry->idle |= entry->shape->marks & SHAPE_PROBE && (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
+        entry->idle |=
+            entry->shape->marks & SHAPE_PROBE && (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
         entry->idle |= study_has(study, entry->name, NODE_IGNORED);
         entry->idle |= entry->shape->count == 1 && study_has(study, entry_candidate(study, entry, 0), NODE_IGNORED);
     }
@@ -391,10 +396,12 @@ void zones_report(const struct study *study, struct report *report)
     VECTOR(struct report_zone) zones = {0};
 
     for (uint32_t id = 1; id < study->tree.nodes.count; id++) {
-        if (!study_has(study, id, NODE_ZONE) || (study->zones_inferred && tree_topmost(&study->tree, id, NODE_ZONE) != id))
+        if (!study_has(study, id, NODE_ZONE) ||
+            (study->zones_inferred && tree_topmost(&study->tree, id, NODE_ZONE) != id))
             continue;
-        *VECTOR_ADD(&zones) = (struct report_zone){tree_text(&study->tree, id, &report->arena),
-                                                   study->zones_inferred ? study_find_note(study, id)->local_reason : NULL};
+        *VECTOR_ADD(&zones) =
+            (struct report_zone){tree_text(&study->tree, id, &report->arena),
+                                 study->zones_inferred ? study_find_note(study, id)->local_reason : NULL};
     }
     VECTOR_SORT(&zones, compare_zones);
     MOVE_TO_LIST(&report->local_zones, &zones, &report->arena);

@@ -246,7 +246,7 @@ static void age_others(struct learner *learner, struct search_list *used)
         struct search_list *list = *link;
         int64_t idle = used->last - list->last;
 
-        list->missed += list->missed < RETIRING_WALKS;
+        list->missed = (uint8_t)MIN_OF(list->missed + 1, RETIRING_WALKS);
         if (idle > FORGETTING_TIME || (idle > HOUR && list->missed == RETIRING_WALKS))
             drop_list(learner, link);
         else
@@ -287,9 +287,11 @@ void learner_teach(struct learner *learner, const struct lookup *lookup, bool in
     (given_first ? list->given_first : list->suffix_first)[dots]++;
     list->proven |= given_first || given_last;
     list->closed += closed;
-    list->post += given_first && dots;
+    if (given_first && dots)
+        list->post++;
     list->pre += given_last;
-    list->always += closed && !given_first && !given_last;
+    if (closed && !given_first && !given_last)
+        list->always++;
     list->ndots = fit_ndots(list);
     use_list(list, lookup->time);
     age_others(learner, list);
@@ -320,7 +322,7 @@ void learner_read_lone(struct learner *learner, struct lookup *lookup)
         step->suffix = name_tail(whole, lookup->name.size);
         use_list(best, lookup->time);
     } else if (step->result == RESULT_NXDOMAIN && lookup->shape.group == GROUP_ADDRESS && name_parent(whole).size) {
-        learner->unsearched += learner->unsearched < UINT8_MAX;
+        learner->unsearched = (uint8_t)MIN_OF(learner->unsearched + 1, UINT8_MAX);
     }
 }
 

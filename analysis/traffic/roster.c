@@ -101,7 +101,7 @@ static bool could_be_random(struct name name, struct random_label *label)
 
         if (c < 'a' || c > 'z')
             return false;
-        label->vowels += c == 'a' || c == 'e' || c == 'i' || c == 'o' || c == 'u';
+        label->vowels = (uint8_t)(label->vowels + (c == 'a' || c == 'e' || c == 'i' || c == 'o' || c == 'u'));
     }
     return true;
 }

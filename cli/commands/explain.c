@@ -11,7 +11,8 @@ static const struct flag explain_flags[] = {
      "or macos",
      0},
     {"ndots", "N", "a name with fewer dots is short (default 1)", 0},
-    {"expect", "CANDIDATE|negative", "what is meant to answer (default: the first candidate with private data, else none)", 0},
+    {"expect", "CANDIDATE|negative",
+     "what is meant to answer (default: the first candidate with private data, else none)", 0},
     {0},
 };
 
@@ -26,7 +27,8 @@ static bool wants_traffic(const struct settings *settings)
     return db;
 }
 
-static bool read_profile(struct question *question, const struct settings *settings, const struct site *site, struct error *error)
+static bool read_profile(struct question *question, const struct settings *settings, const struct site *site,
+                         struct error *error)
 {
     const struct setting *behavior = settings_last(settings, "behavior");
     struct profile *profile = &question->profile;
@@ -64,18 +66,21 @@ static bool explain_described(struct explanation *out, struct question *question
     return explain_question(out, question, site, error) || (expect && setting_blame(expect, error));
 }
 
-static bool explain_stored(struct explanation *out, struct name name, const struct invocation *call, const struct site *site,
-                           struct error *error)
+static bool explain_stored(struct explanation *out, struct name name, const struct invocation *call,
+                           const struct site *site, struct error *error)
 {
     struct facts facts = {0};
 
     for (const struct flag *flag = explain_flags; flag->name; flag++)
         if (settings_last(&call->settings, flag->name) && !settings_last(&call->settings, flag->name)->origin.file)
-            return error_usage(error, "--%s describes a lookup, and --db has the ones that were seen; give one or the other", flag->name);
+            return error_usage(error,
+                               "--%s describes a lookup, and --db has the ones that were seen; give one or the other",
+                               flag->name);
 
     bool ok = archive_read(call, &facts, error) &&
               (explain_traffic(out, name, &facts, site) ||
-               error_failed(error, "no lookup of %s was seen; without --db, explain works from --search and --behavior", name_text(name).text));
+               error_failed(error, "no lookup of %s was seen; without --db, explain works from --search and --behavior",
+                            name_text(name).text));
     facts_free(&facts);
     return ok;
 }

@@ -4,35 +4,37 @@
 #include "cli/commands/commands.h"
 #include "cli/pipeline.h"
 #include "config/site_file.h"
-#include "reports/json_text.h"
+#include "reports/json_name.h"
 
-static struct name_text candidate_text(const struct lookup *lookup, size_t step)
+static struct name candidate_of(const struct lookup *lookup, size_t step, struct name_buffer *room)
 {
-    struct name_buffer candidate;
-
-    name_join(&candidate, lookup->name, lookup->shape.steps[step].suffix);
-    return name_text(name_of(&candidate));
+    name_join(room, lookup->name, lookup->shape.steps[step].suffix);
+    return name_of(room);
 }
 
 static void print_json(void *context, const struct lookup *lookup)
 {
+    struct name_buffer room;
+
     (void)context;
     printf("{\"client\":\"%s\",\"time\":%" PRId64 ".%06" PRId64 ",\"name\":", address_text(&lookup->client).text,
            lookup->time / SECOND, lookup->time % SECOND);
-    json_put_name(stdout, name_text(lookup->name).text);
+    json_put_name(stdout, lookup->name);
     for (size_t i = 0; i < lookup->shape.count; i++) {
         fputs(i ? "," : ",\"chain\":[", stdout);
-        json_put_name(stdout, candidate_text(lookup, i).text);
+        json_put_name(stdout, candidate_of(lookup, i, &room));
     }
     for (size_t i = 0; i < lookup->shape.count; i++)
         printf("%s\"%s\"", i ? "," : "],\"results\":[", result_word(lookup->shape.steps[i].result));
-    printf("],\"outcome\":\"%s\",\"certain\":%s,\"queries\":%" PRIu32 "}\n", outcome_word(shape_outcome(&lookup->shape)),
-           lookup->shape.marks & SHAPE_UNCERTAIN ? "false" : "true", lookup->queries);
+    printf("],\"outcome\":\"%s\",\"certain\":%s,\"queries\":%" PRIu32 "}\n",
+           outcome_word(shape_outcome(&lookup->shape)), lookup->shape.marks & SHAPE_UNCERTAIN ? "false" : "true",
+           lookup->queries);
 }
 
 static void print_text(void *context, const struct lookup *lookup)
 {
     bool guessed = lookup->shape.count == 1 && lookup->shape.steps[0].suffix.size;
+    struct name_buffer room;
 
     (void)context;
     printf("%.19s.%06" PRId64 " %s %s%s:", clock_text(lookup->time).text, lookup->time % SECOND,
@@ -40,7 +42,7 @@ static void print_text(void *context, const struct lookup *lookup)
     for (size_t i = 0; i < lookup->shape.count; i++) {
         bool shown = i == shape_answered(&lookup->shape) && !address_is_none(&lookup->answer);
 
-        printf("%s %s %s", i ? " ->" : "", candidate_text(lookup, i).text,
+        printf("%s %s %s", i ? " ->" : "", name_text(candidate_of(lookup, i, &room)).text,
                shown ? address_text(&lookup->answer).text : result_word(lookup->shape.steps[i].result));
     }
     puts(lookup->shape.marks & SHAPE_PROBE ? " [browser probe]" : "");

@@ -148,8 +148,9 @@ static bool store_all(struct replay *replay, const struct pipeline_progress *pro
 {
     bool alone = !replay->had_data && !replay->spilled;
 
-    if (progress->packets && !((alone ? store_while_scoring(replay, error) : store_then_score(replay, progress->first, error)) &&
-                               store_put_metrics(replay->store, &replay->report, error)))
+    if (progress->packets &&
+        !((alone ? store_while_scoring(replay, error) : store_then_score(replay, progress->first, error)) &&
+          store_put_metrics(replay->store, &replay->report, error)))
         return false;
     return write_history(replay, error) && store_put_ledger(replay->store, &replay->ledger, error) &&
            recorder_retain(replay->recorder, error) && store_commit(replay->store, error);
@@ -183,7 +184,8 @@ static bool run_pipeline(struct replay *replay, struct error *error)
     struct facts profiles = {0};
     struct error source_error;
     int64_t first, last;
-    bool read, ok = store_extent(replay->store, &first, &last, error) && store_load_profiles(replay->store, &profiles, error);
+    bool read,
+        ok = store_extent(replay->store, &first, &last, error) && store_load_profiles(replay->store, &profiles, error);
 
     if (ok) {
         replay->had_data = last;
