@@ -13,6 +13,7 @@ enum {
 };
 
 #define FORGETTING_TIME (30 * DAY)
+#define LOSSY_TIME MINUTE
 #define LEAST_WINDOW (40 * MILLISECOND)
 #define FIRST_WINDOW (700 * MILLISECOND)
 #define LONGEST_GAP (900 * MILLISECOND)
@@ -101,6 +102,20 @@ bool learner_is_mature(const struct learner *learner)
         if (list->varied && list->reached[0] >= MATURE_WALKS)
             return true;
     return false;
+}
+
+bool learner_has_one_list(const struct learner *learner)
+{
+    size_t count = 0;
+
+    for (const struct search_list *list = learner->lists; list; list = list->next)
+        count += list->varied;
+    return count == 1;
+}
+
+bool learner_is_lossy(const struct learner *learner, int64_t now)
+{
+    return learner->last_loss && now - learner->last_loss < LOSSY_TIME;
 }
 
 int64_t learner_window(const struct learner *learner)

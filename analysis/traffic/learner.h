@@ -8,6 +8,7 @@ enum { LEARNER_MAX_LISTS = 32 };
 
 struct learner {
     struct search_list *lists; /* the latest used first */
+    int64_t last_loss; /* when a query last went unanswered, or was sent again after a time-out */
     uint32_t pace;             /* from a response to the query that it causes, smoothed; 0 if not known */
     uint32_t bytes;
     uint8_t count;
@@ -26,6 +27,8 @@ enum link learner_link(const struct learner *learner, struct name from, struct n
 
 /* Whether it has seen enough for a new list to be a surprise. */
 bool learner_is_mature(const struct learner *learner);
+bool learner_has_one_list(const struct learner *learner);
+bool learner_is_lossy(const struct learner *learner, int64_t now);
 
 /* How long after a response the client may send the query that it causes. */
 int64_t learner_window(const struct learner *learner);

@@ -77,18 +77,21 @@ void member_note_alias(struct member *member, const struct message *response)
 /* A client that was given the target's data has no reason to ask for it again, unless a program did. */
 bool member_follows_alias(const struct member *member, const struct message *query)
 {
-    bool follows = false;
+    bool follows = false, settled = false, unsettled = false;
 
     if (llabs(query->time - member->alias_time) > FOLLOW_UP_TIME)
         return false;
 
     uint32_t tag = message_alias_tag(query->qname);
     for (size_t i = 0; i < MEMBER_ALIASES; i++) {
-        if (member->aliases[i].tag == tag && member->aliases[i].settled_type == query->qtype)
-            return false;
-        follows |= member->aliases[i].tag == tag;
+        if (member->aliases[i].tag == tag) {
+            follows = true;
+            settled |= member->aliases[i].settled_type == query->qtype;
+            unsettled |= !member->aliases[i].settled_type;
+        }
     }
-    return follows;
+    /* systemd-resolved starts over at the target, with both types, if either found no data. */
+    return follows && (!settled || (unsettled && query->time - member->alias_time <= learner_window(&member->learner)));
 }
 
 static bool could_be_random(struct name name, struct random_label *label)

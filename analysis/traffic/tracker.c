@@ -152,6 +152,13 @@ static bool is_over(const struct walk *walk, const struct deadlines *deadlines)
     return walk->last <= (walk->waiting ? deadlines->waiting : deadlines->answered) || walk->last > deadlines->future;
 }
 
+static void note_losses(const struct episode *episode, struct learner *learner, int64_t until)
+{
+    for (const struct exchange *exchange = episode->exchanges; exchange < episode->exchanges + episode->count; exchange++)
+        if (exchange->start <= until && (!(exchange->flags & EXCHANGE_ANSWERED) || exchange->asked - exchange->start >= LEAST_TIME_OUT))
+            learner->last_loss = exchange->asked;
+}
+
 /* Teaches the walks that are over, and emits those that need not wait. The episode may be left empty. */
 static void settle(struct tracker *tracker, struct slot *slot, const struct deadlines *deadlines)
 {
@@ -160,6 +167,7 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
     struct reading *reading = &tracker->reading;
     size_t done = 0;
 
+    note_losses(episode, &member->learner, deadlines->answered);
     walk_read(reading, episode, &member->learner, deadlines->novel);
     for (const struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
         struct exchange *first = &episode->exchanges[walk->steps[0]];

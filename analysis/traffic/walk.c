@@ -19,7 +19,6 @@
 
 /* Libraries time out after a whole number of half seconds, and after 5 s unless told otherwise. */
 #define TIME_OUT_UNIT (500 * MILLISECOND)
-#define LEAST_TIME_OUT (400 * MILLISECOND)
 #define LONGEST_SILENCE (11 * SECOND)
 #define USUAL_TIME_OUT (5500 * MILLISECOND)
 
@@ -29,6 +28,7 @@ struct reader {
     const struct exchange *exchanges;
     const struct learner *learner;
     int64_t window, trust_after;
+    bool lossy; /* the client has lately had to ask again, so a pause may be a time-out */
 };
 
 /* One way to place an exchange. */
@@ -44,6 +44,7 @@ struct move {
 struct step_state {
     const struct exchange *same_type; /* the last with the other's type */
     int64_t last_event;
+    size_t count;
     bool answered, pending, positive, same_port, sequential;
     enum result result;
 };
@@ -77,6 +78,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 
         state.sequential &=
             i == first || (exchange->start >= state.last_event && exchange->port != reader->exchanges[first].port);
+        state.count++;
         state.last_event = MAX_OF(state.last_event, event);
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
         state.same_port |= exchange->port == other->port;
@@ -104,9 +106,9 @@ static bool has_own_companion(const struct reader *reader, const struct exchange
 
 static bool is_time_out(const struct reader *reader, int64_t wait)
 {
-    int64_t slack = 2 * reader->window;
+    int64_t slack = reader->window / 2;
 
-    return wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT && (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
+    return reader->lossy && wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT && (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
 }
 
 /* The same question under a new id. */
@@ -140,7 +142,7 @@ static int64_t companion_rank(const struct reader *reader, const struct exchange
 {
     /* `host` follows the address of a name that exists with its MX, one query at a time. */
     if (exchange->type == TYPE_MX)
-        return is_address_type(first->type) && state->sequential && state->result <= RESULT_NODATA &&
+        return is_address_type(first->type) && state->sequential && (state->count > 1 || reader->lossy) && state->result <= RESULT_NODATA &&
                        (gap <= reader->window || is_time_out(reader, gap))
                    ? COST_COMPANION
                    : IMPOSSIBLE;
@@ -150,7 +152,9 @@ static int64_t companion_rank(const struct reader *reader, const struct exchange
         return COST_SAME_PORT;
     if (gap <= reader->window)
         return has_own_companion(reader, exchange, gap / 16) ? COST_LATE_JOIN : COST_COMPANION;
-    return has_own_companion(reader, exchange, reader->window) ? IMPOSSIBLE : COST_LATE_JOIN;
+    if (has_own_companion(reader, exchange, reader->window))
+        return IMPOSSIBLE;
+    return COST_LATE_JOIN;
 }
 
 static struct move join_move(const struct reader *reader, struct walk *walk, size_t step,
@@ -236,8 +240,10 @@ static bool has_better_heir(const struct reader *reader, const struct walk *walk
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
-    for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
-         later++)
+    /* Once `exchange` has failed, what follows may be its own heir. */
+    int64_t until = exchange->result == RESULT_DATA ? INT64_MAX : exchange->answered;
+
+    for (const struct exchange *later = exchange + 1; later < end && later->start < until && later->start - exchange->start <= reader->window; later++)
         if (later->name_at != exchange->name_at && later->name_at != own_name &&
             best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED)
             return true;
@@ -280,7 +286,8 @@ static bool is_in_time(const struct reader *reader, const struct step_state *sta
         return false;
     if (!state->answered)
         return true;
-    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND);
+    /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */
+    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND && learner_has_one_list(reader->learner));
 }
 
 static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
@@ -363,7 +370,8 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
 void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
                int64_t trust_after)
 {
-    struct reader reader = {reading, episode, episode->exchanges, learner, learner_window(learner), trust_after};
+    struct reader reader = {reading, episode, episode->exchanges, learner, learner_window(learner), trust_after,
+ learner_is_lossy(learner, episode->exchanges->start)};
 
     reading->count = 0;
     for (size_t i = 0; i < episode->count; i++) {

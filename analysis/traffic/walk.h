@@ -7,6 +7,9 @@
 
 #define NO_EXCHANGE UINT8_MAX
 
+/* No library gives up on a query sooner. */
+#define LEAST_TIME_OUT (400 * MILLISECOND)
+
 struct walk {
     int64_t start, last;           /* its first and last message */
     int64_t gap;                   /* the longest wait for a query that a response caused, or -1 */
