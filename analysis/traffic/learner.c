@@ -67,29 +67,31 @@ static bool holds_to(const struct search_list *list, size_t i)
     return list->reached[i] >= (list->varied ? 2 : 3);
 }
 
-static enum link link_in(const struct search_list *list, struct name from, struct name to, size_t position)
+/* Whether the client has been seen to start the other way with names like this one. */
+static bool starts_otherwise(const struct search_list *list, const struct hop *hop)
 {
-    size_t start = from.size ? position_of(list, from, 0) + 1 : 0;
+    return hop->given_first ? hop->dots < list->ndots : hop->dots >= list->ndots && list->post >= 2 && list->ndots == 1;
+}
+
+static enum link link_in(const struct search_list *list, const struct hop *hop)
+{
+    size_t start = hop->from.size ? position_of(list, hop->from, 0) + 1 : 0;
 
     if (start > list->count)
         return LINK_NEW;
-    if (!to.size && !holds_to(list, start - 1))
-        return LINK_NEW;
-    if (!to.size)
-        return start == list->count && start == position ? LINK_EXPECTED : LINK_SKIPPING;
 
-    size_t end = position_of(list, to, start);
-    if (end == list->count || !holds_to(list, end))
+    size_t end = hop->to.size ? position_of(list, hop->to, start) : list->count;
+    if (hop->to.size ? end == list->count || !holds_to(list, end) : !holds_to(list, start - 1))
         return LINK_NEW;
-    return end == start && end == position ? LINK_EXPECTED : LINK_SKIPPING;
+    return end == start && end == hop->position && !starts_otherwise(list, hop) ? LINK_EXPECTED : LINK_SKIPPING;
 }
 
-enum link learner_link(const struct learner *learner, struct name from, struct name to, size_t position)
+enum link learner_link(const struct learner *learner, const struct hop *hop)
 {
     enum link best = LINK_NEW;
 
     for (const struct search_list *list = learner->lists; list && best != LINK_EXPECTED; list = list->next) {
-        enum link link = link_in(list, from, to, position);
+        enum link link = link_in(list, hop);
 
         best = MIN_OF(best, link);
     }

@@ -8,7 +8,7 @@ enum { LEARNER_MAX_LISTS = 32 };
 
 struct learner {
     struct search_list *lists; /* the latest used first */
-    int64_t last_loss; /* when a query last went unanswered, or was sent again after a time-out */
+    int64_t last_loss;         /* when a query last went unanswered, or was sent again after a time-out */
     uint32_t pace;             /* from a response to the query that it causes, smoothed; 0 if not known */
     uint32_t bytes;
     uint8_t count;
@@ -18,12 +18,19 @@ struct learner {
 /* How well the known lists explain a move from one candidate to the next. */
 enum link {
     LINK_EXPECTED, /* a list has it next */
-    LINK_SKIPPING, /* a list has both, with something between them or before them */
+    LINK_SKIPPING, /* a list has both, but apart, or not for a name like this */
     LINK_NEW,
 };
 
-/* A move between two suffixes, the root for the name as given. `position` counts the suffixes tried before `to`. */
-enum link learner_link(const struct learner *learner, struct name from, struct name to, size_t position);
+/* A move from one candidate to the next. */
+struct hop {
+    struct name from, to; /* suffixes; the root for the name as given */
+    size_t position;      /* the suffixes tried before `to` */
+    size_t dots;          /* in the name as given */
+    bool given_first;
+};
+
+enum link learner_link(const struct learner *learner, const struct hop *hop);
 
 /* Whether it has seen enough for a new list to be a surprise. */
 bool learner_is_mature(const struct learner *learner);

@@ -154,8 +154,10 @@ static bool is_over(const struct walk *walk, const struct deadlines *deadlines)
 
 static void note_losses(const struct episode *episode, struct learner *learner, int64_t until)
 {
-    for (const struct exchange *exchange = episode->exchanges; exchange < episode->exchanges + episode->count; exchange++)
-        if (exchange->start <= until && (!(exchange->flags & EXCHANGE_ANSWERED) || exchange->asked - exchange->start >= LEAST_TIME_OUT))
+    for (const struct exchange *exchange = episode->exchanges; exchange < episode->exchanges + episode->count;
+         exchange++)
+        if (exchange->start <= until &&
+            (!(exchange->flags & EXCHANGE_ANSWERED) || exchange->asked - exchange->start >= LEAST_TIME_OUT))
             learner->last_loss = exchange->asked;
 }
 

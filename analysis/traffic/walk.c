@@ -45,7 +45,7 @@ struct step_state {
     const struct exchange *same_type; /* the last with the other's type */
     int64_t last_event;
     size_t count;
-    bool answered, pending, positive, same_port, sequential;
+    bool answered, large, pending, positive, same_port, sequential;
     enum result result;
 };
 
@@ -83,6 +83,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
         state.same_port |= exchange->port == other->port;
         state.answered |= in_time;
+        state.large |= in_time && exchange->flags & EXCHANGE_LARGE;
         state.pending |= answered && !in_time;
         state.positive |= exchange->result == RESULT_DATA;
         state.result = MIN_OF(state.result, exchange->result);
@@ -108,7 +109,8 @@ static bool is_time_out(const struct reader *reader, int64_t wait)
 {
     int64_t slack = reader->window / 2;
 
-    return reader->lossy && wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT && (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
+    return reader->lossy && wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT &&
+           (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
 }
 
 /* The same question under a new id. */
@@ -121,6 +123,9 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
 
     if (step + 1 < walk->count)
         return IMPOSSIBLE;
+    /* glibc starts over with a larger buffer. */
+    if (answered && state->large && is_address_type(exchange->type) && exchange->start - state->last_event <= reader->window / 8)
+        return COST_PROMPT_RETRY;
     if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
         return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;
     if (!answered)
@@ -142,8 +147,8 @@ static int64_t companion_rank(const struct reader *reader, const struct exchange
 {
     /* `host` follows the address of a name that exists with its MX, one query at a time. */
     if (exchange->type == TYPE_MX)
-        return is_address_type(first->type) && state->sequential && (state->count > 1 || reader->lossy) && state->result <= RESULT_NODATA &&
-                       (gap <= reader->window || is_time_out(reader, gap))
+        return is_address_type(first->type) && state->sequential && (state->count > 1 || reader->lossy) &&
+                       state->result <= RESULT_NODATA && (gap <= reader->window || is_time_out(reader, gap))
                    ? COST_COMPANION
                    : IMPOSSIBLE;
     if (!are_companions(first->type, exchange->type) || gap > USUAL_TIME_OUT)
@@ -220,8 +225,11 @@ static enum link best_split(const struct reader *reader, const struct walk *walk
     *base = shared;
     for (size_t size = walk->count > 1 ? shared : name_first_label(name).size; size <= shared;) {
         if (walk->count == 1 || size == walk->base) {
-            enum link link = learner_link(reader->learner, name_tail(last, size), name_tail(name, size),
-                                          suffixes_tried(reader, walk, size));
+            enum link link =
+                learner_link(reader->learner,
+                             &(struct hop){name_tail(last, size), name_tail(name, size),
+                                           suffixes_tried(reader, walk, size), name_labels(name_head(name, size)) - 1,
+                                           suffixes_tried(reader, walk, size) < walk->count});
 
             if (link != LINK_NEW && link <= best) {
                 best = link;
@@ -234,18 +242,21 @@ static enum link best_split(const struct reader *reader, const struct walk *walk
 }
 
 /* Whether a later exchange goes on with `walk` just as its list would have it. */
-static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange)
+static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
+                            size_t own_base)
 {
     const struct exchange *end = reader->exchanges + reader->episode->count;
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
-    /* Once `exchange` has failed, what follows may be its own heir. */
+    /* Once `exchange` has failed, what follows it under the same name may be its own heir. */
     int64_t until = exchange->result == RESULT_DATA ? INT64_MAX : exchange->answered;
 
-    for (const struct exchange *later = exchange + 1; later < end && later->start < until && later->start - exchange->start <= reader->window; later++)
+    for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
+         later++)
         if (later->name_at != exchange->name_at && later->name_at != own_name &&
-            best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED)
+            best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED &&
+            (later->start < until || base != own_base))
             return true;
     return false;
 }
@@ -287,7 +298,8 @@ static bool is_in_time(const struct reader *reader, const struct step_state *sta
     if (!state->answered)
         return true;
     /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */
-    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND && learner_has_one_list(reader->learner));
+    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND &&
+                                        learner_has_one_list(reader->learner));
 }
 
 static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
@@ -308,7 +320,7 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
     enum link link = best_split(reader, walk, episode_name(reader->episode, exchange), &base);
     if (!is_in_time(reader, &state, link, base == exchange->name_size, move.gap) ||
         (link == LINK_NEW && !accepts_new_link(reader, walk, exchange, base, &state)) ||
-        (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange)))
+        (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange, base)))
         return move;
 
     move.base = (uint8_t)base;
@@ -370,8 +382,13 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
 void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
                int64_t trust_after)
 {
-    struct reader reader = {reading, episode, episode->exchanges, learner, learner_window(learner), trust_after,
- learner_is_lossy(learner, episode->exchanges->start)};
+    struct reader reader = {reading,
+                            episode,
+                            episode->exchanges,
+                            learner,
+                            learner_window(learner),
+                            trust_after,
+                            learner_is_lossy(learner, episode->exchanges->start)};
 
     reading->count = 0;
     for (size_t i = 0; i < episode->count; i++) {
