@@ -113,6 +113,22 @@ struct address pseudonym_of(const struct pseudonym_key *key, const struct addres
     return out;
 }
 
+/* A bit of a pseudonym depends only on that bit and those before it, so each try mends the first that is wrong. */
+struct address pseudonym_reverse(const struct pseudonym_key *key, const struct address *pseudonym)
+{
+    struct address guess = *pseudonym;
+
+    for (unsigned tries = 0; tries < BITS; tries++) {
+        struct address got = pseudonym_of(key, &guess);
+        unsigned bit = shared_bits(&got, pseudonym);
+
+        if (bit == BITS)
+            break;
+        guess.bytes[bit / 8] ^= (uint8_t)(0x80 >> bit % 8);
+    }
+    return guess;
+}
+
 struct name pseudonym_of_name(const struct pseudonym_key *key, struct name name, struct name_buffer *out)
 {
     struct name_buffer buffer;

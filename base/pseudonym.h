@@ -22,5 +22,7 @@ bool pseudonym_key_read(struct pseudonym_key *out, const char *path, struct erro
 struct pseudonym_fingerprint pseudonym_fingerprint(const struct pseudonym_key *key);
 
 struct address pseudonym_of(const struct pseudonym_key *key, const struct address *address);
+/* The address that has this pseudonym. */
+struct address pseudonym_reverse(const struct pseudonym_key *key, const struct address *pseudonym);
 /* `name`, or a view of `out` in which the address that a reverse name spells is replaced. */
 struct name pseudonym_of_name(const struct pseudonym_key *key, struct name name, struct name_buffer *out);

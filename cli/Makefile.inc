@@ -27,3 +27,4 @@ libnamesake_a_SOURCES += cli/fleet_flags.h
 libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h
 libnamesake_a_SOURCES += cli/feed.c cli/feed.h cli/pipeline.c
 libnamesake_a_SOURCES += cli/commands/lookups.c
+libnamesake_a_SOURCES += cli/commands/explain.c cli/commands/replay.c

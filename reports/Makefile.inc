@@ -26,3 +26,4 @@ page_files += reports/html/style.css reports/html/script.js
 EXTRA_DIST += $(page_files)
 BUILT_SOURCES += $(page_files:=.inc)
 libnamesake_a_SOURCES += reports/json_name.h
+libnamesake_a_SOURCES += reports/explanation.c reports/explanation.h

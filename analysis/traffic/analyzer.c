@@ -94,7 +94,7 @@ static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
         struct profile profile;
 
         if (analyzer->options.key)
-            client = pseudonym_of(analyzer->options.key, &client);
+            client = pseudonym_reverse(analyzer->options.key, &client);
         if (facts_profile(facts, row, &profile, &arena))
             tracker_seed(shard_of(analyzer, &client)->tracker, &client, &profile, row->lookups.last);
         arena_free(&arena);

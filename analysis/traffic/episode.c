@@ -184,7 +184,8 @@ void exchange_record(struct exchange *exchange, const struct message *message)
     enum result result = result_of(message);
     exchange->answered = message->time;
     exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | EXCHANGE_ANSWERED |
-                                (message->flags & FLAG_TRUNCATED ? EXCHANGE_TRUNCATED : 0) | (message->ancount >= LARGE_ANSWER ? EXCHANGE_LARGE : 0));
+                                (message->flags & FLAG_TRUNCATED ? EXCHANGE_TRUNCATED : 0) |
+                                (message->ancount >= LARGE_ANSWER ? EXCHANGE_LARGE : 0));
     /* Of the answers from several servers, a client takes one that it can use. */
     if (result >= RESULT_SERVFAIL && result > exchange->result)
         return;

@@ -78,12 +78,7 @@ static struct address disguise(const struct tally *tally, const struct address *
 /* The reverse name of a host gives its address away. */
 static struct name disguise_name(const struct tally *tally, struct name name, struct name_buffer *room)
 {
-    struct prefix host;
-
-    if (!tally->key || !prefix_from_reverse_name(&host, name) || host.bits < 128)
-        return name;
-    host.address = pseudonym_of(tally->key, &host.address);
-    return prefix_reverse_name(room, &host);
+    return tally->key ? pseudonym_of_name(tally->key, name, room) : name;
 }
 
 static uint32_t star_under(struct tally *tally, struct name parent)
@@ -146,13 +141,14 @@ static bool count_chain(struct tally *tally, const struct lookup *lookup, const 
         .queries = lookup->queries,
         .wasted_queries = lookup->wasted_queries,
         .wasted_time = (uint64_t)lookup->wasted_time,
-        .answer = tally->key && address_is_private(&lookup->answer) && !address_is_loopback(&lookup->answer)
-                      ? disguise(tally, &lookup->answer)
-                      : lookup->answer,
+        .answer = tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer,
         .clients = {.few = {sketch_member(sketch_hash(client), 0)}, .count = 1},
     };
     bool folded;
 
+    /* A pseudonym may be longer than the address, and too long for a suffix. */
+    for (size_t i = 0; tally->key && i < shape->count; i++)
+        name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
     row.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
                           is_precious(shape), &folded);
     row.shape = folded

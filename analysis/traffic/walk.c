@@ -124,7 +124,8 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
     if (step + 1 < walk->count)
         return IMPOSSIBLE;
     /* glibc starts over with a larger buffer. */
-    if (answered && state->large && is_address_type(exchange->type) && exchange->start - state->last_event <= reader->window / 8)
+    if (answered && state->large && is_address_type(exchange->type) &&
+        exchange->start - state->last_event <= reader->window / 8)
         return COST_PROMPT_RETRY;
     if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
         return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;

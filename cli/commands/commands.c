@@ -2,13 +2,13 @@
 
 /* In the order of the help. */
 const struct command *const commands[] = {
-    /* replay */
+    &replay_command,
 
     /* capture */
 
-    /* report */
+    &report_command,
 
-    /* explain */
+    &explain_command,
 
     /* site */
 
