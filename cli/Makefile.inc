@@ -2,6 +2,10 @@ libnamesake_a_SOURCES += cli/command.h
 include cli/sensor/Makefile.inc
 libnamesake_a_SOURCES += cli/commands/commands.c cli/commands/commands.h
 libnamesake_a_SOURCES += cli/commands/messages.c
+libnamesake_a_SOURCES += cli/commands/site/describe.c cli/commands/site/describe.h
+libnamesake_a_SOURCES += cli/commands/site/rules_lint.c
+libnamesake_a_SOURCES += cli/commands/site/rules_match.c
+libnamesake_a_SOURCES += cli/commands/site/site.c
 libnamesake_a_SOURCES += cli/flags.c
 libnamesake_a_SOURCES += cli/help.c
 libnamesake_a_SOURCES += cli/invocation.c

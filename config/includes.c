@@ -7,6 +7,11 @@
 
 enum { MAX_GLOB_LEVELS = 2 };
 
+struct includes includes_begin(struct site *site, const struct text *top, const struct warner *warner)
+{
+    return (struct includes){.paths = &site->arena, .top = top->path, .warner = warner, .enabled = top->is_file};
+}
+
 /* Each level with a wildcard multiplies the folders to search. */
 static size_t glob_levels(const char *pattern)
 {
@@ -35,35 +40,44 @@ static void add_matches(struct found_paths *out, const struct includes *includes
 static void add_copies(struct found_paths *out, const struct includes *includes, const char *pattern)
 {
     for (const char *slash = pattern; !out->list.count && (slash = strchr(slash, '/')); slash++) {
-        const char *tail = slash + 1;
+        char *copy = path_beside(includes->top, slash + 1);
 
-        /* A bare wildcard would take in the top file and its neighbours. */
-        if (*tail && !strchr("/*?[", *tail))
-            add_matches(out, includes, path_beside(includes->top, tail));
+        /* Neither the top file itself, nor a bare wildcard, which would take in all its neighbours. */
+        if (slash[1] && !strchr("/*?[", slash[1]) && strcmp(copy, includes->top) != 0)
+            add_matches(out, includes, memory_strdup(copy));
+        free(copy);
     }
 }
 
-/* Whether the top file is where a server keeps it, so that absolute paths mean what they say. */
-static bool is_in_place(const struct includes *includes)
+static bool is_system_path(const char *path)
+{
+    return path && (!strncmp(path, "/etc/", 5) || !strncmp(path, "/usr/", 5) || !strncmp(path, "/var/", 5));
+}
+
+/* Whether the top file lies elsewhere than a server would keep it, so that this machine's /etc is not the one meant. */
+static bool is_copy(const struct includes *includes)
 {
     char *path = realpath(includes->top, NULL);
-    bool in_place = path && (!strncmp(path, "/etc/", 5) || !strncmp(path, "/usr/", 5) || !strncmp(path, "/var/", 5));
+    bool copy = !is_system_path(path);
 
     free(path);
-    return in_place;
+    return copy;
 }
 
 struct found_paths includes_find(const struct includes *includes, const char *pattern, struct origin from)
 {
     struct found_paths out = {0};
 
+    if (!includes->enabled)
+        return out;
     if (*pattern == '/') {
-        if (!is_in_place(includes))
+        if (is_system_path(pattern) && is_copy(includes))
             add_copies(&out, includes, pattern);
         add_matches(&out, includes, memory_strdup(pattern));
+        add_copies(&out, includes, pattern);
         return out;
     }
-    if (includes->folder && is_in_place(includes))
+    if (includes->folder && !(is_system_path(includes->folder) && is_copy(includes)))
         add_matches(&out, includes, memory_printf("%s/%s", includes->folder, pattern));
     add_matches(&out, includes, path_beside(includes->top, pattern));
     add_matches(&out, includes, path_beside(from.file, pattern));

@@ -7,11 +7,11 @@
 
 enum { MAX_INCLUDE_DEPTH = 16, MAX_INCLUDED_FILES = 10000 };
 
-/* Set the first three members, and leave the rest zeroed. */
 struct includes {
     struct arena *paths; /* keeps the paths that origins point to */
     const char *top;     /* the file that the user named */
     const struct warner *warner;
+    bool enabled;
     const char *folder; /* where the configuration says that relative paths start, or NULL */
     struct {
         dev_t device;
@@ -19,6 +19,8 @@ struct includes {
     } open[MAX_INCLUDE_DEPTH];
     size_t depth, files, bytes;
 };
+
+struct includes includes_begin(struct site *site, const struct text *top, const struct warner *warner);
 
 typedef bool included_fn(void *context, struct text *text, struct error *error);
 

@@ -295,12 +295,12 @@ bool master_file_read(struct includes *includes, struct text *text, const struct
 
 static void publish(void *site, const struct master_record *record)
 {
-    site_publish(site, record->owner, record->type);
+    site_publish(site, record->owner, record->type, record->origin);
 }
 
 bool master_file_publish(struct site *site, struct text *text, const struct warner *warner, struct error *error)
 {
-    struct includes includes = {.paths = &site->arena, .top = text->path, .warner = warner};
+    struct includes includes = includes_begin(site, text, warner);
 
     return master_file_read(&includes, text, NULL, publish, site, error);
 }

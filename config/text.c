@@ -119,7 +119,7 @@ static int read_all(struct text *out, int fd)
 
 bool text_read(struct text *out, const char *path, struct error *error)
 {
-    *out = (struct text){.path = path};
+    *out = (struct text){.path = path, .is_file = true};
 
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)

@@ -12,6 +12,7 @@ struct text {
     size_t size;
     char *next;    /* what text_line() has not yet given */
     unsigned line; /* the number of the line that it gave last */
+    bool is_file;  /* it came from text_read(), so what it includes may be looked for */
 };
 
 /* Errors name the file. After a failure there is nothing to free. */

@@ -10,7 +10,8 @@ struct public_name {
 
 struct public_zones {
     struct interner names;
-    VECTOR(struct public_name) about;
+    VECTOR(struct public_name) about; /* for each of `names` */
+    VECTOR(struct site_name) apexes;
 };
 
 static struct public_name *add_name(struct public_zones *zones, struct name name)
@@ -24,7 +25,7 @@ static struct public_name *add_name(struct public_zones *zones, struct name name
     return &zones->about.at[id];
 }
 
-void site_publish(struct site *site, struct name owner, uint16_t type)
+void site_publish(struct site *site, struct name owner, uint16_t type, struct origin origin)
 {
     /* These come with a name's own records, or stand at hashed names that no query finds. */
     if (type == RR_RRSIG || type == RR_NSEC || type == RR_NSEC3)
@@ -33,6 +34,8 @@ void site_publish(struct site *site, struct name owner, uint16_t type)
         site->public_zones = memory_alloc(1, sizeof *site->public_zones);
 
     struct public_name *about = add_name(site->public_zones, owner);
+    if (type == RR_SOA && !about->apex)
+        *VECTOR_ADD(&site->public_zones->apexes) = (struct site_name){name_copy(&site->arena, owner), origin};
     about->apex |= type == RR_SOA;
     about->has_servers |= type == RR_NS;
     about->redirects |= type == RR_DNAME;
@@ -45,18 +48,14 @@ void public_zones_destroy(struct public_zones *zones)
         return;
     interner_free(&zones->names);
     VECTOR_FREE(&zones->about);
+    VECTOR_FREE(&zones->apexes);
     free(zones);
 }
 
-bool site_next_public_zone(const struct site *site, size_t *position, struct name *apex)
+const struct site_name *site_public_zone(const struct site *site, size_t number)
 {
-    for (; site->public_zones && *position < site->public_zones->about.count; ++*position) {
-        if (site->public_zones->about.at[*position].apex) {
-            *apex = interner_name(&site->public_zones->names, (uint32_t)(*position)++);
-            return true;
-        }
-    }
-    return false;
+    return site->public_zones && number < site->public_zones->apexes.count ? &site->public_zones->apexes.at[number]
+                                                                           : NULL;
 }
 
 static const struct public_name *find(const struct public_zones *zones, struct name name)

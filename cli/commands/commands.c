@@ -10,7 +10,7 @@ const struct command *const commands[] = {
 
     &explain_command,
 
-    /* site */
+    &site_command,
 
     /* history */
 
@@ -18,7 +18,8 @@ const struct command *const commands[] = {
 
     &messages_command,
 
-    /* rules */
+    &rules_match_command,
+    &rules_lint_command,
 
     &probe_wildcard_command,
 

@@ -8,7 +8,7 @@ enum { MAX_REMARK = 1024, V4_LABEL_BITS = 8, V6_LABEL_BITS = 4 };
 bool import_run(importer_fn *importer, struct site *site, struct text *text, const struct warner *warner,
                 struct error *error)
 {
-    struct import import = {.site = site, .includes = {.paths = &site->arena, .top = text->path, .warner = warner}};
+    struct import import = {.site = site, .includes = includes_begin(site, text, warner)};
     bool ok = importer(&import, text, error);
 
     if (ok)
