@@ -6,6 +6,7 @@
 
 #include "analysis/report.h"
 #include "base/clock.h"
+#include "base/pseudonym.h"
 #include "config/import/import.h"
 #include "config/master_file.h"
 #include "config/name_list.h"
@@ -312,6 +313,29 @@ static bool apply(struct site *site, const struct setting *setting, const struct
     return true;
 }
 
+/* With --anonymize the stored clients are pseudonyms, so their groups must be too. Pseudonyms preserve prefixes. */
+static bool disguise_groups(struct site *site, const struct settings *settings, struct error *error)
+{
+    const struct setting *setting = settings_last(settings, "anonymize");
+    struct pseudonym_key key;
+
+    if (!setting || !site->groups.count)
+        return true;
+    if (!pseudonym_key_read(&key, setting->value, error))
+        return setting_blame(setting, error);
+    VECTOR_EACH (group, &site->groups) {
+        struct prefix real = group->clients;
+
+        group->clients.address = pseudonym_of(&key, &real.address);
+        group->clients.address = prefix_graft(&group->clients, &(struct address){{0}});
+        *VECTOR_ADD(&site->notes) =
+            (struct site_note){arena_printf(&site->arena, "%s is stored as %s", prefix_text(&real).text,
+                                            prefix_text(&group->clients).text),
+                               group->origin};
+    }
+    return true;
+}
+
 /* These come last: an import is judged by what else is known of the site, and its rules keep their turn among files. */
 static bool is_rule_source(const struct setting *setting)
 {
@@ -327,7 +351,7 @@ struct site *site_load(const struct settings *settings, const struct warner *war
         ok = ok && (is_rule_source(setting) || apply(site, setting, warner, error));
     VECTOR_EACH (setting, &settings->list)
         ok = ok && (!is_rule_source(setting) || apply(site, setting, warner, error));
-    if (ok)
+    if (ok && disguise_groups(site, settings, error))
         return site;
     site_destroy(site);
     return NULL;

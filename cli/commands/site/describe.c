@@ -1,5 +1,9 @@
 #include "cli/commands/site/describe.h"
 
+#include <stdarg.h>
+
+#include "base/printable.h"
+
 struct origin_text origin_text(struct origin origin)
 {
     struct origin_text out = {"command line"};
@@ -9,19 +13,28 @@ struct origin_text origin_text(struct origin origin)
     return out;
 }
 
+void describe_line(const char *format, ...)
+{
+    va_list arguments;
+    char *line;
+
+    va_start(arguments, format);
+    if (vasprintf(&line, format, arguments) < 0)
+        memory_exhausted();
+    va_end(arguments);
+
+    char *safe = printable_strdup(line);
+    puts(safe);
+    free(safe);
+    free(line);
+}
+
 json_t *describe_text(const char *text)
 {
-    json_t *string = json_string(text);
+    char *safe = printable_strdup(text);
+    json_t *string = json_string(safe);
 
-    if (string)
-        return string;
-
-    char *copy = memory_strdup(text);
-    for (char *at = copy; *at; at++)
-        if (*at & 0x80)
-            *at = '?';
-    string = json_string(copy);
-    free(copy);
+    free(safe);
     return memory_check(string);
 }
 

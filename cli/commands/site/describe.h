@@ -12,7 +12,8 @@ struct origin_text {
 /* "file:line", or "command line". */
 struct origin_text origin_text(struct origin origin);
 
-/* A JSON string of any bytes: where they are not UTF-8, those past ASCII become `?`. */
+/* These take any bytes, and escape what is not printable. */
+void describe_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 json_t *describe_text(const char *text);
 /* Prints the value on one line, and releases it. */
 void describe_print(json_t *value);

@@ -22,7 +22,7 @@ static void print_fault(const struct tally *tally, struct origin origin, const s
     const char *kind = lint ? kind_words[lint->kind] : "invalid";
 
     if (!tally->json) {
-        print_line("%s: %s: %s", origin_text(origin).text, kind, message);
+        describe_line("%s: %s: %s", origin_text(origin).text, kind, message);
         return;
     }
     describe_print(json_pack(

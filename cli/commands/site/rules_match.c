@@ -54,8 +54,8 @@ static void print_rule(const char *role, const struct rule *rule, const char *re
 {
     struct rule_text settings = rule_settings_text(rule);
 
-    print_line("  %-10s %s%s%s  (%s%s%s)", role, rule->pattern, *settings.text ? "  " : "", settings.text,
-               origin_text(rule->origin).text, *remark ? "; " : "", remark);
+    describe_line("  %-10s %s%s%s  (%s%s%s)", role, rule->pattern, *settings.text ? "  " : "", settings.text,
+                  origin_text(rule->origin).text, *remark ? "; " : "", remark);
 }
 
 static void print_hit(const struct site *site, struct name name, const struct rule_hit *hit)
@@ -68,25 +68,25 @@ static void print_hit(const struct site *site, struct name name, const struct ru
         print_rule("runner-up", site_rule(site, runners.rules.at[i]),
                    why_it_loses(site, runners.rules.at[i], hit->rule));
     if (runners.rules.count > MAX_RUNNERS_UP)
-        print_line("  %-10s %zu more", "runners-up", runners.rules.count - MAX_RUNNERS_UP);
+        describe_line("  %-10s %zu more", "runners-up", runners.rules.count - MAX_RUNNERS_UP);
     if (hit->rival != INDEX_NONE)
-        print_line("  %-10s %s has as many literal labels and other settings", "ambiguous",
-                   site_rule(site, hit->rival)->pattern);
+        describe_line("  %-10s %s has as many literal labels and other settings", "ambiguous",
+                      site_rule(site, hit->rival)->pattern);
     if (hit->tail)
-        print_line("  %-10s the name goes on past the rule's end; \"%s.\" would not match it", "open end",
-                   winner->pattern);
+        describe_line("  %-10s the name goes on past the rule's end; \"%s.\" would not match it", "open end",
+                      winner->pattern);
     VECTOR_FREE(&runners.rules);
 }
 
 static void print_text(const struct site *site, struct name name, const struct ruling *ruling)
 {
-    print_line("%s", name_text(name).text);
+    describe_line("%s", name_text(name).text);
     if (!ruling->count)
-        print_line("  no rule matches");
+        describe_line("  no rule matches");
     for (size_t i = 0; i < ruling->count; i++)
         print_hit(site, name, &ruling->hits[i]);
     if (ruling->count > 1)
-        print_line("  %-10s %s", "together", rule_settings_text(&ruling->settings).text);
+        describe_line("  %-10s %s", "together", rule_settings_text(&ruling->settings).text);
 }
 
 static json_t *rule_json(const struct rule *rule)

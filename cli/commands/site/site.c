@@ -134,7 +134,7 @@ static void print_section(const json_t *facts, const char *kind, const char *hea
         if (is_first)
             puts(heading);
         is_first = false;
-        print_line("  %-48s  %s", member(fact, "text"), member(fact, "origin"));
+        describe_line("  %-48s  %s", member(fact, "text"), member(fact, "origin"));
     }
     if (!is_first)
         putchar('\n');
@@ -144,9 +144,9 @@ static void print_text(const struct site *site, const json_t *facts, const struc
 {
     for (size_t i = 0; i < COUNT_OF(headings); i++)
         print_section(facts, headings[i][0], headings[i][1]);
-    print_line("TLD list: %zu names, of %.10s (%s).", site->tlds.items.count,
-               site->tlds_date ? clock_text(site->tlds_date).text : "no date",
-               settings_text(settings, "tlds", "built in"));
+    describe_line("TLD list: %zu names, of %.10s (%s).", site->tlds.items.count,
+                  site->tlds_date ? clock_text(site->tlds_date).text : "no date",
+                  settings_text(settings, "tlds", "built in"));
     if (!site->local.count)
         puts("No local zone is stated, so reports infer them from the traffic.");
     if (!site->owned.count)
