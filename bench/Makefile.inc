@@ -3,3 +3,5 @@ check_PROGRAMS += bench/gen-traffic bench/read-floor
 bench_gen_traffic_LDADD = -lm
 bench_read_floor_LDADD = -lpcap
 EXTRA_DIST += bench/measure.py bench/speed
+check_PROGRAMS += bench/gen-days
+EXTRA_DIST += bench/report
