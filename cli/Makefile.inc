@@ -27,7 +27,9 @@ namesake.1: namesake$(EXEEXT) docs/namesake.1.in scripts/make-manual
 
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = cli/completion/namesake
-libnamesake_a_SOURCES += cli/fleet_flags.h
+libnamesake_a_SOURCES += cli/commands/history.c
+libnamesake_a_SOURCES += cli/commands/push.c
+libnamesake_a_SOURCES += cli/fleet_flags.c cli/fleet_flags.h
 libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h
 libnamesake_a_SOURCES += cli/feed.c cli/feed.h cli/pipeline.c
 libnamesake_a_SOURCES += cli/commands/lookups.c

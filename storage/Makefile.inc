@@ -1,10 +1,14 @@
 # Every .sql file is compiled in.
 storage_scripts =
+storage_scripts += storage/clickhouse/load.sql
+storage_scripts += storage/clickhouse/push.sql
+storage_scripts += storage/clickhouse/tables.sql
 storage_scripts += storage/sqlite/format-1.sql
 storage_scripts += storage/sqlite/history.sql
 storage_scripts += storage/sqlite/identity.sql
 storage_scripts += storage/sqlite/ledger.sql
 storage_scripts += storage/sqlite/open.sql
+storage_scripts += storage/sqlite/outgoing.sql
 storage_scripts += storage/sqlite/read.sql
 storage_scripts += storage/sqlite/retain.sql
 storage_scripts += storage/sqlite/schema.sql
@@ -12,6 +16,12 @@ storage_scripts += storage/sqlite/write.sql
 EXTRA_DIST += $(storage_scripts)
 BUILT_SOURCES += $(storage_scripts:=.inc)
 
+libnamesake_a_SOURCES += storage/clickhouse/binary.c storage/clickhouse/binary.h
+libnamesake_a_SOURCES += storage/clickhouse/http.c storage/clickhouse/http.h
+libnamesake_a_SOURCES += storage/clickhouse/load.c
+libnamesake_a_SOURCES += storage/clickhouse/push.c
+libnamesake_a_SOURCES += storage/clickhouse/server.c storage/clickhouse/server.h
+libnamesake_a_SOURCES += storage/clickhouse/tables.c
 libnamesake_a_SOURCES += storage/fleet.h
 libnamesake_a_SOURCES += storage/rows/batch.c storage/rows/batch.h
 libnamesake_a_SOURCES += storage/rows/cell.h

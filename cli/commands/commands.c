@@ -12,7 +12,7 @@ const struct command *const commands[] = {
 
     &site_command,
 
-    /* history */
+    &history_command,
 
     &lookups_command,
 
@@ -25,7 +25,7 @@ const struct command *const commands[] = {
 
     &alg_translate_command,
 
-    /* push */
+    &push_command,
 
     NULL,
 };

@@ -73,7 +73,7 @@ int64_t store_number(struct store *store, const char *script, const char *name, 
 
 /* Runs a statement that reads the table `incoming`, until `next` has given all its rows. */
 void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context);
-/* Gives the connection `incoming`, sketch_union() and bit_count(). */
+/* These give the connection that table, and the functions of functions.c. */
 void store_install_feed(struct store *store);
 void store_install_functions(struct store *store);
 

@@ -1,8 +1,8 @@
 /* The SQL functions that the statements use. The views use none, so any SQLite client can read them. */
+#include <endian.h>
+
 #include "base/cursor.h"
 #include "storage/sqlite/connection.h"
-
-#include <endian.h>
 
 static struct cursor hashes_of(sqlite3_value *value)
 {
@@ -46,11 +46,22 @@ static void bit_count(sqlite3_context *result, int count, sqlite3_value **values
     sqlite3_result_int(result, __builtin_popcountll((uint64_t)sqlite3_value_int64(values[count - 1])));
 }
 
-void store_install_functions(struct store *store)
+static void site_tag(sqlite3_context *result, int count, sqlite3_value **values)
+{
+    sqlite3_result_int64(result, sketch_site_tag((const char *)sqlite3_value_text(values[count - 1])));
+}
+
+static void install(struct store *store, const char *name, int count,
+                    void (*function)(sqlite3_context *, int, sqlite3_value **))
 {
     int flags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_DIRECTONLY;
 
-    store_check(store,
-                sqlite3_create_function(store->sqlite, "sketch_union", 2, flags, NULL, sketch_union, NULL, NULL));
-    store_check(store, sqlite3_create_function(store->sqlite, "bit_count", 1, flags, NULL, bit_count, NULL, NULL));
+    store_check(store, sqlite3_create_function(store->sqlite, name, count, flags, NULL, function, NULL, NULL));
+}
+
+void store_install_functions(struct store *store)
+{
+    install(store, "sketch_union", 2, sketch_union);
+    install(store, "bit_count", 1, bit_count);
+    install(store, "site_tag", 1, site_tag);
 }
