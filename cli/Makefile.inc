@@ -14,8 +14,8 @@ libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
 libnamesake_a_SOURCES += cli/commands/probe_wildcard.c
 libnamesake_a_SOURCES += cli/losses.c cli/losses.h
 libnamesake_a_SOURCES += cli/commands/alg.c cli/commands/alg.h
+libnamesake_a_SOURCES += cli/commands/alg_audit.c
 libnamesake_a_SOURCES += cli/commands/alg_translate.c
-libnamesake_a_SOURCES += cli/outfile.c cli/outfile.h
 libnamesake_a_SOURCES += cli/archive.c cli/archive.h
 libnamesake_a_SOURCES += cli/commands/report.c
 

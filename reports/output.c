@@ -9,16 +9,21 @@
 
 #include "base/memory.h"
 
-/* Gives up for the reason in errno. */
-static bool abandon(struct output *output, struct error *error)
+void output_discard(struct output *output)
 {
-    error_failed(error, "%s: cannot write the report: %s", output->path, strerror(errno));
-    if (output->stream)
+    if (output->stream && output->stream != stdout)
         fclose(output->stream);
     if (output->temporary)
         unlink(output->temporary);
     free(output->temporary);
     free(output->target);
+}
+
+/* Gives up for the reason in errno. */
+static bool abandon(struct output *output, struct error *error)
+{
+    error_failed(error, "%s: cannot write the %s: %s", output->path, output->noun, strerror(errno));
+    output_discard(output);
     return false;
 }
 
@@ -38,12 +43,12 @@ static bool open_temporary(struct output *output)
     return true;
 }
 
-bool output_open(struct output *output, const char *path, mode_t mode, struct error *error)
+bool output_open(struct output *output, const char *path, const char *noun, mode_t mode, struct error *error)
 {
     struct stat old;
     bool exists = !stat(path, &old);
 
-    *output = (struct output){.path = path};
+    *output = (struct output){.path = path, .noun = noun};
     if (!strcmp(path, "-") || !strcmp(path, "/dev/stdout")) {
         output->stream = stdout;
         return true;

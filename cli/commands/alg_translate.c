@@ -7,10 +7,10 @@
 #include "base/clock.h"
 #include "cli/commands/alg.h"
 #include "cli/commands/commands.h"
-#include "cli/outfile.h"
 #include "decode/walk.h"
 #include "nat/device.h"
 #include "nat/framer.h"
+#include "reports/output.h"
 
 enum { SNAP_LENGTH = 262144, DEFAULT_MAX_TEMPORARY = 65536 };
 
@@ -161,19 +161,21 @@ static bool write_translation(const struct invocation *call, const struct site *
 {
     struct binding_limits limits = {site->holdout, DEFAULT_IDLE, DEFAULT_MAX_TEMPORARY};
     struct device_counts counts;
-    struct outfile output;
+    struct output output;
+    mode_t mask = umask(0);
 
+    umask(mask);
     if (!site->bindings.count)
         log_line("with no --map, --pool or --twice, nothing is translated");
     if (!settings_duration(&call->settings, "idle", &limits.idle, error) ||
         !settings_number(&call->settings, "max-temporary", 0, UINT32_MAX / 4, &limits.max_temporary, error) ||
-        !outfile_open(&output, path, error))
+        !output_open(&output, path, "pcap", 0666 & ~mask, error))
         return false;
-    if (!translate(call, site, &limits, output.file, &counts, error)) {
-        outfile_discard(&output);
+    if (!translate(call, site, &limits, output.stream, &counts, error)) {
+        output_discard(&output);
         return false;
     }
-    if (!outfile_commit(&output, error))
+    if (!output_close(&output, error))
         return false;
     print_summary(&counts);
     return true;

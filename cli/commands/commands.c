@@ -24,6 +24,7 @@ const struct command *const commands[] = {
     &probe_wildcard_command,
 
     &alg_translate_command,
+    &alg_audit_command,
 
     &push_command,
 

@@ -193,7 +193,7 @@ static bool publish(struct request *request, struct error *error)
 {
     struct output output;
 
-    if (!output_open(&output, request->path, request->mode, error))
+    if (!output_open(&output, request->path, "report", request->mode, error))
         return false;
     fit_terminal(&request->document, output.stream);
     request->format->write(output.stream, &request->document);
