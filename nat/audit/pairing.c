@@ -36,13 +36,18 @@ static bool unexplained(const struct auction *auction, const struct sighting *in
            nat_map_relate(auction->map, REALM_INSIDE, &inside->reverse, &outside->reverse) == BOND_UNMAPPED;
 }
 
-/* Any two PTR questions look alike, so it takes more to believe that one was turned into the other. */
+/*
+ * It takes more to believe that an id was changed where most are kept, or that one PTR question was turned into
+ * another, since any two look alike.
+ */
 static bool plausible(const struct auction *auction, const struct sighting *inside, const struct sighting *outside,
                       int64_t distance)
 {
-    if (inside->who.id == outside->who.id || !unexplained(auction, inside, outside))
+    int doubts = auction->ids_kept + unexplained(auction, inside, outside);
+
+    if (inside->who.id == outside->who.id || !doubts)
         return true;
-    return !auction->ids_kept && inside->outline == outside->outline && distance <= DOUBTFUL_REACH;
+    return doubts == 1 && inside->outline == outside->outline && distance <= DOUBTFUL_REACH;
 }
 
 static int64_t surcharge(const struct auction *auction, const struct sighting *inside, const struct sighting *outside)

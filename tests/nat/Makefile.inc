@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/nat/bindings_test.c
