@@ -24,7 +24,8 @@ struct ledger {
 
 /*
  * Reads files, directories, "-" and libtrace URIs as one stream in time order. With a ledger, it passes over what that
- * has seen, and brings it up to date: once the source is closed the ledger holds just the packets that were handed out.
+ * has seen by the time of the first read, and brings it up to date: once the source is closed the ledger holds just the
+ * packets that were handed out.
  *
  * What shows in a file's first packet fails here. Damage further on ends only that file: the source hands out all the
  * other packets, and then gives SOURCE_ERROR in place of SOURCE_END. The ledger is right in that case too.

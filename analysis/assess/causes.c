@@ -126,6 +126,14 @@ static bool is_real_name(const struct study *study, uint32_t name)
             (study_has(study, study_domain(study, name), NODE_CUT) && states_tld_delegated(study, name)));
 }
 
+/* Whether a name as given is complete without a suffix. */
+static bool is_full_name(const struct study *study, uint32_t name)
+{
+    uint32_t namespace = tree_nearest(&study->tree, study_node(study, name)->parent, NODE_SUFFIX | NODE_ZONE);
+
+    return is_real_name(study, name) || (namespace != NO_NODE && study_node(study, namespace)->depth >= 2);
+}
+
 /* The ancestor beneath which a candidate reads as a real name with a suffix after it, or NO_NODE. */
 static uint32_t suffix_after_real_name(const struct study *study, uint32_t candidate)
 {
@@ -281,8 +289,9 @@ static bool is_sound(const struct study *study, const struct entry *entry)
 {
     uint32_t suffix = has_plain_answer(entry) ? entry_suffix(study, entry, answered_node(study, entry)) : ROOT;
 
-    return suffix != ROOT && !entry->cause && !entry->idle && !(entry->shape->marks & SHAPE_FOLDED) &&
-           !(is_real_name(study, entry->name) && came_from_wildcard(study, entry, suffix));
+    return suffix != ROOT && study_has(study, suffix, NODE_SUFFIX | NODE_LOCAL) && !entry->cause && !entry->idle &&
+           !(entry->shape->marks & SHAPE_FOLDED) &&
+           !(is_full_name(study, entry->name) && came_from_wildcard(study, entry, suffix));
 }
 
 /* Notes, at each candidate outside the site that a lookup went past to its answer, which lookup that was. */
@@ -419,7 +428,7 @@ static bool is_captured(const struct study *study, struct entry *entry)
         return false;
     if (recall_precedent(study, entry) || (entry->meant = shadowed_node(study, entry)) != NO_NODE)
         return !reaches_meant_host(study, entry);
-    if (is_real_name(study, entry->name)) {
+    if (is_full_name(study, entry->name)) {
         /* If the name as given came first, it failed, and the lookup should have. */
         entry->meant = entry->shape->steps[0].suffix.size || entry->shape->count == 1 ? entry->name : NO_NODE;
         return true;

@@ -85,10 +85,10 @@ static bool still_answers(const struct trial *trial, uint32_t node)
     return false;
 }
 
-static bool still_leaks(const struct trial *trial)
+static bool still_leaks(const struct study *study, const struct trial *trial)
 {
     for (size_t i = 0; i < trial->count; i++)
-        if ((is_suspect(trial, i) || trial->count == 1) && scores_lets_out(&trial->chain[i]) && !is_meant(trial, i))
+        if ((is_suspect(trial, i) || !states_tld_delegated(study, trial->nodes[i])) && scores_lets_out(&trial->chain[i]) && !is_meant(trial, i))
             return true;
     return false;
 }
@@ -112,7 +112,7 @@ static void record(struct trials *trials, struct tried_fix *fix, const struct tr
     if (entry->cause && entry->cause != CAUSE_REWRITE &&
         !still_answers(after, entry_candidate(trials->study, entry, entry->answered)))
         fix->wrong_ended += row->lookups.count;
-    if (entry->leaks && !still_leaks(after))
+    if (entry->leaks && !still_leaks(trials->study, after))
         fix->leaks_ended += row->lookups.count;
     /* A wrong answer cut the chain short, so the queries sent are the measure, and not the chain meant. */
     steps -= entry->cause ? (double)before->count - entry->shape->count : 0;
@@ -199,8 +199,11 @@ static uint32_t zone_to_serve(const struct study *study, const struct entry *ent
 
     if (study_has(study, node, NODE_LOCAL | NODE_OWNED) || node == tld)
         return NO_NODE;
+    if (suffix != ROOT && (!study_has(study, suffix, NODE_SUFFIX) ||
+                           (study_has(study, suffix, NODE_PUBLIC_SUFFIX) && states_tld_delegated(study, suffix))))
+        return NO_NODE;
     if (suffix != ROOT)
-        return study_has(study, suffix, NODE_PUBLIC_SUFFIX) && states_tld_delegated(study, suffix) ? NO_NODE : suffix;
+        return suffix;
     return states_tld_delegated(study, tld) ? NO_NODE : tld;
 }
 
@@ -251,9 +254,11 @@ static void try_entry(struct trials *trials, const struct entry *entry)
                meant.suspects >> i & 1);
     for (size_t i = 0; i < trial.count; i++)
         try_candidate(trials, &trial, i);
-    for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, USUAL_NDOTS) && trial.nodes[0] != entry->name; ndots++)
+    for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, USUAL_NDOTS) && entry->shape->steps[0].suffix.size;
+         ndots++)
         try_ndots(trials, &trial, ndots);
-    if (trial.positive && trial.nodes[trial.count - 1] != entry->name && (entry->cause || entry->leaks))
+    if (trial.positive && study_has(study, entry_suffix(study, entry, trial.nodes[trial.count - 1]), NODE_SUFFIX) &&
+        (entry->cause || entry->leaks))
         try_full_name(trials, &trial);
 }
 
@@ -279,6 +284,13 @@ static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, co
     bool gains = fix->wrong_ended || fix->leaks_ended || fix->risk_removed > 0.001 * totals->risk + 1e-9;
     bool saves = !fix->broken && fix->queries_saved >= 0.01 * (double)totals->queries && fix->risk_removed > -1e-9;
 
+    /* The higher ndots is the lesser step, so the lower must do more. */
+    if (fix->action == LOWER_NDOTS && fix->subject == LOWEST_NDOTS) {
+        const struct tried_fix *lesser = fix_for(trials, LOWER_NDOTS, USUAL_NDOTS);
+
+        if (lesser->wrong_ended == fix->wrong_ended && lesser->queries_saved >= fix->queries_saved)
+            return false;
+    }
     /* To move a suffix is the lesser step, for one that cannot be dropped. */
     if (fix->action == MOVE_SUFFIX) {
         uint32_t drop = interner_find(&trials->keys, (uint32_t[]){DROP_SUFFIX, fix->subject}, 2 * sizeof drop);
@@ -345,8 +357,9 @@ void fixes_report(const struct study *study, struct report *report)
     VECTOR(struct tried_fix) worthwhile = {0};
     size_t full_names = 0;
 
-    ACTIVE_ENTRIES(entry, study)
-    try_entry(&trials, entry);
+    fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
+    ACTIVE_ENTRIES (entry, study)
+        try_entry(&trials, entry);
     VECTOR_EACH (fix, &trials.fixes) {
         /* Sums of the same terms in another order must not decide a rank. */
         fix->risk_removed = (double)(int64_t)(MAX_OF(fix->risk_removed, -1e9) * 1e9) / 1e9;

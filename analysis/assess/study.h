@@ -32,7 +32,6 @@ struct entry {
 /* What is gathered about the few nodes that may be a suffix, a zone or the site of a collision. */
 struct note {
     uint32_t node;
-    uint32_t first_name; /* the first name as given that was tried under it, plus one */
     uint32_t own_answers, private_answers, public_answers, denials, own_denials;
     struct address first_private;
     bool own_soa, several_private, asked_outside, denied_above;

@@ -123,23 +123,16 @@ static void mark_discovery_suffix(struct study *study, const struct entry *entry
         study_node(study, name->parent)->flags |= NODE_SUFFIX;
 }
 
-/* A chain shows its suffixes if it has the name as given, or if another name went the same way. */
+/* A chain shows its suffixes by itself only if it also has the name as given. */
 static void mark_chain_suffixes(struct study *study, const struct entry *entry)
 {
     const struct shape *shape = entry->shape;
-    bool proven = !shape->steps[0].suffix.size || !shape->steps[shape->count - 1].suffix.size;
 
-    for (size_t i = 0; i < shape->count; i++) {
-        uint32_t suffix = entry_suffix(study, entry, entry_candidate(study, entry, i));
-
-        if (suffix == ROOT || study_has(study, suffix, NODE_SUFFIX))
-            continue;
-
-        struct note *note = study_note(study, suffix);
-        if (proven || (note->first_name && note->first_name != entry->name + 1))
-            study_node(study, suffix)->flags |= NODE_SUFFIX;
-        note->first_name = entry->name + 1;
-    }
+    if (shape->steps[0].suffix.size && shape->steps[shape->count - 1].suffix.size)
+        return;
+    for (size_t i = 0; i < shape->count; i++)
+        if (shape->steps[i].suffix.size)
+            study_node(study, entry_suffix(study, entry, entry_candidate(study, entry, i)))->flags |= NODE_SUFFIX;
 }
 
 static void mark_cut(struct study *study, uint32_t node, uint8_t zone_labels)

@@ -20,6 +20,7 @@
 /* Libraries time out after a whole number of half seconds, and after 5 s unless told otherwise. */
 #define TIME_OUT_UNIT (500 * MILLISECOND)
 #define LONGEST_SILENCE (11 * SECOND)
+#define UNPROVEN_GAP (10 * MILLISECOND)
 #define USUAL_TIME_OUT (5500 * MILLISECOND)
 
 struct reader {
@@ -275,8 +276,11 @@ static bool accepts_new_link(const struct reader *reader, const struct walk *wal
         return false;
     if (!could_be_search(name_head(name, base), from, to) || (!as_given && (state->positive || !state->answered)))
         return false;
-    return exchange->start > reader->trust_after || !learner_is_mature(reader->learner) ||
-           (as_given && !state->positive);
+    if (exchange->start > reader->trust_after || (as_given && !state->positive))
+        return true;
+    /* No other lookup has borne it out. Two hosts of one name in two domains are common, so it must look just right. */
+    return !learner_is_mature(reader->learner) &&
+           (as_given || (state->result == RESULT_NXDOMAIN && exchange->start - state->last_event <= UNPROVEN_GAP));
 }
 
 /* Whether a step that stood like this could have led to `exchange`. */

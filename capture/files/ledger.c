@@ -22,8 +22,13 @@ struct comparison {
 void ledger_keeper_init(struct ledger_keeper *keeper, struct ledger *ledger, const struct warner *warner)
 {
     *keeper = (struct ledger_keeper){.ledger = ledger, .warner = warner};
-    for (uint32_t number = 0; ledger && number < ledger->entries.count; number++)
-        index_add(&keeper->openings, (uint32_t)ledger->entries.at[number].opening, number);
+}
+
+/* The ledger may be filled after the keeper is made. */
+static void index_entries(struct ledger_keeper *keeper)
+{
+    for (uint32_t number = keeper->openings.count; number < keeper->ledger->entries.count; number++)
+        index_add(&keeper->openings, (uint32_t)keeper->ledger->entries.at[number].opening, number);
 }
 
 void ledger_keeper_free(struct ledger_keeper *keeper)
@@ -150,6 +155,7 @@ void ledger_pass_known(struct ledger_keeper *keeper, struct feed *feed, struct l
     struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
     uint64_t opening = ledger_digest(0, &feed->head);
 
+    index_entries(keeper);
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)
         if (keeper->ledger->entries.at[number].opening == opening && keeper->ledger->entries.at[number].packets)
             *VECTOR_ADD(&comparison.rivals) = number;
@@ -192,7 +198,6 @@ void ledger_record(struct ledger_keeper *keeper, const struct listed *file, cons
     if (number == INDEX_NONE) {
         number = (uint32_t)ledger->entries.count;
         VECTOR_ADD(&ledger->entries)->id = random_u64() >> 1 | 1;
-        index_add(&keeper->openings, (uint32_t)place->entry.opening, number);
     }
 
     struct ledger_entry *entry = &ledger->entries.at[number];

@@ -221,10 +221,11 @@ static bool run(const struct invocation *call, struct error *error)
     struct replay replay = {.call = call};
     bool ok = invocation_require(call, "db", error) && (replay.site = site_load(&call->settings, NULL, error)) &&
               (replay.pipeline = pipeline_create(&call->settings, error)) &&
+              (replay.source = files_open(call->operands.at, call->operands.count, &replay.ledger, NULL, error)) &&
               (replay.recorder = recorder_open(call, REPLAY_KEEP, error)) &&
               store_begin(replay.store = recorder_store(replay.recorder), error) &&
               store_get_ledger(replay.store, &replay.ledger, error) &&
-              (replay.source = files_open(call->operands.at, call->operands.count, &replay.ledger, NULL, error)) &&
+
               run_pipeline(&replay, error);
 
     pipeline_destroy(replay.pipeline);
