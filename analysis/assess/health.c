@@ -283,6 +283,8 @@ static const char *feed_fault(const struct study *study, struct report *report)
 
     if (totals->packets && !totals->messages)
         return "The packets hold no DNS messages. Check the interface, the filter and --port.";
+    if (report->observed && !totals->packets && !totals->lost)
+        return "The sensor saw no DNS at all. Check the mirror, the interface, the filter and --port.";
     if (totals->upstream_queries > 10 * totals->queries || (unserved && 2 * unserved >= totals->lookups))
         return arena_printf(
             &report->arena,
