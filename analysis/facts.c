@@ -179,6 +179,51 @@ struct counter_fact *facts_add_counter(struct facts *facts, const struct counter
     return into;
 }
 
+static void merge_names(struct facts *into, const struct facts *from)
+{
+    VECTOR_EACH (row, &from->chains) {
+        struct chain_fact copy = *row;
+
+        copy.name = facts_name_id(into, facts_name(from, row->name));
+        copy.shape = facts_shape_id(into, facts_shape(from, row->shape));
+        facts_add_chain(into, &copy);
+    }
+    VECTOR_EACH (row, &from->upstream) {
+        struct upstream_fact copy = *row;
+
+        copy.name = facts_name_id(into, facts_name(from, row->name));
+        facts_add_upstream(into, &copy);
+    }
+}
+
+static void merge_clients(struct facts *into, const struct facts *from)
+{
+    VECTOR_EACH (row, &from->clients) {
+        struct client_fact copy = *row;
+
+        copy.site = facts_text_id(into, facts_text(from, row->site));
+        facts_add_client(into, &copy);
+    }
+    VECTOR_EACH (row, &from->profiles) {
+        struct profile_fact copy = *row;
+
+        copy.site = facts_text_id(into, facts_text(from, row->site));
+        copy.search = facts_text_id(into, facts_text(from, row->search));
+        facts_add_profile(into, &copy);
+    }
+}
+
+void facts_merge(struct facts *into, const struct facts *from)
+{
+    merge_names(into, from);
+    merge_clients(into, from);
+    VECTOR_EACH (row, &from->counters) {
+        uint32_t counter = facts_text_id(into, facts_text(from, row->counter));
+
+        facts_add_counter(into, &(struct counter_fact){row->minute, counter, row->seen});
+    }
+}
+
 uint64_t facts_total(const struct facts *facts, const char *counter)
 {
     size_t length = strlen(counter), compared = length + (counter[length - 1] != '.');

@@ -172,6 +172,9 @@ struct counter_fact *facts_add_counter(struct facts *facts, const struct counter
 /* For loaders: adds `row` under bucket 0, and keeps a tick of it while there is room for ticks. */
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row);
 
+/* Adds what traffic gives: the chains, clients, profiles, upstream rows and counters of `from`. */
+void facts_merge(struct facts *into, const struct facts *from);
+
 /* The sum over all minutes of a counter, or of a family if `counter` ends in a dot. */
 uint64_t facts_total(const struct facts *facts, const char *counter);
 

@@ -149,8 +149,8 @@ enum source_status interface_read(struct interface *interface, struct packet *pa
                                   interface->link};
         return SOURCE_PACKET;
     }
-    /* libpcap calls a deleted interface an error, but the socket and its ring are still good. */
-    if (!status || bound_address(interface).sll_ifindex < 0)
+    /* libpcap calls a deleted or renamed interface an error, but the socket and its ring are still good. */
+    if (!status || !ask_kernel(interface, SIOCGIFINDEX, &(struct ifreq){0}) || bound_address(interface).sll_ifindex < 0)
         return SOURCE_IDLE;
     explain_failure(interface, status, error);
     return SOURCE_ERROR;

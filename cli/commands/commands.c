@@ -4,7 +4,7 @@
 const struct command *const commands[] = {
     &replay_command,
 
-    /* capture */
+    &capture_command,
 
     &report_command,
 

@@ -1,10 +1,10 @@
-#include "cli/sensor/feed.h"
+#include "cli/sensor/intake.h"
 
 #include "capture/live/filter.h"
 
 enum { LEAST_RING = 1 << 20, DEFAULT_RING = 64 << 20, MOST_RING = 1 << 30 };
 
-const struct flag feed_flags[] = {
+const struct flag intake_flags[] = {
     {"interface", "NAME", "an interface to listen on, or \"any\"; may repeat", 'i'},
     {"filter", "EXPRESSION", "a pcap filter, in place of the one that passes all that may be DNS", 0},
     {"ring", "SIZE", "the kernel's buffer for each interface, 1M to 1G (default 64M)", 0},
@@ -55,8 +55,8 @@ static char *joined(const char *const *names, size_t count)
     return text;
 }
 
-static bool open_interfaces(struct feed *feed, const struct settings *settings, const struct decoder_options *decoding,
-                            struct error *error)
+static bool open_interfaces(struct intake *intake, const struct settings *settings,
+                            const struct decoder_options *decoding, struct error *error)
 {
     struct interface_options options;
     VECTOR(const char *) names = {0};
@@ -71,14 +71,14 @@ static bool open_interfaces(struct feed *feed, const struct settings *settings, 
 
     char *usual = filter_default(decoding->ports, COUNT_OF(decoding->ports));
     options.filter = settings_text(settings, "filter", usual);
-    feed->source = interfaces_open(names.at, names.count, &options, &news, error);
-    feed->name = joined(names.at, names.count);
+    intake->source = interfaces_open(names.at, names.count, &options, &news, error);
+    intake->name = joined(names.at, names.count);
     free(usual);
     VECTOR_FREE(&names);
-    return feed->source != NULL;
+    return intake->source != NULL;
 }
 
-static bool open_dnstap(struct feed *feed, const struct settings *settings, const struct account *account,
+static bool open_dnstap(struct intake *intake, const struct settings *settings, const struct account *account,
                         struct error *error)
 {
     const char *path = settings_text(settings, "dnstap", "");
@@ -87,13 +87,13 @@ static bool open_dnstap(struct feed *feed, const struct settings *settings, cons
 
     if (named && !account_find_group(&group, named->value, error))
         return setting_blame(named, error);
-    feed->source = dnstap_socket_open(path, account->user, group, &news, error);
-    feed->name = memory_strdup(path);
-    return feed->source != NULL;
+    intake->source = dnstap_socket_open(path, account->user, group, &news, error);
+    intake->name = memory_strdup(path);
+    return intake->source != NULL;
 }
 
-bool feed_open(struct feed *feed, const struct settings *settings, const struct decoder_options *decoding,
-               const struct account *account, struct error *error)
+bool intake_open(struct intake *intake, const struct settings *settings, const struct decoder_options *decoding,
+                 const struct account *account, struct error *error)
 {
     const struct setting *interface = settings_last(settings, "interface"), *dnstap = settings_last(settings, "dnstap");
 
@@ -101,14 +101,14 @@ bool feed_open(struct feed *feed, const struct settings *settings, const struct 
         return error_usage(error, "give --interface or --dnstap, not both: each query would count twice");
     /* The command line outranks a file. */
     if (dnstap && (!interface || interface->origin.file))
-        return open_dnstap(feed, settings, account, error);
-    return open_interfaces(feed, settings, decoding, error);
+        return open_dnstap(intake, settings, account, error);
+    return open_interfaces(intake, settings, decoding, error);
 }
 
-void feed_close(struct feed *feed)
+void intake_close(struct intake *intake)
 {
-    if (feed->source)
-        feed->source->source.close(&feed->source->source);
-    free(feed->name);
-    *feed = (struct feed){0};
+    if (intake->source)
+        intake->source->source.close(&intake->source->source);
+    free(intake->name);
+    *intake = (struct intake){0};
 }

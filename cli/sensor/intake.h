@@ -7,15 +7,15 @@
 #include "decode/decoder.h"
 
 /* --interface, --filter, --ring, --dnstap and --dnstap-group. */
-extern const struct flag feed_flags[];
+extern const struct flag intake_flags[];
 
-struct feed {
+struct intake {
     struct live_source *source;
     char *name; /* for people: "eth1, eth2" */
 };
 
 /* A socket is made for `account`. Changes in the state of the source go to the log. */
-bool feed_open(struct feed *feed, const struct settings *settings, const struct decoder_options *decoding,
-               const struct account *account, struct error *error);
-/* Also takes a zeroed feed. */
-void feed_close(struct feed *feed);
+bool intake_open(struct intake *intake, const struct settings *settings, const struct decoder_options *decoding,
+                 const struct account *account, struct error *error);
+/* Also takes a zeroed intake. */
+void intake_close(struct intake *intake);

@@ -1,8 +1,8 @@
 #include "cli/sensor/signals.h"
 
-#include <pthread.h>
 #include <signal.h>
 
+#include "base/crew.h"
 #include "config/site_file.h"
 
 struct signals {
@@ -71,8 +71,7 @@ struct signals *signals_start(const struct invocation *call, struct live_source 
 
     signals->call = call;
     signals->source = source;
-    if (pthread_create(&signals->thread, NULL, await_signals, signals))
-        memory_exhausted();
+    signals->thread = thread_start(await_signals, signals);
     return signals;
 }
 

@@ -1,0 +1,127 @@
+#include "cli/sensor/alarms.h"
+
+#include <ctype.h>
+
+#include "base/clock.h"
+#include "reports/mutes.h"
+#include "reports/phrases.h"
+
+#define REPEAT_SPAN DAY
+#define FIRST_SILENCE (5 * SECOND) /* someone is likely to be watching */
+#define LATER_SILENCE HOUR
+
+/* A flush may end between a query and its response, so a warning must hold over this many packets in a row. */
+enum { CONVINCING_PACKETS = 10 };
+enum { MAX_FINDINGS = 100000, MAX_WARNING = 256 };
+
+struct warning {
+    uint64_t packets;
+    uint64_t last_check; /* in which it held */
+    int64_t quiet_until;
+};
+
+struct alarms {
+    struct interner findings;
+    struct interner wordings;
+    VECTOR(struct warning) warnings; /* beside `wordings` */
+    uint64_t checks;
+    int64_t silent_since, silence_due; /* monotonic */
+};
+
+struct alarms *alarms_create(void)
+{
+    struct alarms *alarms = memory_alloc(1, sizeof *alarms);
+
+    alarms->silent_since = clock_monotonic();
+    alarms->silence_due = alarms->silent_since + FIRST_SILENCE;
+    return alarms;
+}
+
+void alarms_destroy(struct alarms *alarms)
+{
+    interner_free(&alarms->findings);
+    interner_free(&alarms->wordings);
+    VECTOR_FREE(&alarms->warnings);
+    free(alarms);
+}
+
+static bool remember(struct alarms *alarms, const char *key)
+{
+    if (alarms->findings.items.count == MAX_FINDINGS) {
+        interner_free(&alarms->findings);
+        alarms->findings = (struct interner){0};
+    }
+
+    size_t known = alarms->findings.items.count;
+    return interner_add(&alarms->findings, key, strlen(key)) == known;
+}
+
+static void log_finding(const struct report_finding *finding, const char *key)
+{
+    bool has_sample = finding->sample_clients.count;
+
+    log_line("%s: %s: %s (%s from %s%s%s)", severity_word(finding->severity), key, finding->title,
+             phrase_count(finding->lookups, "lookup").text, phrase_count(finding->clients, "client").text,
+             has_sample ? finding->clients > 1 ? ", such as " : ", " : "",
+             has_sample ? finding->sample_clients.at[0] : "");
+}
+
+void alarms_check_findings(struct alarms *alarms, struct report *report, const struct site *site, int64_t since)
+{
+    mutes_apply(report, site, clock_wall());
+    VECTOR_EACH (finding, &report->findings) {
+        if (finding->class != CLASS_ACTIVE || finding->muted || finding->last < since)
+            continue;
+
+        const char *key = arena_printf(&report->arena, "%s %s", finding_kind_word(finding->kind), finding->name);
+        if (remember(alarms, key))
+            log_finding(finding, key);
+    }
+}
+
+/* Two warnings that differ only in their figures are one. */
+static struct warning *find_warning(struct alarms *alarms, const char *text)
+{
+    char letters[MAX_WARNING];
+    size_t size = 0;
+
+    for (; *text && size < sizeof letters; text++)
+        if (isalpha((unsigned char)*text))
+            letters[size++] = *text;
+
+    uint32_t id = interner_add(&alarms->wordings, letters, size);
+    return id == alarms->warnings.count ? VECTOR_ADD(&alarms->warnings) : &alarms->warnings.at[id];
+}
+
+static void check_warnings(struct alarms *alarms, const struct report *report, int64_t now)
+{
+    alarms->checks++;
+    VECTOR_EACH (text, &report->warnings) {
+        struct warning *warning = find_warning(alarms, *text);
+
+        if (warning->last_check + 1 != alarms->checks)
+            warning->packets = 0;
+        warning->last_check = alarms->checks;
+        warning->packets += report->totals.packets + report->totals.lost;
+        if (warning->packets >= CONVINCING_PACKETS && now >= warning->quiet_until) {
+            warner_say(NULL, "%s", *text);
+            warning->quiet_until = now + REPEAT_SPAN;
+        }
+    }
+}
+
+void alarms_check_feed(struct alarms *alarms, const struct report *report)
+{
+    int64_t now = clock_monotonic();
+
+    if (report->totals.packets || report->totals.lost)
+        check_warnings(alarms, report, now);
+    if (report->totals.messages) {
+        alarms->silent_since = now;
+        alarms->silence_due = now + LATER_SILENCE;
+    } else if (now >= alarms->silence_due) {
+        warner_say(NULL, "There has been no DNS for %.0f s. Check the mirror and --port, or the resolver's dnstap.",
+                   clock_seconds(now - alarms->silent_since));
+        alarms->silence_due = now + REPEAT_SPAN;
+    }
+}

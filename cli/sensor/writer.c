@@ -1,0 +1,233 @@
+/*
+ * Facts are in just one of four places: the pipeline, `handed`, `unwritten` or the database. While writes fail, new
+ * facts go on joining `unwritten`, so that their collisions are still logged. Once that is at its cap they stay in the
+ * pipeline, which folds its long tail. Memory is thus bounded however long the outage, and the totals stay exact.
+ */
+#include "cli/sensor/writer.h"
+
+#include "analysis/assess.h"
+#include "base/crew.h"
+#include "cli/sensor/alarms.h"
+
+#define FIRST_METRICS_AFTER MINUTE
+#define METRICS_SPAN HOUR
+enum { MAX_UNWRITTEN_BYTES = 64 << 20 };
+
+struct writer {
+    pthread_t thread;
+    struct recorder *recorder;
+    struct site *next_site; /* the caller's */
+
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    bool busy;
+
+    /* The thread's while `busy`, else the caller's. */
+    struct facts handed, unwritten;
+    struct history history;
+    struct site *site;
+    struct alarms *alarms;
+    struct error failure;
+    int64_t started;     /* by the wall clock */
+    int64_t metrics_due; /* by the monotonic one */
+    bool failing, is_last;
+};
+
+static void raise_alarms(struct writer *writer)
+{
+    struct facts facts = {0};
+    struct report report = {0};
+    struct error unused;
+
+    /* A copy, since evidence must not be stored again. Without evidence, what shows by itself is still logged. */
+    facts_merge(&facts, &writer->unwritten);
+    if (facts.chains.count)
+        store_load_evidence(recorder_store(writer->recorder), &facts, &unused);
+    assess(&report, &facts, writer->site);
+    alarms_check_findings(writer->alarms, &report, writer->site, 0);
+    alarms_check_feed(writer->alarms, &report);
+    report_free(&report);
+    facts_free(&facts);
+}
+
+static bool store_unwritten(struct writer *writer, struct error *error)
+{
+    struct store *store = recorder_store(writer->recorder);
+
+    if (!store_begin(store, error) || !store_add(store, &writer->unwritten, error) ||
+        !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_retain(writer->recorder, error) ||
+        !store_commit(store, error)) {
+        store_rollback(store);
+        return false;
+    }
+    facts_free(&writer->unwritten);
+    history_free(&writer->history);
+    writer->unwritten = (struct facts){0};
+    return true;
+}
+
+static void try_to_store(struct writer *writer)
+{
+    struct error error;
+    bool stored = store_unwritten(writer, &error);
+
+    if (stored && writer->failing)
+        log_line("the database can be written again, and what was kept in memory is stored");
+    if (!stored && !writer->is_last && (!writer->failing || strcmp(error.text, writer->failure.text) != 0))
+        log_line("cannot store; keeping the counts in memory, and trying again at each flush: %s", error.text);
+    if (!stored)
+        writer->failure = error;
+    writer->failing = !stored;
+}
+
+/* The whole day can also show a collision that no single flush did. */
+static bool store_metrics(struct writer *writer, struct error *error)
+{
+    struct store *store = recorder_store(writer->recorder);
+    struct facts facts = {0};
+    struct report report = {0};
+    int64_t first, last;
+    bool ok = store_extent(store, &first, &last, error) &&
+              store_load(store, (struct window){MAX_OF(last - DAY, 0), INT64_MAX}, &facts, error);
+
+    if (ok) {
+        assess(&report, &facts, writer->site);
+        alarms_check_findings(writer->alarms, &report, writer->site, writer->started);
+    }
+    facts_free(&facts);
+    ok = ok && store_begin(store, error) && store_put_metrics(store, &report, error) && store_commit(store, error);
+    if (!ok)
+        store_rollback(store);
+    report_free(&report);
+    return ok;
+}
+
+static void work(struct writer *writer)
+{
+    struct error error;
+
+    facts_merge(&writer->unwritten, &writer->handed);
+    facts_free(&writer->handed);
+    writer->handed = (struct facts){0};
+    raise_alarms(writer);
+    try_to_store(writer);
+    if (writer->failing || (!writer->is_last && clock_monotonic() < writer->metrics_due))
+        return;
+    if (!store_metrics(writer, &error))
+        warner_say(NULL, "the table of metrics is out of date: %s", error.text);
+    writer->metrics_due = clock_monotonic() + METRICS_SPAN;
+}
+
+static void await_busy(struct writer *writer, bool wanted)
+{
+    pthread_mutex_lock(&writer->lock);
+    while (writer->busy != wanted)
+        pthread_cond_wait(&writer->changed, &writer->lock);
+    pthread_mutex_unlock(&writer->lock);
+}
+
+static void set_busy(struct writer *writer, bool busy)
+{
+    pthread_mutex_lock(&writer->lock);
+    writer->busy = busy;
+    pthread_cond_signal(&writer->changed);
+    pthread_mutex_unlock(&writer->lock);
+}
+
+static bool is_busy(struct writer *writer)
+{
+    pthread_mutex_lock(&writer->lock);
+    bool busy = writer->busy;
+    pthread_mutex_unlock(&writer->lock);
+    return busy;
+}
+
+static void *run(void *context)
+{
+    struct writer *writer = context;
+
+    for (bool is_last = false; !is_last; set_busy(writer, false)) {
+        await_busy(writer, true);
+        is_last = writer->is_last;
+        work(writer);
+    }
+    return NULL;
+}
+
+struct writer *writer_start(struct recorder *recorder, struct site *site)
+{
+    struct writer *writer = memory_alloc(1, sizeof *writer);
+
+    writer->recorder = recorder;
+    writer->site = site;
+    writer->alarms = alarms_create();
+    writer->started = clock_wall();
+    writer->metrics_due = clock_monotonic() + FIRST_METRICS_AFTER;
+    pthread_mutex_init(&writer->lock, NULL);
+    pthread_cond_init(&writer->changed, NULL);
+    writer->thread = thread_start(run, writer);
+    return writer;
+}
+
+void writer_set_site(struct writer *writer, struct site *site)
+{
+    if (writer->next_site)
+        site_destroy(writer->next_site);
+    writer->next_site = site;
+}
+
+static void hand_over(struct writer *writer, struct pipeline *pipeline)
+{
+    if (writer->next_site) {
+        site_destroy(writer->site);
+        writer->site = writer->next_site;
+        writer->next_site = NULL;
+    }
+    if (writer->is_last || facts_bytes(&writer->unwritten) < MAX_UNWRITTEN_BYTES)
+        pipeline_take(pipeline, &writer->handed);
+    /* Histories do not merge. The recorder's own is bounded, and can wait. */
+    if (!writer->history.seen.count && !writer->history.dropped.count)
+        recorder_take_history(writer->recorder, &writer->history);
+    set_busy(writer, true);
+}
+
+bool writer_flush(struct writer *writer, struct pipeline *pipeline)
+{
+    if (is_busy(writer))
+        return false;
+    hand_over(writer, pipeline);
+    return true;
+}
+
+bool writer_can_take_more(struct writer *writer)
+{
+    return !is_busy(writer) && !writer->failing;
+}
+
+static void destroy(struct writer *writer)
+{
+    pthread_cond_destroy(&writer->changed);
+    pthread_mutex_destroy(&writer->lock);
+    facts_free(&writer->unwritten);
+    history_free(&writer->history);
+    alarms_destroy(writer->alarms);
+    site_destroy(writer->site);
+    free(writer);
+}
+
+bool writer_finish(struct writer *writer, struct pipeline *pipeline, struct error *error)
+{
+    await_busy(writer, false);
+    /* What an outage left goes first, to make way for the newer history. */
+    if (writer->failing) {
+        hand_over(writer, pipeline);
+        await_busy(writer, false);
+    }
+    writer->is_last = true;
+    hand_over(writer, pipeline);
+    pthread_join(writer->thread, NULL);
+
+    bool ok = !writer->failing || error_failed(error, "the last counts are lost: %s", writer->failure.text);
+    destroy(writer);
+    return ok;
+}

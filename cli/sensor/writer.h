@@ -1,0 +1,21 @@
+/* The thread that does all of the sensor's work on the database, so that no packet waits for the disk. */
+#pragma once
+
+#include "cli/pipeline.h"
+#include "cli/recorder.h"
+
+/* It takes over `site`. Until writer_finish(), only the new thread uses the recorder's store. */
+struct writer *writer_start(struct recorder *recorder, struct site *site);
+/* Takes over `site`, and will destroy the old one, which the caller must have stopped using. */
+void writer_set_site(struct writer *writer, struct site *site);
+
+/*
+ * Takes the pipeline's facts, to be checked for collisions and stored. False if the last flush is still being worked
+ * on. Facts that cannot be stored are tried again with each flush.
+ */
+bool writer_flush(struct writer *writer, struct pipeline *pipeline);
+/* Whether a flush ahead of time would help: the writer is idle, and its last write succeeded. */
+bool writer_can_take_more(struct writer *writer);
+
+/* Stores all that is left, and destroys the writer and its site. False if facts were lost. */
+bool writer_finish(struct writer *writer, struct pipeline *pipeline, struct error *error);
