@@ -21,6 +21,7 @@ static bool read_trace(struct trace *trace, const struct invocation *call, const
     while (ok && capture.more)
         ok = alg_capture_step(&capture, error);
     alg_capture_close(&capture);
+    trace_finish(trace);
     return ok;
 }
 

@@ -8,6 +8,7 @@
 #include "cli/commands/alg.h"
 #include "cli/commands/commands.h"
 #include "decode/walk.h"
+#include "nat/conversation.h"
 #include "nat/device.h"
 #include "nat/framer.h"
 #include "reports/output.h"
@@ -22,6 +23,8 @@ struct input {
     struct alg_capture capture;
     enum realm realm;
     struct device *device;
+    struct conversation last_query;
+    bool warned;
 };
 
 static void write_frame(void *context, const struct packet *packet)
@@ -36,10 +39,26 @@ static void frame_message(void *context, enum realm realm, const struct message 
     framer_message(context, realm, message);
 }
 
+/* A query and its reply reach a device from opposite sides, so an input with both is a capture of both directions. */
+static void check_direction(struct input *input, const struct message *message)
+{
+    struct conversation who = conversation_of(message);
+
+    if (!(message->flags & FLAG_RESPONSE)) {
+        input->last_query = who;
+    } else if (!input->warned && !memcmp(&who, &input->last_query, sizeof who)) {
+        log_line("warning: --%s holds both a query and its reply; it should hold only what reaches the device from "
+                 "that side",
+                 input_keys[input->realm]);
+        input->warned = true;
+    }
+}
+
 static void take_message(void *context, const struct message *message)
 {
-    const struct input *input = context;
+    struct input *input = context;
 
+    check_direction(input, message);
     device_message(input->device, input->realm, message);
 }
 

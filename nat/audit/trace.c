@@ -73,11 +73,16 @@ void trace_add(struct trace *trace, const struct message *message)
     join_exchange(trace, sighting, payload_question(&trace->payload));
 }
 
-void trace_free(struct trace *trace)
+void trace_finish(struct trace *trace)
 {
-    VECTOR_FREE(&trace->sightings);
     interner_free(&trace->conversations);
     VECTOR_FREE(&trace->openers);
-    arena_free(&trace->wires);
     payload_free(&trace->payload);
+}
+
+void trace_free(struct trace *trace)
+{
+    trace_finish(trace);
+    VECTOR_FREE(&trace->sightings);
+    arena_free(&trace->wires);
 }

@@ -31,4 +31,6 @@ struct trace {
 
 /* Keeps a copy. Malformed messages, and those of other opcodes than QUERY, are passed over. */
 void trace_add(struct trace *trace, const struct message *message);
+/* After the last message: releases what only trace_add() needs. */
+void trace_finish(struct trace *trace);
 void trace_free(struct trace *trace);

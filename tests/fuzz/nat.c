@@ -3,8 +3,8 @@
  * kind of binding and on to frames, and what went in and came out is audited, with the map and without.
  */
 #include "base/cursor.h"
-#include "decode/decoder.h"
 #include "decode/dns.h"
+#include "decode/walk.h"
 #include "nat/audit/audit.h"
 #include "nat/device.h"
 #include "nat/encode.h"
@@ -17,9 +17,7 @@ enum { FROM_OUTSIDE = 1, OVER_TCP = 2, TIME_SHIFT = 4 };
 
 struct rig {
     struct framer *framer;
-    struct decoder *decoder;
     struct audit audits[2];
-    enum realm realm; /* of the frames being decoded */
 };
 
 static void observe(struct rig *rig, enum realm realm, const struct message *message)
@@ -28,21 +26,20 @@ static void observe(struct rig *rig, enum realm realm, const struct message *mes
         trace_add(&rig->audits[i].traces[realm], message);
 }
 
-static void take_decoded(void *context, const struct message *message)
-{
-    observe(context, ((struct rig *)context)->realm, message);
-}
-
 static void take_frame(void *context, const struct packet *packet)
 {
-    decoder_packet(((struct rig *)context)->decoder, packet);
+    static const struct decoder_options dns = {{53}};
+    struct walk walk;
+
+    (void)context;
+    REQUIRE(walk_packet(&walk, &dns, packet) != WALK_SKIPPED || packet->size > UINT16_MAX);
 }
 
 static void take_sent(void *context, enum realm realm, const struct message *message)
 {
     struct rig *rig = context;
 
-    rig->realm = realm;
+    observe(rig, realm, message);
     framer_message(rig->framer, realm, message);
 }
 
@@ -98,7 +95,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         {.kind = BINDING_TWICE, .from = {V4(171, 68, 0, 0), 112}, .to = {V4(10, 0, 0, 254), 128}},
     };
     struct nat_map *map = nat_map_create(bindings, COUNT_OF(bindings));
-    struct rig rig = {.framer = framer_create(take_frame, &rig), .decoder = decoder_create(NULL, take_decoded, &rig)};
+    struct rig rig = {.framer = framer_create(take_frame, NULL)};
     struct device *device = device_create(map, &(struct binding_limits){10 * SECOND, 20 * SECOND, 3}, take_sent, &rig);
 
     play(&rig, device, cursor_over(data, size));
@@ -107,7 +104,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         audit_free(&rig.audits[i]);
     }
     device_destroy(device);
-    decoder_destroy(rig.decoder);
     framer_destroy(rig.framer);
     nat_map_destroy(map);
     return 0;

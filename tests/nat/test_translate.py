@@ -11,7 +11,7 @@ import dns.tsigkeyring
 import dns.update
 import pytest
 from nat.natlab import (INSIDE, OUTSIDE, Device, Packet, answer, faults, query, read_pcap, reply, reverse, tshark,
-                    write_pcap)
+                        write_pcap)
 
 CLIENT, SERVER, SERVER_OUTSIDE = "198.51.100.7", "10.0.0.53", "203.0.113.153"
 STATIC = ("--map", "10.0.0.0/25=203.0.113.128/25", "--map", f"{SERVER}={SERVER_OUTSIDE}",
@@ -248,6 +248,11 @@ class TestCommandLine:
         (tmp_path / "out").write_bytes(os.read(reader, 1 << 20))
         os.close(reader)
         assert len(read_pcap(tmp_path / "out")) == 199
+
+    def test_a_capture_of_both_directions_draws_a_warning(self, device):
+        nat = device()
+        nat.take(asked("a.example"), answer(asked("a.example")))
+        assert nat.log.count("--from-outside holds both a query and its reply") == 1
 
     def test_it_never_writes_over_an_input(self, namesake, capture, tmp_path):
         before = capture.read_bytes()
