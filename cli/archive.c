@@ -2,6 +2,8 @@
 
 #include <sys/stat.h>
 
+#include "cli/fleet_flags.h"
+
 const struct flag archive_flags[] = {
     {"db", "FILE", "the database; give one for each sensor to merge them", 0},
     {"since", "TIME", "leave out what is older: today, yesterday, 24h, 7d, 2026-03-01 or 2026-03-01T08:00", 0},
@@ -65,15 +67,36 @@ static bool open_stores(struct archive *archive, const struct settings *settings
     return ok;
 }
 
+static const struct setting *fleet_setting(const struct invocation *call)
+{
+    for (size_t i = 0; i < COUNT_OF(call->command->flags); i++)
+        if (call->command->flags[i] == fleet_flags)
+            return settings_last(&call->settings, "clickhouse");
+    return NULL;
+}
+
+/* A file that names both is a sensor's, which pushes to the one and is the source of the other. */
+static bool open_source(struct archive *archive, const struct invocation *call, struct error *error)
+{
+    const struct setting *db = settings_last(&call->settings, "db"), *fleet = fleet_setting(call);
+
+    if (db && fleet && !db->origin.file && !fleet->origin.file)
+        return error_usage(error, "give --db or --clickhouse, not both: what a sensor has pushed would count twice");
+    if (fleet && (!db || !fleet->origin.file))
+        return (archive->fleet = fleet_from_flags(call, error));
+    return invocation_require(call, "db", error) && open_stores(archive, &call->settings, error);
+}
+
 bool archive_open(struct archive *archive, const struct invocation *call, struct error *error)
 {
     *archive = (struct archive){.window = ALL_TIME, .now = clock_wall() / SECOND * SECOND};
-    return read_window(archive, &call->settings, error) && invocation_require(call, "db", error) &&
-           open_stores(archive, &call->settings, error);
+    return read_window(archive, &call->settings, error) && open_source(archive, call, error);
 }
 
 void archive_close(struct archive *archive)
 {
+    if (archive->fleet)
+        fleet_close(archive->fleet);
     VECTOR_EACH (store, &archive->stores)
         store_close(*store);
     VECTOR_FREE(&archive->stores);
@@ -81,6 +104,8 @@ void archive_close(struct archive *archive)
 
 bool archive_load(struct archive *archive, struct window window, struct facts *facts, struct error *error)
 {
+    if (archive->fleet)
+        return fleet_load(archive->fleet, window, facts, error);
     VECTOR_EACH (store, &archive->stores)
         if (!store_load(*store, window, facts, error))
             return false;
@@ -96,6 +121,8 @@ static void widen(int64_t *first, int64_t *last, int64_t other_first, int64_t ot
 
 bool archive_extent(struct archive *archive, int64_t *first, int64_t *last, struct error *error)
 {
+    if (archive->fleet)
+        return fleet_extent(archive->fleet, first, last, error);
     *first = *last = 0;
     VECTOR_EACH (store, &archive->stores) {
         int64_t its_first, its_last;

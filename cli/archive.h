@@ -1,21 +1,25 @@
-/* The stored traffic that a command's flags select: one database or several, and a window of time. */
+/* The stored traffic that a command's flags select: databases or a fleet store, and a window of time. */
 #pragma once
 
 #include "cli/command.h"
 #include "reports/calendar.h"
-#include "storage/store.h"
+#include "storage/fleet.h"
 
 /* --db, which may repeat, --since, --until and --timezone. */
 extern const struct flag archive_flags[];
 
 struct archive {
     VECTOR(struct store *) stores;
+    struct fleet *fleet; /* in place of the stores, or NULL */
     struct window window;
     struct time_zone zone; /* points into the invocation's settings */
     int64_t now;
 };
 
-/* A --db on the command line replaces those of a configuration file. Close the archive whether or not this succeeds. */
+/*
+ * A --db or --clickhouse on the command line replaces those of a configuration file. Only a command with fleet_flags
+ * reads the fleet store. Close the archive whether or not this succeeds.
+ */
 bool archive_open(struct archive *archive, const struct invocation *call, struct error *error);
 void archive_close(struct archive *archive);
 

@@ -1,7 +1,5 @@
 #include "reports/document.h"
 
-#include "reports/phrases.h"
-
 bool document_has_since(const struct document *document)
 {
     return document->window.since > 0;
@@ -17,15 +15,23 @@ size_t document_cut(const struct document *document, size_t count, size_t usual)
     return MIN_OF(count, document->top == TOP_DEFAULT ? usual : document->top);
 }
 
+int64_t document_length(const struct document *document)
+{
+    int64_t until = document_has_until(document) ? MIN_OF(document->window.until, document->now) : document->now;
+
+    if (document_has_since(document))
+        return until - document->window.since;
+    return document->report->last - document->report->first;
+}
+
 double document_coverage(const struct document *document, const struct report_sensor *sensor)
 {
-    int64_t start = document_has_since(document) ? document->window.since : document->report->first;
-    int64_t end = document_has_until(document) ? MIN_OF(document->window.until, document->now) : document->report->last;
+    int64_t length = document_length(document);
 
-    return MIN_OF(share_of((double)sensor->observed, (double)(end - start)), 1);
+    return length > sensor->observed ? (double)sensor->observed / (double)length : sensor->packets > 0;
 }
 
 bool document_is_odd_group(const struct document *document, const struct report_group *group)
 {
-    return group->clients <= 2 && group->clients * 10 <= document->report->totals.clients;
+    return group->clients * 10 <= document->report->groups.at[0].clients;
 }

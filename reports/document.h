@@ -38,9 +38,11 @@ bool document_has_since(const struct document *document);
 bool document_has_until(const struct document *document);
 /* How many of `count` items to show, in a format that shows `usual` unless it is told otherwise. */
 size_t document_cut(const struct document *document, size_t count, size_t usual);
-/* The share of the window for which a sensor was up. Where the window is open, it ends with the data. */
+/* Of the window, up to now at most. Without a start, the window is as long as its data. */
+int64_t document_length(const struct document *document);
+/* The share of that for which a sensor was up. */
 double document_coverage(const struct document *document, const struct report_sensor *sensor);
-/* Whether so few clients share the profile, at a site of many, that they are worth naming. */
+/* Whether the group is a tenth of the largest, or less. */
 bool document_is_odd_group(const struct document *document, const struct report_group *group);
 
 /* The formats. A failed write is left in the stream, for ferror(). */

@@ -1,6 +1,6 @@
 #include "reports/mutes.h"
 
-#include "reports/calendar.h"
+#include "reports/notes.h"
 
 const char *mutes_last_day(struct arena *arena, int64_t until)
 {
@@ -21,14 +21,8 @@ static const struct site_mute *find_mute(const struct site *site, const struct r
 
 static void note_end(struct report *report, const struct site_mute *mute)
 {
-    const char **notes = arena_alloc(&report->arena, report->assumptions.count + 1, sizeof *notes);
-
-    for (size_t i = 0; i < report->assumptions.count; i++)
-        notes[i] = report->assumptions.at[i];
-    notes[report->assumptions.count++] =
-        arena_printf(&report->arena, "The mute of %s %s ended on %s, so the finding counts again.", mute->kind,
-                     mute->name, mutes_last_day(&report->arena, mute->until));
-    report->assumptions.at = notes;
+    notes_assume(report, arena_printf(&report->arena, "The mute of %s %s ended on %s, so the finding counts again.",
+                                      mute->kind, mute->name, mutes_last_day(&report->arena, mute->until)));
 }
 
 void mutes_apply(struct report *report, const struct site *site, int64_t now)

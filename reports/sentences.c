@@ -72,7 +72,7 @@ static const char *fix_savings(struct arena *arena, const struct report *report,
     const char *text =
         arena_printf(arena, "%s %s of queries", fix->queries_saved < 0 ? "adds" : "saves", phrase_percent(share).text);
 
-    if (fix->queries_saved > 0 && fix->time_saved >= MILLISECOND)
+    if (fix->queries_saved > 0 && fix->time_saved >= 100 * MILLISECOND)
         return arena_printf(arena, "%s and %s of waiting", text, phrase_duration(fix->time_saved).text);
     return text;
 }
@@ -88,8 +88,14 @@ const char *sentence_fix(struct arena *arena, const struct report *report, const
     if (fix->risk_removed > 0)
         text = append(arena, text, ", ",
                       arena_printf(arena, "removes %s of the risk", phrase_percent(fix->risk_removed).text));
-    text = append(arena, text, ", ", arena_printf(arena, "breaks %s", phrase_count(fix->broken, "lookup").text));
-    return fix->queries_saved ? append(arena, text, ", ", fix_savings(arena, report, fix)) : text;
+
+    const char *breaks = arena_printf(arena, "breaks %s", phrase_count(fix->broken, "lookup").text);
+    if (!fix->queries_saved)
+        return append(arena, text, ", ", breaks);
+    /* What is gained comes first. */
+    if (!*text)
+        return append(arena, fix_savings(arena, report, fix), ", ", breaks);
+    return arena_printf(arena, "%s, %s, %s", text, breaks, fix_savings(arena, report, fix));
 }
 
 const char *sentence_behavior(struct arena *arena, const struct report_profile *profile)
@@ -192,9 +198,28 @@ const char *sentence_inferred_zones(struct arena *arena, const struct document *
             names[count++] = zone->name;
     if (!count)
         return NULL;
-    return arena_printf(arena,
-                        "The traffic suggests that the site itself answers %s. Correct this with --local or --import.",
+    return arena_printf(arena, "The site itself answers %s.",
                         sentence_list(arena, names, document_cut(document, count, USUAL_ZONES), count));
+}
+
+static bool has_unverified(const struct report *report)
+{
+    VECTOR_EACH (name, &report->names)
+        if (name->unverified && (name->risk > 0 || name->wrong || name->leaking))
+            return true;
+    VECTOR_EACH (watch, &report->watch)
+        if (watch->unverified)
+            return true;
+    return false;
+}
+
+const char *sentence_unverified(const struct report *report)
+{
+    if (!has_unverified(report))
+        return NULL;
+    return "A figure marked unverified rests on a guess about the public DNS or about ownership. Settle it with "
+           "--owned "
+           "and \"namesake probe public --db FILE --server OUTSIDE\".";
 }
 
 const char *sentence_tld_list(struct arena *arena, const struct document *document)

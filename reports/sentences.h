@@ -26,4 +26,5 @@ const char *sentence_comparison(struct arena *arena, const struct document *docu
 const char *sentence_what_if(struct arena *arena, const struct report *report);
 const char *sentence_search_cost(struct arena *arena, const struct report *report);
 const char *sentence_inferred_zones(struct arena *arena, const struct document *document);
+const char *sentence_unverified(const struct report *report);
 const char *sentence_tld_list(struct arena *arena, const struct document *document);

@@ -61,7 +61,7 @@ const char *verdict_headline(struct arena *arena, const struct report *report)
     case VERDICT_EXPOSED:
         return headline_exposed(arena, report);
     case VERDICT_INCOMPLETE:
-        return "No verdict: nothing was found, but the data has gaps.";
+        return "No verdict: nothing was found, but the data is in doubt.";
     default:
         return "No name got a wrong answer, and none leaks.";
     }

@@ -6,8 +6,10 @@
 #include "analysis/assess.h"
 #include "cli/archive.h"
 #include "cli/commands/commands.h"
+#include "cli/fleet_flags.h"
 #include "config/site_file.h"
 #include "reports/mutes.h"
+#include "reports/notes.h"
 #include "reports/output.h"
 #include "reports/phrases.h"
 #include "reports/trends.h"
@@ -229,8 +231,10 @@ static bool report_on(struct request *request, struct archive *archive, const st
 
     bool ok = archive_extent(archive, &document->stored_first, &document->stored_last, error) &&
               assess_and_compare(&report, &document->before, archive, site, error);
-    if (ok)
+    if (ok) {
+        notes_on_window(&report, document);
         mutes_apply(&report, site, archive->now);
+    }
     ok = ok && publish(request, error) && check_threshold(&report, request->fail_on, error);
     document->report = NULL;
     report_free(&report);
@@ -254,13 +258,13 @@ static bool run(const struct invocation *call, struct error *error)
 
 const struct command report_command = {
     .name = "report",
-    .operands = "--db FILE [FLAG...]",
+    .operands = "(--db FILE... | --clickhouse URL) [FLAG...]",
     .summary = "which names a stranger could answer, and what to change first",
     .description = "Judges the stored traffic: the verdict, the findings with their chains, the fixes in order of "
                    "effect, and the clients' profiles. It covers all the data unless it is given a window. With "
                    "--since it also says what is new, worse and resolved against the window before. It changes "
                    "nothing in the database, so the site's description and the what-ifs can differ from run to run.",
     .example = "namesake report --db site.db --since yesterday --until today --output report.html",
-    .flags = {archive_flags, report_flags, site_flags, what_if_flags, mute_flags},
+    .flags = {archive_flags, report_flags, site_flags, what_if_flags, mute_flags, fleet_flags},
     .run = run,
 };

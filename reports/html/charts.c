@@ -4,9 +4,11 @@
 
 #include "reports/phrases.h"
 
-enum { MAX_COLUMNS = 120, GRID = 50, MAX_LABEL = 60 };
+enum { MAX_COLUMNS = 120, GRID = 41, MAX_LABEL = 48, MAX_LABELS = 5 };
 
 enum series { SERIES_LOOKUPS, SERIES_LEAKING, SERIES_WRONG, SERIES_COUNT };
+
+static const char *const classes[SERIES_COUNT] = {"lookups", "leaking", "wrong"};
 
 struct column {
     int64_t start;
@@ -21,7 +23,7 @@ struct columns {
 };
 
 struct cell {
-    const struct report_name *first; /* the riskiest, or one that got a wrong answer */
+    const struct report_name *first; /* the riskiest */
     uint64_t names;
 };
 
@@ -63,7 +65,6 @@ static json_t *moment_label(struct time_zone zone, const struct columns *columns
 static json_t *describe_series(const struct columns *columns, enum series series, struct time_zone zone)
 {
     static const char *const titles[] = {"Lookups", "Leaking lookups", "Wrong answers"};
-    static const char *const classes[] = {"lookups", "leaking", "wrong"};
     json_t *bars = json_array();
     uint64_t peak = 0;
 
@@ -108,39 +109,85 @@ json_t *charts_timeline(const struct document *document)
 
 static size_t grid_line(double score)
 {
-    return score > 0 ? (size_t)lround(MIN_OF(score, 1) * GRID) : 0;
+    return score > 0 ? (size_t)lround(MIN_OF(score, 1) * (GRID - 1)) : 0;
+}
+
+static enum series series_of(const struct report_name *name)
+{
+    return name->wrong ? SERIES_WRONG : name->leaking ? SERIES_LEAKING : SERIES_LOOKUPS;
 }
 
 static json_t *describe_dot(const struct cell *cell)
 {
     const struct report_name *name = cell->first;
-    const char *class = name->wrong ? "wrong" : name->leaking ? "leaking" : "lookups";
     char label[MAX_LABEL + sizeof "..."];
 
     snprintf(label, sizeof label, "%.*s%s", MAX_LABEL, name->name, strlen(name->name) > MAX_LABEL ? "..." : "");
     return OBJECT("x", percent(name->importance, 1), "y", percent(1 - name->risk, 1), "radius",
-                  json_real(round(40 + 20 * log10((double)cell->names)) / 10), "class", tables_text(class), "name",
-                  tables_text(label), "others", count_of(cell->names - 1), "risk", json_real(name->risk), "importance",
-                  json_real(name->importance));
+                  json_real(round(40 + 30 * log10((double)cell->names)) / 10), "class",
+                  tables_text(classes[series_of(name)]), "name", tables_text(label), "others",
+                  count_of(cell->names - 1), "risk", json_real(name->risk), "importance", json_real(name->importance),
+                  "leftward", json_boolean(name->importance > 0.5));
+}
+
+static struct cell *cell_of(struct cell *cells, const struct report_name *name)
+{
+    return &cells[((size_t)series_of(name) * GRID + grid_line(name->risk)) * GRID + grid_line(name->importance)];
+}
+
+/* The riskiest dots get their names beside them, as far as each has a line to itself. */
+static json_t *describe_labels(const struct report *report, struct cell *cells)
+{
+    const double line = 0.07;
+    json_t *labels = json_array();
+    double ceiling = 1;
+
+    VECTOR_EACH (name, &report->names) {
+        if (name->risk < line || json_array_size(labels) == MAX_LABELS)
+            break;
+        if (name->risk <= ceiling && cell_of(cells, name)->first == name) {
+            json_array_append_new(labels, describe_dot(cell_of(cells, name)));
+            ceiling = name->risk - line;
+        }
+    }
+    return labels;
 }
 
 json_t *charts_names(const struct report *report)
 {
-    const size_t side = GRID + 1;
-    struct cell *cells = memory_alloc(side * side, sizeof *cells);
+    const size_t count = (size_t)SERIES_COUNT * GRID * GRID;
+    struct cell *cells = memory_alloc(count, sizeof *cells);
     json_t *dots = json_array();
 
     VECTOR_EACH (name, &report->names) {
-        struct cell *cell = &cells[grid_line(name->risk) * side + grid_line(name->importance)];
+        struct cell *cell = cell_of(cells, name);
 
-        if (!cell->names++ || (name->wrong && !cell->first->wrong))
+        if (!cell->names++)
             cell->first = name;
     }
-    for (size_t i = 0; i < side * side; i++)
+    for (size_t i = 0; i < count; i++)
         if (cells[i].names)
             json_array_append_new(dots, describe_dot(&cells[i]));
+
+    json_t *plot = OBJECT("dots", dots, "labels", describe_labels(report, cells));
     free(cells);
-    return dots;
+    return plot;
+}
+
+static json_t *describe_gain(double part, double whole, const char *what)
+{
+    return OBJECT("share", json_real(MIN_OF(share_of(part, whole), 1)), "what", tables_text(what));
+}
+
+json_t *charts_gain(const struct report_totals *totals, const struct report_fix *fix)
+{
+    if (fix->wrong_ended)
+        return describe_gain((double)fix->wrong_ended, (double)totals->wrong_lookups, "wrong answers");
+    if (fix->risk_removed > 0)
+        return describe_gain(fix->risk_removed, 1, "the risk");
+    if (fix->leaks_ended)
+        return describe_gain((double)fix->leaks_ended, (double)totals->leaking_lookups, "leaks");
+    return describe_gain((double)MAX_OF(fix->queries_saved, 0), (double)totals->queries, "queries");
 }
 
 json_t *charts_bars(const struct report_count *counts, size_t count, size_t shown)

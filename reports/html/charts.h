@@ -10,5 +10,7 @@
 json_t *charts_timeline(const struct document *document);
 /* Every name by importance and risk. Names that fall together share a dot, so the size is bounded. */
 json_t *charts_names(const struct report *report);
+/* The measure by which a fix is ranked, as a share of the whole. */
+json_t *charts_gain(const struct report_totals *totals, const struct report_fix *fix);
 /* The first `shown` of `counts`, as bars. */
 json_t *charts_bars(const struct report_count *counts, size_t count, size_t shown);

@@ -1,7 +1,6 @@
 /* One page that loads nothing. Its policy lets only the built-in style sheet and script run, by their hashes. */
-#include <stdbool.h>
-
-#include <ldns/ldns.h>
+#include <nettle/base64.h>
+#include <nettle/sha2.h>
 
 #include "reports/html/template.h"
 #include "reports/html/view.h"
@@ -39,16 +38,15 @@ static const struct template_file files[] = {
 
 static json_t *hash_of(const unsigned char *text)
 {
-    unsigned char digest[LDNS_SHA256_DIGEST_LENGTH];
+    struct sha256_ctx hash;
+    uint8_t digest[SHA256_DIGEST_SIZE];
+    char base64[BASE64_ENCODE_RAW_LENGTH(SHA256_DIGEST_SIZE) + 1] = {0};
 
-    ldns_sha256(text, (unsigned)strlen((const char *)text), digest);
-
-    ldns_rdf *field = memory_check(ldns_rdf_new_frm_data(LDNS_RDF_TYPE_B64, sizeof digest, digest));
-    char *base64 = memory_check(ldns_rdf2str(field));
-    json_t *hash = tables_text(base64);
-    free(base64);
-    ldns_rdf_deep_free(field);
-    return hash;
+    sha256_init(&hash);
+    sha256_update(&hash, strlen((const char *)text), text);
+    sha256_digest(&hash, sizeof digest, digest);
+    base64_encode_raw(base64, sizeof digest, digest);
+    return tables_text(base64);
 }
 
 /* For free(). */

@@ -6,7 +6,7 @@
 #include "reports/sentences.h"
 #include "reports/verdict.h"
 
-enum { USUAL_NAMES = 500, USUAL_PROFILES = 50, USUAL_ROWS = 10, USUAL_FINDINGS = 5, BUSIEST = 8 };
+enum { USUAL_NAMES = 500, USUAL_PROFILES = 100, USUAL_ROWS = 10, USUAL_FIXES = 6, USUAL_FINDINGS = 5, BUSIEST = 8 };
 
 struct view {
     json_t *values;
@@ -30,6 +30,8 @@ static size_t usual_rows(const struct table *table)
 {
     if (!strcmp(table->name, "names"))
         return USUAL_NAMES;
+    if (!strcmp(table->name, "fixes"))
+        return USUAL_FIXES;
     return !strcmp(table->name, "profiles") || !strcmp(table->name, "rules") ? USUAL_PROFILES : USUAL_ROWS;
 }
 
@@ -58,8 +60,10 @@ static void add_row_sentences(struct view *view)
     json_t *row;
     size_t i;
 
-    json_array_foreach (json_object_get(view->values, "fixes"), i, row)
+    json_array_foreach (json_object_get(view->values, "fixes"), i, row) {
         set(row, "effect", tables_text(sentence_fix(&view->arena, report, &report->fixes.at[i])));
+        set(row, "gain", charts_gain(&report->totals, &report->fixes.at[i]));
+    }
     json_array_foreach (json_object_get(view->values, "profiles"), i, row) {
         set(row, "behavior", tables_text(sentence_behavior(&view->arena, &report->groups.at[i].profile)));
         set(row, "few", json_boolean(document_is_odd_group(view->document, &report->groups.at[i])));
@@ -97,7 +101,7 @@ static json_t *describe_entry(struct view *view, const struct outline_entry *ent
 
 static void add_findings(struct view *view)
 {
-    static const size_t usual[SEVERITIES] = {0, 2, USUAL_FINDINGS, USUAL_FINDINGS, 2 * USUAL_FINDINGS};
+    static const size_t usual[SEVERITIES] = {0, 3, USUAL_FINDINGS, USUAL_FINDINGS, 2 * USUAL_FINDINGS};
     json_t *entries = json_array(), *muted = json_array();
     size_t quota[SEVERITIES];
     struct outline outline;
@@ -190,7 +194,8 @@ static json_t *describe_sentences(struct view *view)
     return OBJECT("question", tables_text(sentence_question(arena, document)), "comparison",
                   tables_text(sentence_comparison(arena, document)), "what_if",
                   tables_text(sentence_what_if(arena, document->report)), "search_cost",
-                  tables_text(sentence_search_cost(arena, document->report)), "tld_list",
+                  tables_text(sentence_search_cost(arena, document->report)), "unverified",
+                  tables_text(sentence_unverified(document->report)), "tld_list",
                   tables_text(sentence_tld_list(arena, document)));
 }
 
@@ -207,7 +212,8 @@ json_t *view_of(const struct document *document, size_t most)
     set(view.values, "new", describe_trend(&view, TREND_NEW));
     set(view.values, "worse", describe_trend(&view, TREND_WORSE));
     set(view.values, "chart", charts_timeline(document));
-    set(view.values, "dots", charts_names(report));
+    set(view.values, "plot", charts_names(report));
+    set(view.values, "changes", json_boolean(document->before.asked || report->public_changes.count));
     set(view.values, "traffic", describe_traffic(&view));
     set(view.values, "wasted",
         json_real(share_of((double)report->totals.wasted_queries, (double)report->totals.queries)));

@@ -6,7 +6,7 @@
 #include "reports/text/parts.h"
 #include "reports/trends.h"
 
-enum { CHAIN_MARGIN = PAGE_MARGIN + 8, USUAL_CHAINS = 2, USUAL_CLIENTS = 3 };
+enum { CHAIN_MARGIN = PAGE_MARGIN + 8, USUAL_CLIENTS = 3 };
 
 static void write_severity(struct page *page, enum severity severity)
 {
@@ -60,8 +60,10 @@ static void write_finding(struct page *page, const struct report_finding *findin
 {
     page_gap(page);
     write_title(page, finding);
-    for (size_t i = 0; i < finding->chains.count && (i < USUAL_CHAINS || page->document->top); i++)
-        write_chain(page, &finding->chains.at[i]);
+    /* Unless more is asked for, one sample of each label: "before" and "now", but not two that were "seen". */
+    VECTOR_EACH (chain, &finding->chains)
+        if (page->document->top || chain == finding->chains.at || strcmp(chain->label, chain[-1].label) != 0)
+            write_chain(page, chain);
     if (finding->severity >= SEVERITY_HIGH || page->document->top)
         write_clients(page, finding);
     page_line(page, PAGE_MARGIN);

@@ -4,7 +4,7 @@
 #include "reports/sentences.h"
 #include "reports/text/parts.h"
 
-enum { INDENT = 2, FIGURE = 8 };
+enum { INDENT = 2, FIGURE = 8, FEW_CLIENTS = 2 };
 
 void text_rest(struct page *page, size_t indent, size_t shown, size_t total)
 {
@@ -87,7 +87,8 @@ void text_fixes(struct page *page)
         page_line(page, 0);
         page_cell(page, STYLE_PLAIN, margin - 1, arena_printf(&page->arena, "%zu.", i + 1));
         page_tab(page, MAX_OF(margin, page->column + 1));
-        page_words(page, STYLE_BOLD, "%s:", fix->title);
+        page_words(page, STYLE_BOLD, "%s", fix->title);
+        page_phrase(page, STYLE_PLAIN, "(%s):", phrase_count(fix->clients, "client").text);
         page_words(page, STYLE_PLAIN, "%s.", sentence_fix(&page->arena, report, fix));
         if (fix->detail && page->document->top)
             page_words(page, STYLE_FAINT, "%s", fix->detail);
@@ -101,7 +102,7 @@ void text_names(struct page *page)
     const struct report *report = page->document->report;
     size_t count = 0;
 
-    while (count < report->names.count && (report->names.at[count].risk > 0 || report->names.at[count].probability > 0))
+    while (count < report->names.count && report->names.at[count].risk > 0)
         count++;
 
     size_t shown = table(page, "Names at risk", titles, count);
@@ -143,8 +144,8 @@ static void write_group(struct page *page, const struct report_group *group)
         page_words(page, STYLE_PLAIN, "%s", *suffix);
     if (*behavior)
         page_phrase(page, STYLE_FAINT, "(%s)", behavior);
-    if (samples && document_is_odd_group(page->document, group))
-        page_phrase(page, STYLE_CYAN, "used only by %s",
+    if (samples && group->clients <= FEW_CLIENTS)
+        page_phrase(page, document_is_odd_group(page->document, group) ? STYLE_CYAN : STYLE_PLAIN, "used only by %s",
                     sentence_list(&page->arena, group->sample_clients.at, samples, samples));
 }
 

@@ -88,6 +88,7 @@ static void write_assumptions(struct page *page)
     write_bullet(page, sentence_inferred_zones(&page->arena, page->document));
     VECTOR_EACH (assumption, &page->document->report->assumptions)
         write_bullet(page, *assumption);
+    write_bullet(page, sentence_unverified(page->document->report));
     write_bullet(page, sentence_tld_list(&page->arena, page->document));
 }
 
