@@ -215,14 +215,18 @@ enum verdict dns_parse(struct message *message, struct name_buffer *qname, const
     if (size < DNS_HEADER_SIZE || size > UINT16_MAX)
         return SKIP_MALFORMED_HEADER;
 
-    struct parser parser = {message, records_at_questions(wire, size), false};
+    /* Field by field, here and below: a copy of a struct that was just written stalls the processor. */
+    struct parser parser;
     struct cursor header = cursor_over(wire, DNS_HEADER_SIZE);
 
+    parser.message = message;
+    parser.has_soa = false;
+    records_begin_at_questions(&parser.records, wire, size);
     message->wire = wire;
     message->wire_size = (uint16_t)size;
     message->id = cursor_u16(&header);
     message->flags = cursor_u16(&header);
-    message->ancount = parser.records.left[SECTION_ANSWER];
+    message->ancount = (uint16_t)parser.records.ends[SECTION_ANSWER];
     message->qname = (struct name){qname->wire, 0};
     message->answer = (struct address){{0}};
     message->alias = message->qtype = message->marks = 0;
@@ -230,5 +234,5 @@ enum verdict dns_parse(struct message *message, struct name_buffer *qname, const
 
     if (!read_questions(&parser, qname, cursor_u16(&header)))
         return SKIP_MALFORMED_QUESTION;
-    return read_records(&parser) ? VERDICT_USED : SKIP_MALFORMED_RECORD;
+    return !parser.records.ends[SECTION_ADDITIONAL] || read_records(&parser) ? VERDICT_USED : SKIP_MALFORMED_RECORD;
 }

@@ -1,7 +1,7 @@
 /*
  * A copy has the bytes, addresses, ports and IP id of a recent message. The id settles it where there is one, since a
  * retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that came by the
- * same path is a copy only if it is very close, and the other end has said nothing in between.
+ * same path is a copy only if it is very close, and closer still if the other end has spoken in between.
  *
  * The last messages are in a ring, chained by exchange. Nothing is lost to a collision, so the result of a replay does
  * not depend on the random key.
@@ -62,7 +62,7 @@ static bool is_copy(const struct sighting *seen, const struct sighting *now, uin
 
     if (ip_id || seen->path != now->path)
         return apart <= DUPLICATES_WINDOW;
-    return apart <= DUPLICATES_BLIND_WINDOW && !answered;
+    return apart <= (answered ? DUPLICATES_LEAST_RETRY : DUPLICATES_BLIND_WINDOW);
 }
 
 static bool has_original(const struct duplicates *duplicates, const struct sighting *now, uint32_t ip_id)
@@ -90,6 +90,7 @@ static bool has_original(const struct duplicates *duplicates, const struct sight
 
 bool duplicates_check(struct duplicates *duplicates, const struct message *message, uint32_t ip_id, uint64_t path)
 {
+    uint64_t content = XXH3_64bits(message->wire, message->wire_size);
     uint64_t from = hash_end(duplicates->keys, &message->source, message->source_port);
     uint64_t to = hash_end(duplicates->keys, &message->destination, message->destination_port);
     uint64_t exchange = from + to + duplicates->keys[0] * message->id;
@@ -97,7 +98,7 @@ bool duplicates_check(struct duplicates *duplicates, const struct message *messa
     struct sighting now = {
         .time = message->time,
         .exchange = exchange,
-        .digest = XXH3_64bits(message->wire, message->wire_size) + (from - to) + duplicates->keys[1] * ip_id,
+        .digest = content + (from - to) + duplicates->keys[1] * ip_id,
         .path = (uint32_t)(path >> 32),
         .previous = *bucket,
         .response = message->flags & FLAG_RESPONSE,

@@ -7,6 +7,7 @@
 enum { DUPLICATES_MEMORY = 2048 }; /* messages */
 #define DUPLICATES_WINDOW (100 * MILLISECOND)
 #define DUPLICATES_BLIND_WINDOW (10 * MILLISECOND) /* with no IP id and no other path to go by */
+#define DUPLICATES_LEAST_RETRY INT64_C(50)         /* microseconds: no round trip is quicker */
 
 struct duplicates *duplicates_create(void);
 void duplicates_destroy(struct duplicates *duplicates);

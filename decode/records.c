@@ -96,22 +96,24 @@ void records_skip_questions(struct records *records, unsigned count)
 void records_begin(struct records *records, const uint8_t *wire, size_t size)
 {
     if (size < DNS_HEADER_SIZE) {
-        *records = (struct records){.in.failed = true, .section = SECTION_END};
+        *records = (struct records){.in.failed = true};
         return;
     }
-    *records = records_at_questions(wire, size);
+    records_begin_at_questions(records, wire, size);
     records_skip_questions(records, (unsigned)(wire[4] << 8 | wire[5]));
 }
 
 bool records_next(struct records *records, struct record *out)
 {
-    while (records->section < SECTION_END && !records->left[records->section])
-        records->section++;
-    if (records->section == SECTION_END)
+    uint32_t number = records->read;
+
+    if (number == records->ends[SECTION_ADDITIONAL])
         return false;
-    records->left[records->section]--;
-    out->section = records->section;
-    out->owner = records->in;
+    records->read++;
+    out->section =
+        (enum section)((number >= records->ends[SECTION_ANSWER]) + (number >= records->ends[SECTION_AUTHORITY]));
+
+    const uint8_t *owner = records->in.at;
     skip_name(records);
 
     const uint8_t *bytes = cursor_take(&records->in, 10);
@@ -119,6 +121,7 @@ bool records_next(struct records *records, struct record *out)
         return false;
 
     struct cursor fixed = cursor_over(bytes, 10);
+    out->owner = cursor_over(owner, (size_t)(bytes - owner));
     out->type = cursor_u16(&fixed);
     out->class = cursor_u16(&fixed);
     out->ttl = cursor_u32(&fixed);

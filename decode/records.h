@@ -17,10 +17,10 @@ struct record {
 };
 
 struct records {
-    struct cursor message; /* all of it */
-    struct cursor in;      /* `in.failed` tells a fault from the end */
-    enum section section;
-    uint16_t left[SECTION_END];
+    struct cursor message;      /* all of it */
+    struct cursor in;           /* `in.failed` tells a fault from the end */
+    uint32_t read;              /* records so far */
+    uint32_t ends[SECTION_END]; /* the number of records up to the end of each section */
 };
 
 /* Starts after the questions. */
@@ -35,15 +35,16 @@ bool records_next(struct records *records, struct record *out);
 struct name records_name(const struct records *records, struct cursor *in, struct name_buffer *out);
 
 /* Starts at the questions, for a caller that reads or skips them itself. The message has a whole header. */
-static inline struct records records_at_questions(const uint8_t *wire, size_t size)
+static inline void records_begin_at_questions(struct records *records, const uint8_t *wire, size_t size)
 {
     struct cursor counts = cursor_over(wire + 6, 6);
-    struct records records = {.message = cursor_over(wire, size),
-                              .in = cursor_over(wire + DNS_HEADER_SIZE, size - DNS_HEADER_SIZE)};
 
-    for (int section = 0; section < SECTION_END; section++)
-        records.left[section] = cursor_u16(&counts);
-    return records;
+    records->message = cursor_over(wire, size);
+    records->in = cursor_over(wire + DNS_HEADER_SIZE, size - DNS_HEADER_SIZE);
+    records->read = 0;
+    records->ends[SECTION_ANSWER] = cursor_u16(&counts);
+    records->ends[SECTION_AUTHORITY] = records->ends[SECTION_ANSWER] + cursor_u16(&counts);
+    records->ends[SECTION_ADDITIONAL] = records->ends[SECTION_AUTHORITY] + cursor_u16(&counts);
 }
 
 void records_skip_questions(struct records *records, unsigned count);

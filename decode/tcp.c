@@ -24,6 +24,7 @@ struct stream {
     uint32_t buffer;       /* or INDEX_NONE */
     uint64_t packets;      /* that have given no message yet, and are not counted */
     int64_t gap_time;      /* when its buffer last had no gap */
+    bool aligned;          /* `next` is no guess */
     bool closed;           /* it stays, so that what is sent again counts once */
 };
 
@@ -96,6 +97,7 @@ static uint32_t read_messages(struct tcp *tcp, struct stream *stream, struct cur
 
     while (cursor_left(&in)) {
         if (!could_be_message(in)) {
+            stream->aligned = false;
             in.at = in.end;
             break;
         }
@@ -108,6 +110,7 @@ static uint32_t read_messages(struct tcp *tcp, struct stream *stream, struct cur
         in = rest;
 
         enum verdict latest = tcp->deliver(tcp->context, flow_of(tcp, stream), cursor_over(wire, size));
+        stream->aligned |= latest == VERDICT_USED;
         if (verdict != VERDICT_USED)
             verdict = latest;
     }
@@ -144,6 +147,7 @@ static void pass_gap(struct tcp *tcp, struct stream *stream)
 
     assembly_shift(&tcp->buffers[stream->buffer], size);
     stream->next += size;
+    stream->aligned = false;
     read_buffer(tcp, stream);
 }
 
@@ -163,6 +167,7 @@ static void drain(struct tcp *tcp, struct stream *stream)
         flows_remove(&tcp->buffer_slots, stream->buffer);
         stream->buffer = INDEX_NONE;
     }
+    stream->aligned = false;
     settle(tcp, stream, SKIP_INCOMPLETE_TCP);
 }
 
@@ -225,8 +230,22 @@ static bool trim(const struct tcp *tcp, const struct stream *stream, uint32_t *s
             !assembly_covers(&tcp->buffers[stream->buffer], *sequence - stream->next, cursor_left(in)));
 }
 
+/* Whether a segment holds exactly one message, and comes right after bytes that were only guessed to begin one. */
+static bool refutes_guess(const struct tcp *tcp, const struct stream *stream, uint32_t sequence, struct cursor in)
+{
+    if (stream->aligned || stream->buffer == INDEX_NONE || gap_end(tcp, stream))
+        return false;
+    if (sequence - stream->next != tcp->buffers[stream->buffer].runs[0].end || !could_be_message(in))
+        return false;
+
+    size_t size = cursor_u16(&in);
+    return size >= DNS_HEADER_SIZE && size == cursor_left(&in);
+}
+
 static void take_segment(struct tcp *tcp, struct stream *stream, uint32_t sequence, struct cursor in, uint64_t packets)
 {
+    if (refutes_guess(tcp, stream, sequence, in))
+        drain(tcp, stream);
     while (trim(tcp, stream, &sequence, &in)) {
         if (has_room(tcp, stream, sequence, cursor_left(&in))) {
             stream->packets += packets;
@@ -306,6 +325,8 @@ void tcp_add(struct tcp *tcp, const struct walk *walk, int64_t now, uint64_t pac
         note_acknowledgement(tcp, walk);
 
     struct stream *stream = stream_of(tcp, walk, sequence, now);
+    if (stream && walk->tcp_flags & TCP_SYN && stream->next == sequence)
+        stream->aligned = true;
     if (stream && walk->tcp_flags & (TCP_FIN | TCP_RST))
         stream->closed = true;
     if (walk->missing) /* the segment leaves a gap, like one that was lost */

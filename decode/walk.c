@@ -136,8 +136,8 @@ static inline int read_framing(struct walk *walk, size_t size, size_t type_offse
 
     if (!header)
         return skip_short(walk, SKIP_MALFORMED_LINK);
-    for (size_t at = 0; at + 4 <= size; at += 4)
-        note_path(walk, u32_at(header + at));
+    /* Twelve bytes hold both Ethernet addresses, or Linux's interface and direction. */
+    note_path(walk, size < 14 ? u32_at(header) : u32_at(header) + 3 * u32_at(header + 4) + 5 * u32_at(header + 8));
     return after_ethertype(walk, u16_at(header + type_offset));
 }
 
@@ -159,8 +159,8 @@ static int read_mpls(struct walk *walk)
 
 static int read_ppp(struct walk *walk)
 {
-    if (cursor_left(&walk->in) >= 2 && u16_at(walk->in.at) == 0xff03)
-        walk->in.at += 2;
+    if (cursor_left(&walk->in) && *walk->in.at == 0xff) /* the address and control bytes of HDLC */
+        cursor_take(&walk->in, 2);
 
     unsigned protocol = cursor_u8(&walk->in);
     if (!(protocol & 1)) /* it is not compressed to one byte */
@@ -403,7 +403,7 @@ static int pass(struct walk *walk, size_t size, int next)
     return cursor_take(&walk->in, size) ? next : skip_short(walk, SKIP_MALFORMED_LINK);
 }
 
-static int read_layer(struct walk *walk, enum layer layer)
+__attribute__((noinline)) static int read_layer(struct walk *walk, enum layer layer)
 {
     switch (layer) {
     case LAYER_ETHERNET:
@@ -483,14 +483,22 @@ static enum walk_end descend(struct walk *walk, int layer)
     return (enum walk_end)layer;
 }
 
-enum walk_end walk_packet(struct walk *walk, const struct decoder_options *options, const struct packet *packet)
+__attribute__((flatten)) enum walk_end walk_packet(struct walk *walk, const struct decoder_options *options,
+                                                   const struct packet *packet)
 {
     walk->options = options;
     walk->in = cursor_over(packet->data, packet->size);
     walk->missing = packet->wire_size > packet->size ? packet->wire_size - packet->size : 0;
     walk->tunnels = walk->headers = 0;
     walk->path = 0;
-    return descend(walk, read_link(walk, packet->link));
+
+    /* Most packets are UDP in IPv4, and are spared the dispatch. */
+    int layer = read_link(walk, packet->link);
+    if (layer == LAYER_IPV4)
+        layer = read_ipv4(walk);
+    if (layer == LAYER_UDP)
+        layer = read_udp(walk);
+    return descend(walk, layer);
 }
 
 enum walk_end walk_datagram(struct walk *walk, struct cursor payload)

@@ -12,7 +12,7 @@
 /* libtrace finds no IP in some link types of pcap, so those files are read as if they had been named alone. */
 static const char *const pcap_formats[] = {"pcapfile:", "pcap:", "pcapng:", NULL};
 static const char *const erf_formats[] = {"erf:", "rawerf:", NULL};
-static const char *const old_formats[] = {
+static const char *const header_formats[] = {
     "legacyeth:", "legacyatm:", "legacypos:", "legacynzix:", "tsh:", "fr+:", NULL};
 static const char *const live_formats[] = {
     "int:", "ring:", "pcapint:", "bpf:", "dag:", "dpdk:", "xdp:", "rt:", "ndag:", "etsilive:", "tzsplive:", NULL};
@@ -30,7 +30,11 @@ const char *uri_path(const char *name, struct error *error)
         error_usage(error, "a live source, not a capture file; for an interface, use \"namesake capture -i\"");
         return NULL;
     }
-    if (is_among(name, pcap_formats) || is_among(name, erf_formats) || is_among(name, old_formats))
+    if (is_among(name, header_formats)) {
+        error_failed(error, "this format keeps only the headers of packets, so it holds no DNS message");
+        return NULL;
+    }
+    if (is_among(name, pcap_formats) || is_among(name, erf_formats))
         return strchr(name, ':') + 1;
     return name;
 }
@@ -135,14 +139,9 @@ static bool suits_libtrace(int fd)
 
 struct reader *uri_open(const char *uri, int fd, enum refusal *refusal, struct error *error)
 {
-    bool suits = !is_among(uri, pcap_formats) && suits_libtrace(fd);
-
-    if (!suits && !is_among(uri, old_formats))
+    if (!is_among(uri, erf_formats) || !suits_libtrace(fd))
         return reader_open(fd, refusal, error);
     close(fd);
     *refusal = REFUSED_FAILED;
-    if (suits)
-        return open_with_libtrace(uri, error);
-    error_failed(error, "this format must be in a file that is not empty, and is plain or gzipped");
-    return NULL;
+    return open_with_libtrace(uri, error);
 }

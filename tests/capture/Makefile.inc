@@ -1,1 +1,2 @@
 tests_unit_SOURCES += tests/capture/filter_test.c tests/capture/reorder_test.c
+tests_unit_SOURCES += tests/capture/ledger_test.c
