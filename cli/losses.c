@@ -30,12 +30,13 @@ void losses_warn(struct decoder *decoder, uint64_t packets)
 
     decoder_take_counts(decoder, note_count, &losses);
     if (losses.snapped)
-        log_line("%" PRIu64 " of %" PRIu64 " packets were cut by the snap length, so their messages are missing; "
-                 "capture with \"tcpdump -s 0\"",
-                 losses.snapped, packets);
+        warner_say(NULL,
+                   "%" PRIu64 " of %" PRIu64 " packets were cut by the snap length, so their messages are missing; "
+                   "capture with \"tcpdump -s 0\"",
+                   losses.snapped, packets);
     if (losses.without_message)
-        log_line("%" PRIu64 " of %" PRIu64 " dnstap frames hold no DNS message; in CoreDNS, add \"full\"",
-                 losses.without_message, packets);
+        warner_say(NULL, "%" PRIu64 " of %" PRIu64 " dnstap frames hold no DNS message; in CoreDNS, add \"full\"",
+                   losses.without_message, packets);
     if (*losses.others)
-        log_line("skipped, of %" PRIu64 " packets: %s", packets, losses.others);
+        warner_say(NULL, "skipped, of %" PRIu64 " packets: %s", packets, losses.others);
 }

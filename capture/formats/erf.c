@@ -100,8 +100,7 @@ static enum read_status next(struct reader *reader, struct packet *packet, struc
         if (header.type == TYPE_META || header.type == TYPE_PAD)
             continue;
         if (!link_of(header.type)) {
-            error_failed(error, "ERF record type %u is not supported; for ATM, put \"erf:\" before the name",
-                         header.type);
+            error_failed(error, "ERF record type %u is not supported; only Ethernet, PoS and IP are", header.type);
             return READ_FAILED;
         }
         *packet = packet_of(header, cursor_over(record + HEADER_SIZE, header.size - (size_t)HEADER_SIZE));

@@ -85,6 +85,12 @@ static enum read_status next(struct reader *reader, struct packet *packet, struc
 
     if (size <= 0)
         return trace_is_err(file->trace) ? fail(file->trace, error) : READ_END;
+
+    libtrace_linktype_t link = trace_get_link_type(file->packet);
+    if (link != TRACE_TYPE_ETH && link != TRACE_TYPE_HDLC_POS && link != TRACE_TYPE_NONE) {
+        error_failed(error, "libtrace's link type %d is not supported; only Ethernet, PoS and IP are", link);
+        return READ_FAILED;
+    }
     *packet = packet_of(file->packet);
     return READ_PACKET;
 }

@@ -5,6 +5,7 @@
 #include "capture/files.h"
 #include "cli/commands/commands.h"
 #include "cli/losses.h"
+#include "cli/pipeline.h"
 
 static const struct {
     uint16_t mark;
@@ -113,12 +114,23 @@ static bool list_messages(struct source *source, struct decoder *decoder, struct
     return status == SOURCE_END;
 }
 
+static bool read_options(const struct invocation *call, struct decoder_options *out, struct error *error)
+{
+    struct pipeline *pipeline = pipeline_create(&call->settings, error);
+
+    if (!pipeline)
+        return false;
+    *out = *pipeline_decoder_options(pipeline);
+    pipeline_destroy(pipeline);
+    return true;
+}
+
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct decoder_options options = {0};
+    struct decoder_options options;
     bool json;
 
-    if (!invocation_wants_json(call, &json, error))
+    if (!invocation_wants_json(call, &json, error) || !read_options(call, &options, error))
         return false;
 
     struct source *source = files_open(call->operands.at, call->operands.count, NULL, NULL, error);
@@ -132,6 +144,11 @@ static bool run(const struct invocation *call, struct error *error)
     return ok;
 }
 
+static const struct flag flags[] = {
+    {"port", "N", "a port that carries DNS (default 53); may repeat", 0},
+    {0},
+};
+
 const struct command messages_command = {
     .name = "messages",
     .operands = "CAPTURE...",
@@ -139,7 +156,7 @@ const struct command messages_command = {
     .description = "Prints each message as the decoder sees it, a mirror's duplicates included. Times are UTC.\n"
                    "A capture is a file, a directory, - for standard input, or a libtrace URI.",
     .example = "namesake messages --format json resolver.pcap.gz",
-    .flags = {format_flags},
+    .flags = {format_flags, flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .run = run,

@@ -125,7 +125,7 @@ def test_erf_record_types(read):
          wire.erf_record(START, 22, ip, len(ip)) + wire.erf_record(START, 1, b"\xff\3\0\x21" + ip, len(ip) + 4) +
          wire.erf_record(START, 3, bytes(52), 52))
     assert read("a", status=1) == (
-        [0, 0, 0], "namesake: a: ERF record type 3 is not supported; for ATM, put \"erf:\" before the name\n")
+        [0, 0, 0], "namesake: a: ERF record type 3 is not supported; only Ethernet, PoS and IP are\n")
 
 
 def test_uris(read, needs_libtrace):
@@ -141,12 +141,12 @@ def test_uris(read, needs_libtrace):
     assert "keeps only the headers" in read("tsh:a", status=1)[1]
 
 
-def test_a_link_that_only_libtrace_reads(read, needs_libtrace):
-    def aal5(kind, payload):
-        cell = bytes(4) + b"\xaa\xaa\3\0\0\0" + kind + payload
-        return wire.erf_record(START, 4, cell, len(cell))
-
-    assert read("erf:" + save("a", aal5(b"\x08\6", bytes(28)) + aal5(b"\x08\0", FRAME[14:]))) == ([0], "")
+def test_links_through_libtrace(read, needs_libtrace):
+    arp, ip = b"\x0f\0\x08\6" + bytes(28), FRAME[14:]
+    save("a", wire.erf_record(START, 1, arp, 32) + wire.erf_record(START, 22, ip, len(ip)) +
+         wire.erf_record(START, 4, bytes(52), 52))
+    assert read("erf:a", status=1) == (
+        [0], "namesake: erf:a: libtrace's link type 13 is not supported; only Ethernet, PoS and IP are\n")
 
 
 def test_a_live_uri_is_refused(read):
@@ -232,3 +232,12 @@ def test_damage_ends_only_its_own_file(read):
     save("b", pcap(frames(3, 3)))
     assert read("a", "b", status=1) == (
         list(range(6)), f"namesake: a: damaged at byte {len(start)}: a packet claims to be over 1 MiB\n")
+
+
+def test_replay_knows_a_capture_in_any_container(namesake):
+    packets = frames(50, step=1013)
+    namesake.run("replay", "--db", "db", save("a", pcap(packets[:30])))
+    for name in CONTAINERS.keys() - {"dnstap"}:
+        save(f"copies/{name}", gzip.compress(CONTAINERS[name](packets)))
+    namesake.run("replay", "--db", "db", "copies")
+    assert namesake.report("db")["totals"]["packets"] == 50

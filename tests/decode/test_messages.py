@@ -101,6 +101,11 @@ def test_a_client_may_use_the_port_of_a_tunnel(messages):
     assert messages(raw(ipv4(udp(wire.response(), 4789, 53)))) == (["db.corp"], "")
 
 
+def test_other_ports(messages):
+    capture = raw(*(ipv4(udp(query(f"p{port}"), port)) for port in (53, 5300, 5301)))
+    assert messages(capture, "--port", 5300, "--port", 5301) == (["p5300", "p5301"], "")
+
+
 def test_json(namesake, tmp_path):
     path = tmp_path / "capture"
     odd = query([b'A"b\\c.d', b"\x1b \xff"])
