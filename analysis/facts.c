@@ -90,7 +90,7 @@ static inline void *find_row(struct facts *facts, void *any_table, const void *r
 #define FIND_ROW(facts, table, row, last_key)                                                                          \
     find_row(facts, table, row, offsetof(__typeof__(*(row)), last_key) + sizeof((row)->last_key), sizeof *(row))
 
-static struct chain_fact *merge_chain(struct facts *facts, struct chain_fact *into, const struct chain_fact *row)
+struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_fact *row, struct arena *arena)
 {
     if (row->lookups.last > into->lookups.last ||
         (row->lookups.last == into->lookups.last && memcmp(&row->answer, &into->answer, sizeof row->answer) > 0))
@@ -99,24 +99,24 @@ static struct chain_fact *merge_chain(struct facts *facts, struct chain_fact *in
     into->queries += row->queries;
     into->wasted_queries += row->wasted_queries;
     into->wasted_time += row->wasted_time;
-    sketch_merge(&into->clients, &row->clients, &facts->arena);
+    sketch_merge(&into->clients, &row->clients, arena);
     return into;
 }
 
 struct chain_fact *facts_add_chain(struct facts *facts, const struct chain_fact *row)
 {
-    return merge_chain(facts, FIND_ROW(facts, &facts->chains, row, shape), row);
+    return chain_fact_merge(FIND_ROW(facts, &facts->chains, row, shape), row, &facts->arena);
 }
 
 struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_fact *row)
 {
-    return merge_chain(facts, FIND_ROW(facts, &facts->precedents, row, shape), row);
+    return chain_fact_merge(FIND_ROW(facts, &facts->precedents, row, shape), row, &facts->arena);
 }
 
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row)
 {
     struct chain_fact key = {.name = row->name, .shape = row->shape};
-    struct chain_fact *sum = merge_chain(facts, FIND_ROW(facts, &facts->chains, &key, shape), row);
+    struct chain_fact *sum = chain_fact_merge(FIND_ROW(facts, &facts->chains, &key, shape), row, &facts->arena);
 
     if (facts->ticks.count < FACTS_MAX_TICKS)
         *VECTOR_ADD(&facts->ticks) =

@@ -138,6 +138,8 @@ struct facts {
 };
 
 void seen_merge(struct seen *into, const struct seen *from);
+/* Returns `into`, whose sketch grows in `arena`. */
+struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_fact *row, struct arena *arena);
 void client_fact_merge(struct client_fact *into, const struct client_fact *row);
 
 /* These give numbers for rows, and keep their own copies. */

@@ -48,8 +48,13 @@ void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
             return;
         low = count;
     } else if (count) {
-        for (size_t span = count; span > 1; span -= span / 2)
-            low += members[low + span / 2 - 1] < member ? span / 2 : 0;
+        /* Hashes are spread evenly, so a member lies close to its share of the largest. */
+        low = (size_t)(sketch_member_hash(member) * (uint64_t)count /
+                       (sketch_member_hash(members[count - 1]) + UINT64_C(1)));
+        while (low && members[low - 1] >= member)
+            low--;
+        while (members[low] < member)
+            low++;
         if (members[low] == member)
             return;
     }

@@ -43,6 +43,15 @@ static inline const uint64_t *sketch_members(const struct sketch *sketch)
     return sketch->capacity ? sketch->many : sketch->few;
 }
 
+/* Sends for the part of a sketch that adding this hash will read. */
+static inline void sketch_prefetch(const struct sketch *sketch, uint32_t hash)
+{
+    if (sketch->capacity) {
+        __builtin_prefetch(&sketch->many[sketch->count - 1]);
+        __builtin_prefetch(&sketch->many[sketch->count < SKETCH_SIZE ? (uint64_t)hash * sketch->count >> 32 : 0]);
+    }
+}
+
 /* A sketch grows in `arena`. */
 void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena);
 void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *arena);

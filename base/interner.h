@@ -28,6 +28,11 @@ uint32_t interner_find(const struct interner *interner, const void *data, size_t
 size_t interner_bytes(const struct interner *interner);
 void interner_free(struct interner *interner);
 
+static inline void interner_prefetch(const struct interner *interner, const void *data, size_t size)
+{
+    index_prefetch(&interner->index, hash_bytes(interner->key, data, size));
+}
+
 static inline uint32_t interner_add_name(struct interner *interner, struct name name)
 {
     return interner_add(interner, name.wire, name.size);

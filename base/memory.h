@@ -18,5 +18,12 @@ void *memory_resize(void *block, size_t count, size_t size) __attribute__((retur
 char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
 char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
 
+/* Asks for memory that will soon be read. The address need not be valid. */
+static inline void memory_prefetch(const void *block, size_t size)
+{
+    for (size_t offset = 0; block && offset < size; offset += 64)
+        __builtin_prefetch((const char *)block + offset);
+}
+
 /* Passes on the result of a library's allocating function, and treats NULL as exhaustion. */
 void *memory_check(void *block) __attribute__((returns_nonnull));

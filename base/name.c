@@ -22,7 +22,7 @@ size_t name_common_head(struct name a, struct name b)
 {
     size_t at = 0, end = MIN_OF(a.size, b.size);
 
-    while (at < end && a.wire[at] == b.wire[at] && !memcmp(a.wire + at + 1, b.wire + at + 1, a.wire[at]))
+    while (at < end && name_equal(name_first_label(name_tail(a, at)), name_first_label(name_tail(b, at))))
         at += a.wire[at] + (size_t)1;
     return at;
 }

@@ -30,6 +30,7 @@ struct message_counts {
 struct analyzer {
     struct analyzer_options options;
     struct shard shards[ANALYZER_SHARDS];
+    VECTOR(const struct lookup *) lookups; /* of the current round */
     struct crew *crew;
     struct tally *tally;
     struct sides sides;
@@ -61,7 +62,8 @@ static void keep_lookup(void *context, const struct lookup *lookup)
     shard->output.size = ((size_t)(end - shard->output.at) + sizeof(void *) - 1) & ~(sizeof(void *) - 1);
 }
 
-static void tally_output(struct analyzer *analyzer, struct shard *shard)
+/* Lists the lookups that a shard has kept, which last until its next round. */
+static void collect_output(struct analyzer *analyzer, struct shard *shard)
 {
     for (size_t at = 0; at < shard->output.size; at = (at + sizeof(void *) - 1) & ~(sizeof(void *) - 1)) {
         struct lookup *lookup = (struct lookup *)(shard->output.at + at);
@@ -73,8 +75,7 @@ static void tally_output(struct analyzer *analyzer, struct shard *shard)
             step->suffix.wire = (uint8_t *)shard->output.at + at;
             at += step->suffix.size;
         }
-        tally_lookup(analyzer->tally, lookup);
-        analyzer->totals.lookups++;
+        *VECTOR_ADD(&analyzer->lookups) = lookup;
         if (analyzer->options.on_lookup)
             analyzer->options.on_lookup(analyzer->options.context, lookup);
     }
@@ -126,6 +127,7 @@ void analyzer_destroy(struct analyzer *analyzer)
         VECTOR_FREE(&shard->messages);
         free(shard->output.at);
     }
+    VECTOR_FREE(&analyzer->lookups);
     tally_destroy(analyzer->tally);
     free(analyzer);
 }
@@ -230,9 +232,12 @@ static void run_round(struct analyzer *analyzer, crew_job_fn *job)
 
     crew_run(analyzer->crew, job, analyzer, ANALYZER_SHARDS);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + ANALYZER_SHARDS; shard++) {
-        tally_output(analyzer, shard);
+        collect_output(analyzer, shard);
         tracker_take_counts(shard->tracker, &counts);
     }
+    tally_lookups(analyzer->tally, analyzer->lookups.at, analyzer->lookups.count);
+    analyzer->totals.lookups += analyzer->lookups.count;
+    analyzer->lookups.count = 0;
     count_family(analyzer, COUNTER_LATENCY, counts.latency, LATENCY_CLASSES);
     analyzer_count(analyzer, COUNTER_UNANSWERED, counts.unanswered);
     analyzer_count(analyzer, COUNTER_UNASKED, counts.unasked);

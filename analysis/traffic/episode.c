@@ -219,7 +219,6 @@ void episode_compact(struct episode_pool *pool, struct episode **episode)
     }
     kept->client = old->client;
     kept->hash = old->hash;
-    kept->member = old->member;
     episode_release(pool, old);
     *episode = kept;
 }

@@ -39,7 +39,7 @@ struct episode {
         struct address client;
         struct episode *next_free;
     };
-    uint32_t hash, member; /* its key's hash, and its client's number in the roster */
+    uint32_t hash; /* of its client and label */
     uint16_t size, names_size;
     uint16_t count;
     struct exchange exchanges[];

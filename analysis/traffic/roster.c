@@ -1,7 +1,5 @@
 #include "analysis/traffic/roster.h"
 
-#include "base/random.h"
-
 enum { MOST_CREDIT = 3, LONGEST_SEARCH = 64, LEAST_LETTERS = 7, MOST_LETTERS = 15 };
 
 #define FOLLOW_UP_TIME (2500 * MILLISECOND)
@@ -34,12 +32,8 @@ static struct member *evict(struct roster *roster)
     return NULL;
 }
 
-uint32_t roster_admit(struct roster *roster, const struct address *address, size_t budget)
+uint32_t roster_admit(struct roster *roster, const struct address *address, uint32_t hash, size_t budget)
 {
-    if (!roster->key)
-        roster->key = random_u64() | 1;
-
-    uint32_t hash = hash_bytes(roster->key, address, sizeof *address);
     INDEX_EACH (number, &roster->index, hash) {
         if (address_equal(&roster->members.at[number].address, address)) {
             roster->members.at[number].credit = MOST_CREDIT;

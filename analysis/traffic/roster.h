@@ -32,15 +32,22 @@ struct member {
 struct roster {
     VECTOR(struct member) members;
     struct index index;
-    uint64_t key;
     size_t hand;
     size_t learned_bytes; /* the sum over the members' learners, which whoever teaches them keeps up */
     uint64_t forgotten;   /* members that were evicted with lists */
 };
 
 /* The client's number. Once the roster has `budget` bytes, a new client takes the place of an idle one. */
-uint32_t roster_admit(struct roster *roster, const struct address *address, size_t budget);
+uint32_t roster_admit(struct roster *roster, const struct address *address, uint32_t hash, size_t budget);
 void roster_free(struct roster *roster);
+
+static inline void roster_prefetch(const struct roster *roster, uint32_t hash)
+{
+    uint32_t position = hash, number = index_next(&roster->index, hash, &position);
+
+    if (number != INDEX_NONE)
+        memory_prefetch(&roster->members.at[number], sizeof *roster->members.at);
+}
 
 /* CNAME follow-ups. */
 void member_note_alias(struct member *member, const struct message *response);

@@ -3,8 +3,9 @@
 #include "analysis/counter.h"
 #include "analysis/traffic/folder.h"
 #include "analysis/traffic/sides.h"
+#include "base/random.h"
 
-enum { BYTES_PER_NAME = 400 };
+enum { BYTES_PER_NAME = 400, STRIDE = 16 };
 
 #define STAR NAME_LITERAL("\1*")
 
@@ -17,6 +18,10 @@ enum pressure {
 
 struct tally {
     struct facts facts;
+    /* Straight from a lookup to its row, by a digest of 64 bits: half is the hash, and half is checked in `proofs`. */
+    struct index shortcuts;
+    VECTOR(uint32_t) proofs; /* by row */
+    uint64_t digest_key;
     struct folder *folder;
     const struct pseudonym_key *key;
     size_t budget;
@@ -33,6 +38,7 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 
     tally->folder = folder_create(budget / 2 / BYTES_PER_NAME);
     tally->budget = budget;
+    tally->digest_key = random_u64();
     tally->key = key;
     facts_text_id(&tally->facts, ""); /* number 0, the site label of every row */
     return tally;
@@ -41,6 +47,8 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 void tally_destroy(struct tally *tally)
 {
     facts_free(&tally->facts);
+    index_free(&tally->shortcuts);
+    VECTOR_FREE(&tally->proofs);
     folder_destroy(tally->folder);
     free(tally);
 }
@@ -130,54 +138,122 @@ static uint32_t folded_shape(struct tally *tally, const struct shape *shape, siz
     return facts_shape_id(&tally->facts, &folded);
 }
 
-static bool count_chain(struct tally *tally, const struct lookup *lookup, const struct address *client)
+/* A lookup on its way into the facts. */
+struct pending {
+    struct address client;
+    uint64_t digest; /* of its bucket, name and shape */
+    uint32_t shape, row;
+};
+
+/* The row of a lookup that has no shortcut yet. */
+static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, const struct pending *pending,
+                                   bool *folded)
 {
     const struct shape *shape = &lookup->shape;
     struct name_buffer room;
     struct name name = disguise_name(tally, lookup->name, &room);
-    struct chain_fact row = {
-        .bucket = period_of(tally, lookup->time, BUCKET_SPAN),
+    struct chain_fact key = {.bucket = period_of(tally, lookup->time, BUCKET_SPAN)};
+
+    /* A pseudonym may be longer than the address, and too long for a suffix. */
+    for (size_t i = 0; tally->key && i < shape->count; i++)
+        name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
+    key.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
+                          is_precious(shape), folded);
+    key.shape = *folded
+                    ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, key.name)))
+                    : pending->shape;
+
+    struct chain_fact *row = facts_add_chain(&tally->facts, &key);
+    uint32_t number = (uint32_t)(row - tally->facts.chains.at);
+    if (number == tally->proofs.count) {
+        *VECTOR_ADD(&tally->proofs) = (uint32_t)(pending->digest >> 32);
+        if (!*folded)
+            index_add(&tally->shortcuts, (uint32_t)pending->digest, number);
+    }
+    return row;
+}
+
+static void count_client(struct tally *tally, const struct lookup *lookup, const struct address *client, bool folded)
+{
+    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, client))) {
+        tally->folded_clients++;
+        return;
+    }
+
+    struct client_fact row = {.bucket = period_of(tally, lookup->time, BUCKET_SPAN),
+                              .address = *client,
+                              .lookups = {1, lookup->time, lookup->time},
+                              .queries = lookup->queries,
+                              .hours = 1U << (lookup->time % DAY / HOUR)};
+    facts_add_client(&tally->facts, &row)->hours_seen = 1;
+}
+
+static void count_lookup(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+{
+    struct chain_fact once = {
         .lookups = {1, lookup->time, lookup->time},
         .queries = lookup->queries,
         .wasted_queries = lookup->wasted_queries,
         .wasted_time = (uint64_t)lookup->wasted_time,
         .answer = tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer,
-        .clients = {.few = {sketch_member(sketch_hash(client), 0)}, .count = 1},
+        .clients = {.few = {sketch_member(sketch_hash(&pending->client), 0)}, .count = 1},
     };
-    bool folded;
+    bool folded = false;
+    bool known = pending->row != INDEX_NONE && tally->proofs.at[pending->row] == pending->digest >> 32;
 
-    /* A pseudonym may be longer than the address, and too long for a suffix. */
-    for (size_t i = 0; tally->key && i < shape->count; i++)
-        name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
-    row.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
-                          is_precious(shape), &folded);
-    row.shape = folded
-                    ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, row.name)))
-                    : facts_shape_id(&tally->facts, shape);
-    facts_add_chain(&tally->facts, &row);
-    return folded;
-}
-
-void tally_lookup(struct tally *tally, const struct lookup *lookup)
-{
-    struct address client = disguise(tally, &lookup->client);
-    struct seen once = {1, lookup->time, lookup->time};
-    bool folded = count_chain(tally, lookup, &client);
-
+    chain_fact_merge(known ? &tally->facts.chains.at[pending->row] : find_row(tally, lookup, pending, &folded), &once,
+                     &tally->facts.arena);
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
         write_counters(tally);
-    seen_merge(&tally->lookups, &once);
+    seen_merge(&tally->lookups, &once.lookups);
     tally->folded_lookups += folded;
-    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, &client))) {
-        tally->folded_clients++;
+    count_client(tally, lookup, &pending->client, folded);
+}
+
+static struct pending prepare(struct tally *tally, const struct lookup *lookup)
+{
+    struct pending pending = {.client = disguise(tally, &lookup->client), .shape = INDEX_NONE};
+
+    if (tally->pressure < PRESSURE_CRITICAL)
+        pending.shape = facts_shape_id(&tally->facts, &lookup->shape);
+    pending.digest =
+        XXH3_64bits_withSeed(lookup->name.wire, lookup->name.size,
+                             tally->digest_key ^ ((uint64_t)(lookup->time / BUCKET_SPAN) << 32 | pending.shape) *
+                                                     UINT64_C(0x9e3779b97f4a7c15));
+    index_prefetch(&tally->shortcuts, (uint32_t)pending.digest);
+    return pending;
+}
+
+static void prefetch_row(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
+{
+    uint32_t position = (uint32_t)pending->digest;
+
+    pending->row = index_next(&tally->shortcuts, position, &position);
+    if (pending->row == INDEX_NONE) {
+        interner_prefetch(&tally->facts.names, lookup->name.wire, lookup->name.size);
         return;
     }
-    facts_add_client(&tally->facts, &(struct client_fact){.bucket = period_of(tally, lookup->time, BUCKET_SPAN),
-                                                          .address = client,
-                                                          .lookups = once,
-                                                          .queries = lookup->queries,
-                                                          .hours = 1U << (lookup->time % DAY / HOUR)})
-        ->hours_seen = 1;
+    memory_prefetch(&tally->facts.chains.at[pending->row], sizeof(struct chain_fact) + 56);
+    __builtin_prefetch(&tally->proofs.at[pending->row]);
+}
+
+/* Each pass sends for the memory that the next will read. */
+void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
+{
+    for (size_t stride; count; lookups += stride, count -= stride) {
+        struct pending pending[STRIDE];
+
+        stride = MIN_OF(count, STRIDE);
+        for (size_t i = 0; i < stride; i++)
+            pending[i] = prepare(tally, lookups[i]);
+        for (size_t i = 0; i < stride; i++)
+            prefetch_row(tally, lookups[i], &pending[i]);
+        for (size_t i = 0; i < stride; i++)
+            if (pending[i].row != INDEX_NONE)
+                sketch_prefetch(&tally->facts.chains.at[pending[i].row].clients, sketch_hash(&pending[i].client));
+        for (size_t i = 0; i < stride; i++)
+            count_lookup(tally, lookups[i], &pending[i]);
+    }
 }
 
 static bool read_result(const struct message *message, uint8_t *result)
@@ -233,7 +309,7 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
 
 void tally_checkpoint(struct tally *tally, int64_t now)
 {
-    size_t bytes = facts_bytes(&tally->facts);
+    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->shortcuts);
 
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
@@ -256,6 +332,8 @@ void tally_take(struct tally *tally, struct facts *out)
     write_counters(tally);
     *out = tally->facts;
     tally->facts = (struct facts){0};
+    index_free(&tally->shortcuts);
+    VECTOR_FREE(&tally->proofs);
     facts_text_id(&tally->facts, "");
     tally->pressure = PRESSURE_NONE;
 }

@@ -10,7 +10,7 @@
 struct tally *tally_create(size_t budget, const struct pseudonym_key *key);
 void tally_destroy(struct tally *tally);
 
-void tally_lookup(struct tally *tally, const struct lookup *lookup);
+void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count);
 void tally_upstream(struct tally *tally, const struct message *message);
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
                    const struct seen *lookups);

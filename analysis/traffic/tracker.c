@@ -18,10 +18,13 @@
 #define SILENT_HOLD (11 * SECOND)
 #define QUEUE_MARGIN (250 * MILLISECOND)
 
+enum { STRIDE = 16 };
+
 struct slot {
     struct episode *episode;
     int64_t queued;
-    uint32_t next; /* in the queue, or among the free slots */
+    uint32_t next;   /* in the queue, or among the free slots */
+    uint32_t member; /* its client's number in the roster */
 };
 
 struct tracker {
@@ -76,14 +79,20 @@ void tracker_destroy(struct tracker *tracker)
     free(tracker);
 }
 
-static struct member *member_of(struct tracker *tracker, const struct episode *episode)
+static struct member *member_of(const struct tracker *tracker, const struct slot *slot)
 {
-    return &tracker->roster.members.at[episode->member];
+    return &tracker->roster.members.at[slot->member];
+}
+
+static uint64_t hash_client(const struct tracker *tracker, const struct address *client)
+{
+    return XXH3_64bits_withSeed(client, sizeof *client, tracker->key);
 }
 
 void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last)
 {
-    uint32_t number = roster_admit(&tracker->roster, client, tracker->limits.client_bytes);
+    uint32_t number =
+        roster_admit(&tracker->roster, client, (uint32_t)hash_client(tracker, client), tracker->limits.client_bytes);
     struct learner *learner = &tracker->roster.members.at[number].learner;
 
     tracker->roster.learned_bytes -= learner->bytes;
@@ -165,7 +174,7 @@ static void note_losses(const struct episode *episode, struct learner *learner, 
 static void settle(struct tracker *tracker, struct slot *slot, const struct deadlines *deadlines)
 {
     struct episode *episode = slot->episode;
-    struct member *member = member_of(tracker, episode);
+    struct member *member = member_of(tracker, slot);
     struct reading *reading = &tracker->reading;
     size_t done = 0;
 
@@ -203,12 +212,22 @@ static void enqueue(struct tracker *tracker, uint32_t number)
     tracker->tail = number;
 }
 
-static void prefetch_episode(const struct tracker *tracker, uint32_t number)
+/* An episode has left the cache by the time it is settled, so the next two are sent for. */
+static void prefetch_queue(const struct tracker *tracker)
 {
-    const char *block = number == INDEX_NONE ? NULL : (const char *)tracker->slots.at[number].episode;
+    if (tracker->head == INDEX_NONE)
+        return;
 
-    for (size_t offset = 0; block && offset < 256; offset += 64)
-        __builtin_prefetch(block + offset);
+    const struct slot *first = &tracker->slots.at[tracker->head];
+    memory_prefetch(first->episode, first->episode->size);
+    memory_prefetch(member_of(tracker, first)->learner.lists, 192);
+    if (first->next == INDEX_NONE)
+        return;
+
+    const struct slot *second = &tracker->slots.at[first->next];
+    memory_prefetch(second->episode, 256);
+    memory_prefetch(member_of(tracker, second), sizeof(struct member));
+    index_prefetch(&tracker->index, first->episode->hash);
 }
 
 /* Settles the episode at the head of the queue, and sends round again what is left of it. */
@@ -218,13 +237,13 @@ static void settle_head(struct tracker *tracker, const struct deadlines *deadlin
     struct slot *slot = &tracker->slots.at[number];
 
     tracker->head = slot->next;
-    prefetch_episode(tracker, tracker->head);
     settle(tracker, slot, deadlines);
+    prefetch_queue(tracker);
     if (slot->episode->count) {
         enqueue(tracker, number);
         return;
     }
-    member_of(tracker, slot->episode)->episodes--;
+    member_of(tracker, slot)->episodes--;
     index_remove(&tracker->index, slot->episode->hash, number);
     episode_release(&tracker->pool, slot->episode);
     *slot = (struct slot){.next = tracker->free_slots};
@@ -270,7 +289,7 @@ static void relieve(struct tracker *tracker, struct slot *slot)
 {
     const struct episode *episode = slot->episode;
     int64_t middle = episode->exchanges[episode->count / 2].start;
-    int64_t quiet = tracker->now - learner_window(&member_of(tracker, episode)->learner);
+    int64_t quiet = tracker->now - learner_window(&member_of(tracker, slot)->learner);
 
     settle(tracker, slot, &(struct deadlines){quiet, tracker->now - LONGEST_HOLD, INT64_MAX, INT64_MAX});
     if (slot->episode->count <= 3 * EPISODE_MAX_EXCHANGES / 4 && !episode_is_full(slot->episode))
@@ -296,7 +315,12 @@ static void keep_within_budget(struct tracker *tracker)
         episode_pool_drain(pool);
 }
 
-static struct slot *open_episode(struct tracker *tracker, const struct message *message, uint32_t hash)
+/* The hashes of a message's client, and of that with its first label. */
+struct keys {
+    uint32_t client, episode;
+};
+
+static struct slot *open_episode(struct tracker *tracker, const struct message *message, struct keys keys)
 {
     struct episode *episode = episode_create(&tracker->pool);
     uint32_t number = tracker->free_slots;
@@ -305,31 +329,29 @@ static struct slot *open_episode(struct tracker *tracker, const struct message *
         number = (uint32_t)(VECTOR_ADD(&tracker->slots) - tracker->slots.at);
     else
         tracker->free_slots = tracker->slots.at[number].next;
+
+    struct slot *slot = &tracker->slots.at[number];
     episode->client = *message_client(message);
-    episode->hash = hash;
-    episode->member = roster_admit(&tracker->roster, &episode->client, tracker->limits.client_bytes);
-    member_of(tracker, episode)->episodes++;
-    member_note_label(member_of(tracker, episode), message);
-    tracker->slots.at[number].episode = episode;
-    index_add(&tracker->index, hash, number);
+    episode->hash = keys.episode;
+    slot->episode = episode;
+    slot->member = roster_admit(&tracker->roster, &episode->client, keys.client, tracker->limits.client_bytes);
+    member_of(tracker, slot)->episodes++;
+    member_note_label(member_of(tracker, slot), message);
+    index_add(&tracker->index, keys.episode, number);
     enqueue(tracker, number);
-    return &tracker->slots.at[number];
+    return slot;
 }
 
-static struct slot *slot_for(struct tracker *tracker, const struct message *message)
+static struct slot *slot_for(struct tracker *tracker, const struct message *message, struct keys keys)
 {
-    const struct address *client = message_client(message);
-    struct name label = name_first_label(message->qname);
-    uint32_t hash = hash_bytes(XXH3_64bits_withSeed(client, sizeof *client, tracker->key), label.wire, label.size);
-
-    INDEX_EACH (number, &tracker->index, hash) {
+    INDEX_EACH (number, &tracker->index, keys.episode) {
         const struct episode *episode = tracker->slots.at[number].episode;
 
-        if (address_equal(&episode->client, client) &&
-            name_equal(name_first_label(episode_name(episode, episode->exchanges)), label))
+        if (address_equal(&episode->client, message_client(message)) &&
+            name_equal(name_first_label(episode_name(episode, episode->exchanges)), name_first_label(message->qname)))
             return &tracker->slots.at[number];
     }
-    return open_episode(tracker, message, hash);
+    return open_episode(tracker, message, keys);
 }
 
 static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slot, const struct message *message,
@@ -343,7 +365,7 @@ static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slo
     }
 
     struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, message, twin);
-    if (member_follows_alias(member_of(tracker, slot->episode), message))
+    if (member_follows_alias(member_of(tracker, slot), message))
         exchange->flags |= EXCHANGE_FOLLOW_UP;
     if (message->time <= tracker->strays_until && tracker->strays_until - message->time <= SILENT_HOLD)
         exchange->flags |= EXCHANGE_STRAY;
@@ -357,9 +379,9 @@ static void count_latency(struct tracker *tracker, int64_t latency)
     tracker->counts.latency[MIN_OF(bits, LATENCY_CLASSES - 1)]++;
 }
 
-static void add_message(struct tracker *tracker, const struct message *message)
+static void add_message(struct tracker *tracker, const struct message *message, struct keys keys)
 {
-    struct slot *slot = slot_for(tracker, message);
+    struct slot *slot = slot_for(tracker, message, keys);
     const struct exchange *twin;
     struct exchange *exchange = episode_find(slot->episode, message, &twin);
 
@@ -368,7 +390,7 @@ static void add_message(struct tracker *tracker, const struct message *message)
     if (message->flags & FLAG_RESPONSE && exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
         count_latency(tracker, message->time - exchange->asked);
     if (message->alias)
-        member_note_alias(member_of(tracker, slot->episode), message);
+        member_note_alias(member_of(tracker, slot), message);
     exchange_record(exchange, message);
     keep_within_budget(tracker);
 }
@@ -379,19 +401,44 @@ static int64_t median(int64_t a, int64_t b, int64_t c)
     return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
 }
 
+static struct keys keys_of(const struct tracker *tracker, const struct message *message)
+{
+    uint64_t client = hash_client(tracker, message_client(message));
+    struct name label = name_first_label(message->qname);
+
+    return (struct keys){(uint32_t)client, hash_bytes(client, label.wire, label.size)};
+}
+
+/* Works in three passes, so that the memory which each needs is on its way before it is read. */
+static void add_messages(struct tracker *tracker, const struct message *const *messages, size_t count, size_t left)
+{
+    struct keys keys[STRIDE];
+
+    for (size_t i = 0; i < count; i++) {
+        keys[i] = keys_of(tracker, messages[i]);
+        index_prefetch(&tracker->index, keys[i].episode);
+        index_prefetch(&tracker->roster.index, keys[i].client);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (i + count < left) {
+            memory_prefetch(messages[i + count], sizeof **messages);
+            __builtin_prefetch(messages[i + count]->qname.wire);
+        }
+        if (!(messages[i]->flags & FLAG_RESPONSE))
+            roster_prefetch(&tracker->roster, keys[i].client);
+    }
+    for (size_t i = 0; i < count; i++) {
+        int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, left - 1)]->time;
+
+        tracker_advance(tracker, tracker->head == INDEX_NONE ? time : median(tracker->now, time, next));
+        add_message(tracker, messages[i], keys[i]);
+    }
+}
+
 void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, count - 1)]->time;
-
-        if (i + 4 < count) {
-            __builtin_prefetch(messages[i + 4]);
-            __builtin_prefetch((const char *)messages[i + 4] + 64);
-            __builtin_prefetch(messages[i + 2]->qname.wire);
-        }
-        tracker_advance(tracker, tracker->head == INDEX_NONE ? time : median(tracker->now, time, next));
-        add_message(tracker, messages[i]);
-    }
+    for (size_t done = 0; done < count; done += STRIDE)
+        add_messages(tracker, messages + done, MIN_OF(STRIDE, count - done), count - done);
 }
 
 void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)
