@@ -11,6 +11,7 @@ libnamesake_a_SOURCES += cli/help.c
 libnamesake_a_SOURCES += cli/invocation.c
 libnamesake_a_SOURCES += cli/pipeline.h
 libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
+libnamesake_a_SOURCES += cli/commands/probe_public.c
 libnamesake_a_SOURCES += cli/commands/probe_wildcard.c
 libnamesake_a_SOURCES += cli/losses.c cli/losses.h
 libnamesake_a_SOURCES += cli/commands/alg.c cli/commands/alg.h

@@ -32,6 +32,14 @@ struct texts texts_union(struct texts a, struct texts b, struct arena *arena)
     return texts_of(all, a.count + b.count);
 }
 
+bool texts_overlap(struct texts a, struct texts b)
+{
+    for (size_t i = 0; i < a.count && b.count; i++)
+        if (bsearch(&a.at[i], b.at, b.count, sizeof *b.at, compare_texts))
+            return true;
+    return false;
+}
+
 char *texts_join(struct texts texts, const char *separator, struct arena *arena)
 {
     size_t size = 1;

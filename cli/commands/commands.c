@@ -22,6 +22,7 @@ const struct command *const commands[] = {
     &rules_lint_command,
 
     &probe_wildcard_command,
+    &probe_public_command,
 
     &alg_translate_command,
     &alg_audit_command,

@@ -1,0 +1,228 @@
+#include "cli/commands/commands.h"
+#include "cli/commands/probe.h"
+#include "config/site_file.h"
+#include "probe/result.h"
+#include "storage/store.h"
+
+enum { DEFAULT_LIMIT = 500, NAME_COLUMN = 40 };
+
+struct job {
+    struct probe_call probe;
+    struct survey_options options;
+    struct site *site;
+    struct store *store;
+    struct facts stored;
+    struct probe_targets targets;
+    struct survey survey;
+    struct probe_results results;
+    int64_t time;
+};
+
+/* ---- Output ---- */
+
+static void print_json(const struct job *job, const struct probe_result *result)
+{
+    probe_print_json(json_pack(
+        "{ss ss ss? so so sb ss? sb ss? sf sf}", "name", name_text(result->entry->name).text, "subject",
+        result->subject == PROBE_NAME ? "name" : "wildcard", "state", result->reason ? NULL : state_word(result->state),
+        "servers", probe_json_texts(result->servers), "answers", probe_json_texts(result->answers), "covered",
+        result->covered, "previous", result->previous ? state_word(result->previous->state) : NULL, "changed",
+        result->changed, "reason", result->reason, "risk", result->entry->risk, "time", clock_seconds(job->time)));
+}
+
+static void print_state(const struct probe_result *result)
+{
+    if (result->state == STATE_ABSENT) {
+        bool tld = result->subject == PROBE_NAME && name_labels(result->entry->name) == 1;
+
+        fputs(tld ? "not delegated" : "absent", stdout);
+        return;
+    }
+    if (result->servers.count) {
+        fputs("delegated to ", stdout);
+        probe_print_texts(result->servers);
+    }
+    if (result->answers.count) {
+        fputs(result->servers.count ? "; answers " : result->covered ? "a wildcard answers " : "answers ", stdout);
+        probe_print_texts(result->answers);
+    }
+    if (!result->servers.count && !result->answers.count)
+        fputs("exists, without data", stdout);
+}
+
+/* Most wildcards and well-known names are absent, and would bury the rest. JSON has them all. */
+static bool is_worth_a_line(const struct probe_result *result)
+{
+    if (result->subject == PROBE_NAME && result->entry->role != ROLE_HOST)
+        return true;
+    if (result->reason)
+        return result->asked;
+    return result->changed || (result->state != STATE_ABSENT && !result->covered);
+}
+
+static void print_text(const struct job *job, const struct probe_result *result)
+{
+    int width = printf("%s%s", result->subject == PROBE_WILDCARD ? "*." : "", name_text(result->entry->name).text);
+
+    printf("%*s", MAX_OF(NAME_COLUMN - width, 2), "");
+    if (result->reason)
+        printf("inconclusive: %s", result->reason);
+    else
+        print_state(result);
+    if (result->changed) {
+        const char *detail = facts_text(&job->stored, result->previous->detail);
+
+        printf("\n  CHANGED since %s, when it was: %s%s%s", clock_text(result->previous->last).text,
+               state_word(result->previous->state), *detail ? ", " : "", detail);
+    }
+    putchar('\n');
+}
+
+static void print_results(const struct job *job)
+{
+    const struct probe_results *results = &job->results;
+
+    VECTOR_EACH (result, &results->list) {
+        if (job->probe.json)
+            print_json(job, result);
+        else if (is_worth_a_line(result))
+            print_text(job, result);
+    }
+    fflush(stdout);
+    if (job->survey.view.sign)
+        log_line("warning: %s gives the site's private view: %s. Its answers for local names are not stored; name a "
+                 "resolver outside the site with --server",
+                 prober_server(&job->probe.prober)->text, job->survey.view.sign);
+    log_line("states settled: %zu (changed: %zu); inconclusive: %zu; queries sent to %s: %ju", results->settled,
+             results->changed, results->list.count - results->settled, prober_server(&job->probe.prober)->text,
+             (uintmax_t)job->probe.prober.sent);
+}
+
+static void print_plan(struct job *job)
+{
+    const struct view *view = &job->survey.view;
+    struct batch batch = {0};
+
+    survey_list(&job->survey, &batch);
+
+    size_t count = batch.queries.count + view->zone_count;
+
+    probe_print_queries(&job->probe, &batch);
+    for (size_t i = 0; i < view->zone_count; i++) {
+        struct name_text zone = name_text(view->zones[i].soa.name);
+
+        if (job->probe.json)
+            probe_print_json(json_pack("{sn ss ss}", "qname", "type", "A", "primary_of", zone.text));
+        else
+            printf("A     (the primary server that the response names for %s)\n", zone.text);
+    }
+    fflush(stdout);
+    log_line("a run would send at most these %zu queries, with other random labels, and none beneath an absent name",
+             count);
+}
+
+static void print_omissions(const struct survey *survey)
+{
+    if (survey->over_limit)
+        log_line("names of lower risk left out: %zu; raise --limit to ask for them", survey->over_limit);
+    if (survey->hosts_withheld)
+        log_line("host names left out: %zu; --names sends them too", survey->hosts_withheld);
+}
+
+/* ---- The command ---- */
+
+static bool read_options(struct survey_options *options, const struct settings *settings, struct error *error)
+{
+    uint64_t limit = DEFAULT_LIMIT;
+    bool ok = settings_switch(settings, "names", &options->host_names, error) &&
+              settings_number(settings, "limit", 0, UINT32_MAX, &limit, error);
+
+    options->limit = limit ? (size_t)limit : SIZE_MAX;
+    return ok;
+}
+
+static bool prepare(struct job *job, const struct invocation *call, struct error *error)
+{
+    const char *path = invocation_require(call, "db", error);
+
+    if (!path || !read_options(&job->options, &call->settings, error) || !probe_call_read(&job->probe, call, error))
+        return false;
+    job->site = site_load(&call->settings, NULL, error);
+    job->store = job->site ? store_open(path, job->probe.dry_run ? STORE_READ : STORE_UPDATE, error) : NULL;
+    if (!job->store || !store_load(job->store, ALL_TIME, &job->stored, error))
+        return false;
+    assess_targets(&job->targets, &job->stored, job->site);
+    survey_plan(&job->survey, &job->targets, job->site, job->options);
+    return true;
+}
+
+static bool store_results(const struct job *job, struct error *error)
+{
+    struct facts found = {0};
+
+    results_to_facts(&job->results, job->time, &found);
+
+    bool ok = store_begin(job->store, error) && store_add(job->store, &found, error) && store_commit(job->store, error);
+
+    facts_free(&found);
+    return ok;
+}
+
+static bool probe_and_store(struct job *job, struct error *error)
+{
+    if (!survey_run(&job->survey, &job->probe.prober, error))
+        return false;
+    job->time = clock_wall();
+    results_gather(&job->results, &job->survey, &job->stored);
+    if (!store_results(job, error))
+        return false;
+    print_results(job);
+    return job->results.settled ||
+           error_failed(error, "%s settled nothing; name a resolver outside the site with --server",
+                        prober_server(&job->probe.prober)->text);
+}
+
+static bool run(const struct invocation *call, struct error *error)
+{
+    struct job job = {0};
+    bool ok = prepare(&job, call, error);
+
+    if (ok && !job.survey.names.count)
+        log_line("nothing to ask: the report rests on no TLD, domain or suffix that a stranger could hold");
+    else if (ok && job.probe.dry_run)
+        print_plan(&job);
+    else if (ok)
+        ok = probe_and_store(&job, error);
+    if (ok)
+        print_omissions(&job.survey);
+    VECTOR_FREE(&job.results.list);
+    survey_free(&job.survey);
+    probe_targets_free(&job.targets);
+    facts_free(&job.stored);
+    if (job.store)
+        store_close(job.store);
+    if (job.site)
+        site_destroy(job.site);
+    return ok;
+}
+
+static const struct flag flags[] = {
+    {"db", "FILE", "the database whose names to ask for, and in which to store their states", 0},
+    {"names", NULL, "send the site's host names too; whoever is on the way to the root can read them", 0},
+    {"limit", "N", "how many names to ask for, the highest risk first (default 500; 0: all)", 0},
+    {0},
+};
+
+const struct command probe_public_command = {
+    .name = "probe public",
+    .operands = "--db FILE [FLAG...]",
+    .summary = "ask the public DNS what the report could not verify",
+    .description = "Finds out whether the site's TLDs are delegated, whether its suffixes are registered and to which "
+                   "name servers, and whether they have a wildcard or answer for wpad and its like. It stores each "
+                   "state with its time, and the next report shows what changed.\n\n"
+                   "Name a resolver outside the site: the site's own gives the private view. Only TLDs, suffixes, "
+                   "zones, well-known labels and random labels are sent, unless --names is given.",
+    .example = "namesake probe public --db site.db --server 192.0.2.53 --dry-run",
+    .flags = {flags, probe_flags, format_flags, site_flags},
+    .run = run,
+};
