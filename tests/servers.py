@@ -1,7 +1,7 @@
 """Real NSD and Unbound servers for tests. Each is a context manager that stops its own process.
 
     with nsd(tmp_path, {"example": zone("example", "www A 192.0.2.1")}) as authority:
-        with unbound(tmp_path, stubs={"example": authority}) as resolver:
+        with unbound(tmp_path, forwards={"example": authority}) as resolver:
             ask(resolver.address, resolver.port)
 
 Both take `address`, `port` (a free one by default) and `namespace`: the name of an `ip netns` namespace, or a path such
@@ -140,15 +140,19 @@ def nsd(directory, zones, *, address="127.0.0.1", port=None, namespace=None, opt
     return _serve(program("nsd", "nsd"), home, configure, "nsd started", address, port, namespace)
 
 
-def unbound(directory, options="", *, stubs=None, clauses="", address="127.0.0.1", port=None, namespace=None):
+def unbound(directory, options="", *, stubs=None, forwards=None, clauses="", address="127.0.0.1", port=None,
+            namespace=None):
     """A resolver that does not validate, and writes each query to its log.
 
-    `options` go in the server: clause, and `clauses` after it. `stubs` maps zones to their servers. Unless one of them
-    gives the root, the resolver has an empty root of its own, so it never turns to the Internet's.
+    `options` go in the server: clause, and `clauses` after it. `stubs` and `forwards` map zones to their servers;
+    with a stub, Unbound goes on to the addresses of the NS records that it learns. Unless one of these gives the root,
+    the resolver has an empty root of its own, so it never turns to the Internet's.
     """
     home = Path(tempfile.mkdtemp(prefix="unbound-", dir=directory))
     for origin, server in (stubs or {}).items():
         clauses += f'\nstub-zone:\n name: "{origin}"\n stub-addr: {server}\n'
+    for origin, server in (forwards or {}).items():
+        clauses += f'\nforward-zone:\n name: "{origin}"\n forward-addr: {server}\n'
     if 'name: "."' not in clauses:
         (home / "root.zone").write_text(zone("."))
         clauses += '\nauth-zone:\n name: "."\n zonefile: root.zone\n for-downstream: no\n fallback-enabled: no\n'

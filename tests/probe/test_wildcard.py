@@ -37,7 +37,7 @@ def authority(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def resolver(tmp_path_factory, authority):
-    with unbound(tmp_path_factory.mktemp("unbound"), stubs={"example": authority}) as server:
+    with unbound(tmp_path_factory.mktemp("unbound"), forwards={"example": authority}) as server:
         yield server
 
 
