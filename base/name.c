@@ -175,6 +175,8 @@ bool name_parse(struct name_buffer *out, const char *text, bool *rooted, struct 
     if (!is_ascii(text)) {
         int status = idn2_to_ascii_8z(text, &converted, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
 
+        if (status == IDN2_ENCODING_ERROR)
+            return error_usage(error, "\"%.300s\" is not UTF-8; save the file as UTF-8, or use the xn-- form", text);
         if (status != IDN2_OK)
             return error_usage(error, "\"%.300s\": not an international name: %s", text, idn2_strerror(status));
     }
