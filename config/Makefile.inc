@@ -4,6 +4,7 @@ libnamesake_a_SOURCES += config/name_list.c config/name_list.h
 libnamesake_a_SOURCES += config/rule_file.c config/rule_file.h
 libnamesake_a_SOURCES += config/settings.c config/settings.h
 libnamesake_a_SOURCES += config/settings_file.c
+libnamesake_a_SOURCES += config/site_draft.c config/site_draft.h
 libnamesake_a_SOURCES += config/site_file.c config/site_file.h
 libnamesake_a_SOURCES += config/text.c config/text.h
 

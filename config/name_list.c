@@ -2,71 +2,77 @@
 
 #include <strings.h>
 
-enum { MAX_CELLS = 64 };
+enum { MAX_CELLS = 64, MAX_ROWS_ABOVE_HEADING = 4 };
 
 /* "name" and "zone" are TLDs too, but no list of TLDs in the order of the alphabet starts with them. */
 #define HEADINGS "zone zones zonename name names domain domainname tld tlds gtld string label a-label suffix fqdn"
 
 struct row {
-    char *cells[MAX_CELLS];
+    char **cells;
     size_t count;
+    struct origin origin;
 };
 
 struct list {
-    struct text *text;
+    VECTOR(struct row) rows;
+    struct arena arena;
     listed_name_fn *take;
     void *context;
     const struct warner *warner;
-    size_t names, column;
-    bool has_heading, warned;
+    size_t names;
+    bool warned;
 };
 
-static bool has_space(const char *cell)
+static bool split_rows(struct list *list, struct text *text, struct error *error)
 {
-    return strchr(cell, ' ');
-}
+    for (char *line; (line = text_row(text));) {
+        char *cells[MAX_CELLS];
+        size_t count = 0;
 
-static bool is_heading(const char *cell)
-{
-    char joined[32];
-    size_t length = 0;
-
-    for (; *cell && length < sizeof joined - 1; cell++)
-        if (!strchr(" _:", *cell))
-            joined[length++] = *cell;
-    joined[length] = '\0';
-    return text_is_among(joined, HEADINGS);
-}
-
-static bool find_heading(struct list *list, const struct row *row)
-{
-    for (size_t i = 0; i < row->count && !list->has_heading; i++) {
-        if (is_heading(row->cells[i])) {
-            list->column = i;
-            return list->has_heading = true;
-        }
-        if (strchr(row->cells[i], '.'))
-            break;
+        if (!*text_cut_comment(line) || !strncasecmp(line, "sep=", 4) || !line[strspn(line, "-= \t")])
+            continue;
+        while (count < MAX_CELLS && (cells[count] = text_cell(&line)))
+            count++;
+        if (line)
+            return error_usage(error, "%s:%u: more than %d cells; put each name on a line of its own", text->path,
+                               text->line, MAX_CELLS);
+        *VECTOR_ADD(&list->rows) =
+            (struct row){arena_copy(&list->arena, cells, count * sizeof *cells), count, text_origin(text)};
     }
-    return false;
+    return true;
 }
 
-/* Words with spaces between them, of which the first is no domain name; or the rule under a heading. */
-static bool is_title(const char *cell)
+/* Several words, of which the first is no domain name. */
+static bool is_title(const struct row *row)
 {
-    return (has_space(cell) && strcspn(cell, ".") + 1 >= strcspn(cell, " ")) || !strncasecmp(cell, "sep=", 4) ||
-           (*cell && !cell[strspn(cell, "-= ")]);
+    return strchr(row->cells[0], ' ') && strcspn(row->cells[0], ".") + 1 >= strcspn(row->cells[0], " ");
 }
 
-static bool take_name(struct list *list, const char *word, struct error *error)
+/* Gives the first row under the heading, or 0. A heading of one word has only titles above it. */
+static size_t find_heading(const struct list *list, size_t *column)
+{
+    bool only_titles = true;
+
+    for (size_t number = 0; number < MIN_OF(list->rows.count, MAX_ROWS_ABOVE_HEADING + 1); number++) {
+        const struct row *row = &list->rows.at[number];
+
+        for (*column = 0; *column < row->count && !strchr(row->cells[*column], '.'); ++*column)
+            if (text_is_heading(row->cells[*column], HEADINGS) && (only_titles || (row->count > 1 && number == 1)))
+                return number + 1;
+        only_titles = only_titles && is_title(row);
+    }
+    return 0;
+}
+
+static bool take_name(struct list *list, const char *word, struct origin origin, struct error *error)
 {
     struct name_buffer name;
 
-    /* TLDs are often written as ".corp". */
-    if (!text_name(&name, word + (word[0] == '.' && word[1]), error))
-        return false;
     list->names++;
-    return list->take(list->context, name_of(&name), text_origin(list->text), error);
+    /* TLDs are often written as ".corp". */
+    return (text_name(&name, word + (word[0] == '.' && word[1]), error) &&
+            list->take(list->context, name_of(&name), origin, error)) ||
+           origin_blame(origin, error);
 }
 
 static bool looks_like_domain(const char *word)
@@ -79,48 +85,53 @@ static bool looks_like_domain(const char *word)
 }
 
 /* Without a heading, what follows the first word of a row may be more names or may be remarks. */
-static bool take_row(struct list *list, struct row *row, struct error *error)
+static bool take_row(struct list *list, const struct row *row, struct error *error)
 {
-    bool is_only_row = !list->names && (!list->text->next || !list->text->next[strspn(list->text->next, " \t\n")]);
     size_t words = 0;
 
     for (size_t i = 0; i < row->count; i++) {
+        bool is_listed = list->rows.count == 1 && !strpbrk(row->cells[i], ". ");
+
         for (const char *word; (word = text_word(&row->cells[i], TEXT_SPACES));) {
-            if (!words++ || looks_like_domain(word) || (is_only_row && !strchr(word, '.') && !row->cells[i])) {
-                if (!take_name(list, word, error))
+            if (!words++ || is_listed || looks_like_domain(word)) {
+                if (!take_name(list, word, row->origin, error))
                     return false;
             } else if (!list->warned) {
                 list->warned = true;
                 warner_say(list->warner, "%s:%u: \"%.60s\" and other words after a line's name are taken as remarks",
-                           list->text->path, list->text->line, word);
+                           row->origin.file, row->origin.line, word);
             }
         }
     }
     return true;
 }
 
-static bool read_row(struct list *list, char *line, struct error *error)
+static bool take_rows(struct list *list, struct error *error)
 {
-    struct row row = {0};
+    size_t column = 0, first = find_heading(list, &column);
+    bool ok = true;
 
-    while (row.count < MAX_CELLS && (row.cells[row.count] = text_cell(&line)))
-        row.count++;
-    if (line)
-        return error_usage(error, "a line can hold at most %d cells; put each name on a line of its own", MAX_CELLS);
-    if (!row.count || (!list->names && (find_heading(list, &row) || is_title(row.cells[0]))))
-        return true;
-    if (!list->has_heading)
-        return take_row(list, &row, error);
-    return list->column >= row.count || !*row.cells[list->column] || take_name(list, row.cells[list->column], error);
+    for (size_t number = first; ok && number < list->rows.count; number++) {
+        const struct row *row = &list->rows.at[number];
+
+        if (first)
+            ok =
+                column >= row->count || !*row->cells[column] || take_name(list, row->cells[column], row->origin, error);
+        else if (!list->names && number < MAX_ROWS_ABOVE_HEADING && is_title(row))
+            text_warn_of_title(list->warner, row->origin, row->cells[0]);
+        else
+            ok = take_row(list, row, error);
+    }
+    return ok;
 }
 
 bool name_list_read(struct text *text, listed_name_fn *take, void *context, const struct warner *warner,
                     struct error *error)
 {
-    struct list list = {.text = text, .take = take, .context = context, .warner = warner};
+    struct list list = {.take = take, .context = context, .warner = warner};
+    bool ok = split_rows(&list, text, error) && take_rows(&list, error);
 
-    for (char *line; (line = text_line(text));)
-        if (*text_cut_comment(line) && !read_row(&list, line, error))
-            return origin_blame(text_origin(text), error);
-    return list.names || error_usage(error, "%s: there is no name in it", text->path);
+    VECTOR_FREE(&list.rows);
+    arena_free(&list.arena);
+    return ok && (list.names || error_usage(error, "%s: there is no name in it", text->path));
 }

@@ -118,8 +118,7 @@ static char *skip_titles(struct text *text, const struct warner *warner)
 
     while ((line = text_line(text)) && (!*text_cut_comment(line) || is_title(line)))
         if (*line)
-            warner_say(warner, "%s:%u: \"%.60s\" is taken as a title; start it with # to say so", text->path,
-                       text->line, line);
+            text_warn_of_title(warner, text_origin(text), line);
     return line;
 }
 

@@ -11,7 +11,7 @@
 
 #define MAX_BYTES ((size_t)TEXT_MAX_MEBIBYTES << 20)
 
-enum { FIRST_READ = 1 << 16, END_OF_DOS_FILE = 0x1a };
+enum { FIRST_READ = 1 << 16, MAX_ENCODING = 32, END_OF_DOS_FILE = 0x1a };
 
 /* A byte-order mark tells; so do the zeros in a first character that is ASCII. NULL for UTF-8. */
 static const char *wide_encoding(const uint8_t *bytes, size_t size)
@@ -27,6 +27,16 @@ static const char *wide_encoding(const uint8_t *bytes, size_t size)
     return NULL;
 }
 
+/* The code page that an XML declaration names, or NULL. One that names a UTF is often out of date. */
+static const char *declared_encoding(char out[static MAX_ENCODING], const char *data)
+{
+    const char *key = strncmp(data, "<?xml", 5) ? NULL : memmem(data, strcspn(data, ">"), "encoding=", 9);
+
+    if (!key || sscanf(key, "encoding=%*1[\"']%31[-_a-zA-Z0-9]", out) != 1 || !strncasecmp(out, "utf", 3))
+        return NULL;
+    return out;
+}
+
 /* Replaces the text's bytes with their UTF-8 form. */
 static bool convert(struct text *text, const char *encoding)
 {
@@ -35,7 +45,7 @@ static bool convert(struct text *text, const char *encoding)
     if ((intptr_t)converter == -1)
         return false;
 
-    size_t left = text->size, room = text->size / 2 * 3;
+    size_t left = text->size, room = 3 * text->size;
     char *in = text->data, *converted = memory_alloc(room + 1, 1), *out = converted;
     bool ok = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
 
@@ -46,23 +56,34 @@ static bool convert(struct text *text, const char *encoding)
     return ok;
 }
 
-/* Mends line ends, and what word processors and joined files leave behind unseen. */
+/* The length of what at `in` cannot be seen: a byte-order mark, a zero-width space, a terminal's colour code. */
+static size_t unseen_length(const char *in)
+{
+    if (*in == '\033' && in[1] == '[') {
+        size_t length = 2 + strspn(in + 2, "0123456789;");
+
+        return in[length] == 'm' ? length + 1 : 0;
+    }
+    if (*in & 0x80)
+        return !strncmp(in, "\xef\xbb\xbf", 3) || !strncmp(in, "\xe2\x80\x8b", 3) ? 3 : 0;
+    return *in == END_OF_DOS_FILE && !in[1];
+}
+
 static void normalize(struct text *text)
 {
     char *out = text->data;
 
     for (const char *in = text->data; *in;) {
-        if (*in == '\r') {
-            in += strspn(in, "\r") == 2 && in[2] == '\n' ? 3 : in[1] == '\n' ? 2 : 1;
+        size_t unseen = unseen_length(in);
+
+        if (unseen) {
+            in += unseen;
+        } else if (*in == '\r') {
+            in += in[1] == '\r' && in[2] == '\n' ? 3 : in[1] == '\n' ? 2 : 1;
             *out++ = '\n';
         } else if (*in == '\xc2' && in[1] == '\xa0') {
             in += 2;
             *out++ = ' ';
-        } else if ((*in == '\xef' && !strncmp(in, "\xef\xbb\xbf", 3)) ||
-                   (*in == '\xe2' && !strncmp(in, "\xe2\x80\x8b", 3))) {
-            in += 3;
-        } else if (*in == END_OF_DOS_FILE && !in[1]) {
-            in++;
         } else {
             *out++ = *in++;
         }
@@ -76,12 +97,15 @@ static void normalize(struct text *text)
 static bool finish(struct text *text, struct error *error)
 {
     const char *encoding = wide_encoding((uint8_t *)text->data, text->size);
+    char declared[MAX_ENCODING];
 
+    text->data[text->size] = '\0';
+    if (!encoding)
+        encoding = declared_encoding(declared, text->data);
     if ((encoding && !convert(text, encoding)) || memchr(text->data, 0, text->size)) {
         text_free(text);
         return error_usage(error, "%s: not a text file in UTF-8 or UTF-16; unpack it if it is compressed", text->path);
     }
-    text->data[text->size] = '\0';
     normalize(text);
     return true;
 }
@@ -151,22 +175,60 @@ char *text_trim(char *text)
     return text;
 }
 
-char *text_line(struct text *text)
+static char *untrimmed_line(struct text *text)
 {
     while (text->next) {
-        char *line = text_trim(strsep(&text->next, "\n"));
+        char *line = strsep(&text->next, "\n");
 
         text->line++;
         /* A spreadsheet writes an empty row as its separators. */
-        if (line[strspn(line, TEXT_SEPARATORS)])
+        if (line[strspn(line, TEXT_SEPARATORS "\f\v")])
             return line;
     }
     return NULL;
 }
 
+char *text_line(struct text *text)
+{
+    char *line = untrimmed_line(text);
+
+    return line ? text_trim(line) : NULL;
+}
+
+static bool has_odd_quotes(const char *line)
+{
+    bool odd = false;
+
+    for (; (line = strchr(line, '"')); line++)
+        odd = !odd;
+    return odd;
+}
+
+char *text_row(struct text *text)
+{
+    char *row = untrimmed_line(text);
+
+    if (!row)
+        return NULL;
+    row += strspn(row, " ");
+    if (*row == '#')
+        return row;
+    for (bool open = has_odd_quotes(row); open && text->next; text->line++) {
+        text->next[-1] = ' ';
+        open = !has_odd_quotes(strsep(&text->next, "\n"));
+    }
+    return row;
+}
+
 bool origin_blame(struct origin origin, struct error *error)
 {
     return error_prefix(error, "%s:%u", origin.file, origin.line);
+}
+
+void text_warn_of_title(const struct warner *warner, struct origin origin, const char *line)
+{
+    warner_say(warner, "%s:%u: \"%.*s\" is taken as a title; start it with # to say so", origin.file, origin.line,
+               (int)MIN_OF(strcspn(line, "\n"), 60), line);
 }
 
 char *text_cut_comment(char *line)
@@ -227,6 +289,18 @@ bool text_is_among(const char *word, const char *words)
         words += span + (words[span] == ' ');
     }
     return false;
+}
+
+bool text_is_heading(const char *cell, const char *words)
+{
+    char joined[32];
+    size_t length = 0;
+
+    for (; *cell && length < sizeof joined - 1; cell++)
+        if (!strchr(" _:", *cell))
+            joined[length++] = *cell;
+    joined[length] = '\0';
+    return text_is_among(joined, words);
 }
 
 bool text_name(struct name_buffer *out, const char *text, struct error *error)

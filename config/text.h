@@ -22,6 +22,8 @@ void text_free(struct text *text);
 
 /* The next line that is not blank, trimmed, or NULL. It is cut out of `data` in place, and the caller may cut it up. */
 char *text_line(struct text *text);
+/* The same for a table: a tab in front is an empty cell and stays, and a cell in quotes may span lines. */
+char *text_row(struct text *text);
 
 static inline struct origin text_origin(const struct text *text)
 {
@@ -30,6 +32,7 @@ static inline struct origin text_origin(const struct text *text)
 
 /* Puts "file:line" before an error that is already set, and returns false. */
 bool origin_blame(struct origin origin, struct error *error);
+void text_warn_of_title(const struct warner *warner, struct origin origin, const char *line);
 
 #define TEXT_SPACES " \t"
 #define TEXT_SEPARATORS " \t,;"
@@ -43,6 +46,8 @@ char *text_word(char **rest, const char *separators);
 char *text_cell(char **rest);
 /* Whether `word` is, in any case, one of `words`, which has single spaces between them. False for NULL. */
 bool text_is_among(const char *word, const char *words);
+/* The same for a table's heading, in which "Zone name", "zone_name" and "ZoneName:" are alike. */
+bool text_is_heading(const char *cell, const char *words);
 
 /* Like name_parse(), but only for what can be a zone or host: letters, digits, `-`, `_`, `/` and escapes. */
 bool text_name(struct name_buffer *out, const char *text, struct error *error);

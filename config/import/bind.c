@@ -328,11 +328,24 @@ static void read_tree(struct bind *bind)
     read_views(bind);
 }
 
+/* Without a ; of its own, a title would take the first statement with it. */
+static void skip_title(const struct import *import, struct text *text)
+{
+    size_t length = strcspn(text->next, "\n{;\"/#");
+
+    if (text->next[length] == '\n' && isupper((uint8_t)*text->next) && memchr(text->next, ' ', length)) {
+        text_warn_of_title(import->includes.warner, (struct origin){text->path, 1}, text->next);
+        text->next += length;
+    }
+}
+
 bool import_bind(struct import *import, struct text *text, struct error *error)
 {
     struct bind bind = {.import = import, .builder = {.arena = &import->arena, .open = {&bind.root}}};
-    bool ok = parse_file(&bind, text, error);
 
+    skip_title(import, text);
+
+    bool ok = parse_file(&bind, text, error);
     if (ok)
         read_tree(&bind);
     interner_free(&bind.files);

@@ -249,9 +249,11 @@ static bool read_lines(void *context, struct text *text, struct error *error)
 {
     for (char *line; (line = text_line(text));) {
         char *value = text_cut_comment(line), *key = text_trim(strsep(&value, "="));
-        char none[] = "";
+        char none[] = "", *quoted = value ? text_trim(value) : none;
 
-        if (!read_option(&(struct option){context, key, value ? text_trim(value) : none, text_origin(text)}, error))
+        value =
+            *quoted == '"' && strchr(quoted + 1, '"') == quoted + strlen(quoted) - 1 ? text_word(&quoted, "") : quoted;
+        if (!read_option(&(struct option){context, key, value, text_origin(text)}, error))
             return false;
     }
     return true;

@@ -20,14 +20,14 @@ static bool is_xml(const struct line *line)
 
 static bool is_panos_command(const struct line *line)
 {
-    return text_is_among(line->words[0], "set") && line->words[2];
+    return text_is_among(line->words[0], "set") &&
+           (strcasestr(line->text, "dns-proxy") ||
+            text_is_among(line->words[1], "network deviceconfig mgt-config shared template vsys"));
 }
 
 static bool is_windows(const struct line *line)
 {
-    return (strcasestr(line->text, "ZoneName") && (strcasestr(line->text, "ZoneType") || strstr(line->text, " : "))) ||
-           strcasestr(line->text, "Enumerated zone list") ||
-           (!strncasecmp(line->text, "Zone name ", 10) && strcasestr(line->text, " Storage"));
+    return is_windows_list(line->text);
 }
 
 static bool is_unbound(const struct line *line)
@@ -63,7 +63,8 @@ static bool is_resolv_conf(const struct line *line)
 {
     if (text_is_among(line->words[0], "domain"))
         return line->words[1] && !line->words[2] && !text_is_among(line->words[1], "name names list type");
-    return text_is_among(line->words[0], "nameserver search options") && line->words[1];
+    return text_is_among(line->words[0], "nameserver search options") && line->words[1] &&
+           (!line->words[2] || strpbrk(line->text, ".:"));
 }
 
 static bool is_master_file(const struct line *line)
@@ -139,6 +140,8 @@ bool import_read(struct site *site, struct text *text, const struct warner *warn
 
     if (importer)
         return import_run(importer, site, text, warner, error);
+    if (!*text_trim(text->data))
+        return error_usage(error, "%s: the file is empty", text->path);
     *VECTOR_ADD(&site->notes) = (struct site_note){"the file holds no statement", {text->path, 1}};
     return true;
 }

@@ -371,10 +371,8 @@ static void refuse_doctype(void *context, const char *name, const char *system, 
 bool import_panos_xml(struct import *import, struct text *text, struct error *error)
 {
     const char *start = text->data + strcspn(text->data, "<");
-    /* The reader has decoded all that is not in a code page, whatever the declaration still says. */
-    bool is_latin = memmem(start, strcspn(start, ">"), "8859-1", 6);
-    struct xml xml = {
-        .panos.import = import, .parser = memory_check(XML_ParserCreate(is_latin ? NULL : "UTF-8")), .text = text};
+    /* The reader has decoded the text, whatever the declaration still says. */
+    struct xml xml = {.panos.import = import, .parser = memory_check(XML_ParserCreate("UTF-8")), .text = text};
 
     for (const char *at = text->data; at < start; at++)
         text->line += *at == '\n';
@@ -385,7 +383,8 @@ bool import_panos_xml(struct import *import, struct text *text, struct error *er
 
     bool ok = XML_Parse(xml.parser, start, (int)strlen(start), XML_TRUE) == XML_STATUS_OK;
     if (!ok)
-        error_usage(error, "%s:%u: not PAN-OS XML: %s", text->path, xml_origin(&xml).line,
+        error_usage(error, "%s:%u: not PAN-OS XML in UTF-8 or its declared encoding: %s", text->path,
+                    xml_origin(&xml).line,
                     xml.has_doctype ? "it has a DOCTYPE" : XML_ErrorString(XML_GetErrorCode(xml.parser)));
     ok = ok && finish(&xml.panos, text, error);
     XML_ParserFree(xml.parser);

@@ -4,7 +4,7 @@
 /* No site keeps this many zones without data in one file, other than to block them. */
 enum { LONG_LIST = 20 };
 
-/* Google, Cloudflare, Quad9, OpenDNS, AdGuard, NextDNS, Level 3. */
+/* Public resolvers: Google, Cloudflare, Quad9, OpenDNS, AdGuard, NextDNS, Level 3. */
 static const char *const public_resolvers[] = {
     "8.8.8.0/24",          "8.8.4.0/24",          "1.1.1.0/24",     "1.0.0.0/24",    "9.9.9.0/24",
     "149.112.112.0/24",    "208.67.220.0/22",     "94.140.14.0/23", "45.90.28.0/22", "4.2.2.0/29",

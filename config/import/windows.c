@@ -23,7 +23,7 @@ static enum field field_of(const char *heading)
 {
     enum field field = 0;
 
-    while (field < FIELDS && strcasecmp(heading, headings[field]) != 0)
+    while (field < FIELDS && !text_is_heading(heading, headings[field]))
         field++;
     return field;
 }
@@ -136,6 +136,23 @@ static void split_row(const struct table *table, char *line, struct zone *zone)
     }
 }
 
+static bool is_heading(const char *line)
+{
+    return (strcasestr(line, "ZoneName") || strcasestr(line, "Zone name") || strcasestr(line, "zone_name")) &&
+           (strcasestr(line, "ZoneType") || strcasestr(line, "Zone type") || strcasestr(line, "zone_type"));
+}
+
+static bool is_dnscmd_heading(const char *line)
+{
+    return !strncasecmp(line, "Zone name ", 10) && strcasestr(line, "Storage");
+}
+
+bool is_windows_list(const char *line)
+{
+    return is_heading(line) || is_dnscmd_heading(line) || strcasestr(line, "Enumerated zone list") ||
+           (!strncasecmp(line, "ZoneName ", 9) && strstr(line, " : "));
+}
+
 static bool is_chatter(const char *line)
 {
     return *line == '#' || !line[strspn(line, "- \t")] || !strncasecmp(line, "Command completed", 17) ||
@@ -163,15 +180,15 @@ bool import_windows(struct import *import, struct text *text, struct error *erro
     struct table table = {0};
     struct zone listed = {0};
 
-    for (char *line; (line = text_line(text));) {
+    for (char *line; (line = text_row(text));) {
         struct zone row = {.origin = text_origin(text)};
 
         if (is_chatter(line))
             continue;
-        if (strcasestr(line, "ZoneName") && strcasestr(line, "ZoneType"))
-            table = read_heading(line);
-        else if (!strncasecmp(line, "Zone name ", 10))
+        if (is_dnscmd_heading(line))
             table.layout = LAYOUT_DNSCMD;
+        else if (is_heading(line))
+            table = read_heading(line);
         else if (table.layout == LAYOUT_UNKNOWN)
             read_list_line(import, &listed, line, row.origin);
         else
@@ -179,6 +196,5 @@ bool import_windows(struct import *import, struct text *text, struct error *erro
         claim_zone(import, &row);
     }
     claim_zone(import, &listed);
-    return table.layout != LAYOUT_UNKNOWN || listed.fields[FIELD_NAME] ||
-           error_usage(error, "%s: the heading of the list of zones is missing", text->path);
+    return import->claims.count || error_usage(error, "%s: this list of Windows DNS zones holds no zone", text->path);
 }

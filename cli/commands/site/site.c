@@ -1,9 +1,12 @@
+#include "analysis/assess.h"
 #include "analysis/site/public_zones.h"
 #include "analysis/site/rules.h"
 #include "base/clock.h"
+#include "cli/archive.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/site/describe.h"
 #include "config/rule_file.h"
+#include "config/site_draft.h"
 #include "config/site_file.h"
 
 /* Each fact is made once, as JSON; the text is drawn from the same list. */
@@ -183,45 +186,104 @@ static void print_json(const struct site *site, json_t *facts)
                              "exceptions", zones_json(site, "exception"), "locality", site->locality, "facts", facts));
 }
 
-static bool describe(const struct invocation *call, const struct site *site, struct error *error)
+static void describe(const struct settings *settings, const struct site *site, bool json)
 {
-    bool json;
-
-    if (!invocation_wants_json(call, &json, error))
-        return false;
-
     struct fact_list list = {.facts = memory_check(json_array())};
+
     add_zones(&list, site);
-    add_clients(&list, site, &call->settings);
+    add_clients(&list, site, settings);
     add_rules(&list, site);
     add_others(&list, site);
     if (json)
         print_json(site, list.facts);
     else
-        print_text(site, list.facts, &call->settings);
+        print_text(site, list.facts, settings);
     json_decref(list.facts);
     arena_free(&list.arena);
-    return true;
+}
+
+/* The site that --config would make of a draft. */
+static bool describe_draft(const char *draft, struct error *error)
+{
+    struct settings settings = {0};
+    struct text text;
+    bool ok = text_decode(&text, "draft", draft, strlen(draft), error) && settings_read_text(&settings, &text, error);
+    struct site *site = ok ? site_load(&settings, NULL, error) : NULL;
+
+    ok = site;
+    if (ok)
+        describe(&settings, site, true);
+    site_destroy(site);
+    settings_free(&settings);
+    text_free(&text);
+    return ok;
+}
+
+/* The caller frees it. */
+static char *make_draft(const struct invocation *call, const struct site *site, struct error *error)
+{
+    struct archive archive = {0};
+    struct facts facts = {0};
+    struct report report = {0};
+    struct draft_source source = {.report = &report, .stated = &call->settings};
+    char *draft = NULL;
+
+    if (archive_open(&archive, call, error) && archive_load(&archive, archive.window, &facts, error)) {
+        struct error conflict;
+
+        VECTOR_EACH (store, &archive.stores)
+            source.has_pseudonyms |= !store_check_pseudonyms(*store, "", &conflict);
+        assess(&report, &facts, site);
+        if (report.totals.lookups)
+            draft = site_draft(&source);
+        else
+            error_failed(error,
+                         "there are no lookups to draft a configuration from; replay or capture some traffic first");
+    }
+    report_free(&report);
+    facts_free(&facts);
+    archive_close(&archive);
+    return draft;
+}
+
+static bool print_draft(const struct invocation *call, const struct site *site, bool json, struct error *error)
+{
+    char *draft = make_draft(call, site, error);
+    bool ok = draft && (!json || describe_draft(draft, error));
+
+    if (ok && !json)
+        fputs(draft, stdout);
+    free(draft);
+    return ok;
 }
 
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct site *site = site_load(&call->settings, NULL, error);
-    bool ok = site && describe(call, site, error);
+    /* A configuration file names its database too, and that is no request for a draft. */
+    const struct setting *db = settings_last(&call->settings, "db");
+    bool json, ok = invocation_wants_json(call, &json, error);
+    struct site *site = ok ? site_load(&call->settings, NULL, error) : NULL;
 
+    if (!site)
+        return false;
+    if (db && !db->origin.file)
+        ok = print_draft(call, site, json, error);
+    else
+        describe(&call->settings, site, json);
     site_destroy(site);
     return ok;
 }
 
 const struct command site_command = {
     .name = "site",
-    .operands = "[--config FILE] [--import FILE]...",
-    .summary = "show the site as understood",
+    .operands = "[--config FILE] [--import FILE]... [--db FILE]",
+    .summary = "show the site as understood, or draft it from traffic",
     .description =
         "Prints what the flags and files say of the site, and where each fact came from. --import reads Unbound, "
         "BIND, dnsmasq and CoreDNS configurations, resolv.conf, Windows DNS zone lists, PAN-OS DNS proxies, "
-        "master files and lists of zones.",
+        "master files and lists of zones.\nWith --db on the command line, it drafts a file for --config from the "
+        "traffic.",
     .example = "namesake site --import /etc/unbound/unbound.conf --import /etc/resolv.conf",
-    .flags = {site_flags, what_if_flags, binding_flags, mute_flags, format_flags},
+    .flags = {site_flags, what_if_flags, binding_flags, mute_flags, archive_flags, format_flags},
     .run = run,
 };
