@@ -25,8 +25,9 @@ static void warn_of_gaps(struct report *report, const struct document *document)
 {
     int64_t length = document_length(document), observed = 0;
 
-    VECTOR_EACH (sensor, &report->sensors)
-        observed = MAX_OF(observed, sensor->observed);
+    /* By whole slots, since a capture file cannot tell a quiet minute from one that was missed. */
+    VECTOR_EACH (slot, &report->timeline)
+        observed += slot->observed || slot->lookups ? report->slot_span : 0;
 
     double coverage = share_of((double)observed, (double)length);
     if (coverage >= LEAST_COVERAGE || length - observed < LEAST_GAP)

@@ -72,7 +72,7 @@ static const char *fix_savings(struct arena *arena, const struct report *report,
     const char *text =
         arena_printf(arena, "%s %s of queries", fix->queries_saved < 0 ? "adds" : "saves", phrase_percent(share).text);
 
-    if (fix->queries_saved > 0 && fix->time_saved >= 100 * MILLISECOND)
+    if (fix->queries_saved > 0 && fix->time_saved >= (share < 0.1 ? SECOND : MILLISECOND))
         return arena_printf(arena, "%s and %s of waiting", text, phrase_duration(fix->time_saved).text);
     return text;
 }

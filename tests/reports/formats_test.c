@@ -73,8 +73,8 @@ Test(text, leads_with_the_verdict_and_shows_a_finding_with_its_chains)
                      "          (controlled interruption, 4 clients)\n"
                      "          before  db.lab NXDOMAIN -> db.lab.corp.example 10.1.4.7\n"
                      "          now     db.lab 127.0.53.53\n");
-    assert_has(page, "  1. drop suffix lab.example: ends 109 wrong answers, removes 61% of the risk,\n"
-                     "     breaks 0 lookups, saves 18% of queries");
+    assert_has(page, "  1. drop suffix lab.example (8 clients): ends 109 wrong answers, removes 61% of\n"
+                     "     the risk, breaks 0 lookups, saves 18% of queries");
     assert_has(page, "used only by 10.0.0.8");
     assert_has(page, "Never hit: odd.lan");
     assert_has(page, "     25%");

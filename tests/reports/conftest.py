@@ -1,0 +1,38 @@
+"""Databases that the tests of reports only read."""
+
+import pytest
+from reports import traffic
+
+HOSTILE = [b"<img src=x onerror=alert(1)>", b"</script><b>", b"=cmd|'calc'!a1", b'@sum(1,"2")', b"+1;-2",
+           b"\x1b[31m\r\n\x07", b"\xff\xfe\xc0\x80", b"{{&style", b"%s%n\\"]
+
+
+def replayed(namesake, folder, exchanges):
+    namesake.run("replay", "--db", folder / "site.db", traffic.write(folder / "traffic.pcap", exchanges))
+    return folder / "site.db"
+
+
+@pytest.fixture(scope="session")
+def demo_db(namesake, demo, tmp_path_factory):
+    db = tmp_path_factory.mktemp("demo") / "site.db"
+    namesake.run("replay", "--db", db, demo)
+    return db
+
+
+@pytest.fixture(scope="session")
+def two_days(namesake, tmp_path_factory):
+    """On Tuesday `printer` no longer leaks, `wiki` leaks from more clients, and db.lab is interrupted."""
+    clients = [f"10.0.1.{n}" for n in range(1, 9)]
+    monday, tuesday = traffic.MONDAY, traffic.MONDAY + traffic.DAY
+    web = {b"www.example.com": "192.0.2.1"}
+    return replayed(namesake, tmp_path_factory.mktemp("days"), [
+        *traffic.day_of(monday + 1800, web, clients), *traffic.day_of(tuesday + 1800, web, clients),
+        *traffic.day_of(monday, {b"printer": None, b"wiki": None}, clients[:2]),
+        *traffic.day_of(tuesday, {b"db.lab": "127.0.53.53", b"wiki": None}, clients)])
+
+
+@pytest.fixture(scope="session")
+def hostile_db(namesake, tmp_path_factory):
+    """Each hostile label leaks alone, and is interrupted under a TLD."""
+    asked = {**{label: None for label in HOSTILE}, **{label + b".lab": "127.0.53.53" for label in HOSTILE}}
+    return replayed(namesake, tmp_path_factory.mktemp("hostile"), traffic.day_of(traffic.MONDAY, asked, hours=2))

@@ -1,0 +1,106 @@
+"""What the package adds to the program: the nightly job, its configuration, the manual page and the completion."""
+
+import email
+import email.policy
+import json
+import os
+import re
+import subprocess
+
+import pytest
+
+
+class Job:
+    """The nightly job in a folder of its own, with a sendmail that only keeps what it is given."""
+
+    def __init__(self, folder, script, program, db):
+        self.folder, self.script, self.reports = folder, script, folder / "reports"
+        (folder / "sendmail").write_text(f'#!/bin/sh\ncat >"{folder}/mail"\n')
+        (folder / "sendmail").chmod(0o755)
+        (folder / "site.conf").write_text(f"db = {db}\nfail-on = low\nformat = csv\n")
+        self.settings = {"NAMESAKE": program, "CONFIG": folder / "site.conf", "REPORT_DIR": self.reports,
+                         "SENDMAIL": folder / "sendmail"}
+
+    def run(self, *arguments, status=0, **settings):
+        """Gives the mail, or None."""
+        path, mail = self.folder / "nightly.conf", self.folder / "mail"
+        path.write_text("".join(f"{key}='{value}'\n" for key, value in {**self.settings, **settings}.items()))
+        mail.unlink(missing_ok=True)
+        done = subprocess.run([self.script, "--settings", path, *arguments], capture_output=True, text=True,
+                              env={**os.environ, "TZ": "UTC"}, timeout=120)
+        assert done.returncode == status, done.stderr
+        return email.message_from_bytes(mail.read_bytes(), policy=email.policy.default) if mail.exists() else None
+
+
+@pytest.fixture
+def job(namesake, source, two_days, tmp_path):
+    return Job(tmp_path, source / "scripts/nightly", namesake.path, two_days)
+
+
+def test_it_writes_dated_private_files_and_mails_nobody(job):
+    assert job.run("2026-03-03") is None
+    assert sorted(path.name for path in job.reports.iterdir()) == ["2026-03-03.html", "2026-03-03.json"]
+    assert json.loads((job.reports / "2026-03-03.json").read_text())["resolved"][0]["name"] == "printer"
+    assert not any(path.stat().st_mode & 0o007 for path in [job.reports, *job.reports.iterdir()])
+
+
+def test_the_mail_has_the_verdict_in_its_subject(job):
+    mail = job.run("2026-03-03", MAIL_TO="dns@example.com", METRICS_FILE=job.folder / "namesake.prom")
+    assert mail["To"] == "dns@example.com" and "2026-03-03: 1 name got a wrong answer" in mail["Subject"]
+    assert "CRITICAL  [new] db.lab" in mail.get_content()
+    assert (job.folder / "namesake.prom").stat().st_mode & 0o777 == 0o644
+
+
+def test_a_quiet_day_can_go_unmailed_but_not_an_empty_one_or_a_failure(job):
+    settings = {"MAIL_TO": "dns@example.com", "MAIL_ON": "high"}
+    assert job.run("2026-03-02", **settings) is None
+    assert "wrong answer" in job.run("2026-03-03", **settings)["Subject"]
+    assert "No verdict" in job.run(**settings)["Subject"]
+    (job.folder / "site.conf").write_text("db = missing.db\n")
+    mail = job.run(status=1, **settings)
+    assert mail["Subject"].endswith("the report failed") and "missing.db" in mail.get_content()
+
+
+def test_mail_that_is_refused_fails_the_job_and_keeps_the_files(job):
+    job.run("2026-03-03", status=1, MAIL_TO="dns@example.com", SENDMAIL="false")
+    assert (job.reports / "2026-03-03.html").exists()
+
+
+def test_only_old_reports_expire(job):
+    job.reports.mkdir()
+    for name in "2020-01-01.html", "notes.html":
+        (job.reports / name).touch()
+        os.utime(job.reports / name, (0, 0))
+    job.run("2026-03-03")
+    assert sorted(path.name for path in job.reports.glob("*.html")) == ["2026-03-03.html", "notes.html"]
+
+
+def test_every_example_in_the_shipped_configuration_is_valid(namesake, source, two_days, tmp_path):
+    text = "".join((source / "debian/etc" / name).read_text() for name in ("namesake.conf", "push.conf"))
+    text = re.sub(r"^(anonymize|import|rules|tlds) = .*", "", re.sub(r"^#(?=[a-z])", "", text, flags=re.M), flags=re.M)
+    assert "\ninterface = " in text
+    (tmp_path / "all.conf").write_text(text)
+    assert namesake.run("report", "--config", tmp_path / "all.conf", "--db", two_days).stderr == ""
+
+
+def test_the_manual_page_has_every_command_and_flag(namesake, build):
+    done = subprocess.run(["man", "--warnings", "-l", build / "namesake.1"], capture_output=True, text=True,
+                          env={"PATH": os.environ["PATH"], "LC_ALL": "C.UTF-8", "MANWIDTH": "100"})
+    commands = re.findall(r"^  ([a-z]+(?: [a-z]+)?)  ", namesake.run("--help").stdout, re.M)
+    assert "report" in commands and done.stderr == ""
+    for command in commands:
+        assert f"\n   {command}\n" in done.stdout
+        flags = re.findall(r"--[a-z-]+", namesake.run("help", *command.split()).stdout)
+        assert all(flag in done.stdout for flag in flags)
+
+
+@pytest.mark.parametrize("line, offered", [
+    ("rep", "replay report"), ("probe w", "wildcard"), ("report --fa", "--fail-on"), ("report --db ", ""),
+    ("probe wildcard --ser", "--server"), ("report --format p", "prometheus"), ("report --format = h", "html"),
+    ("lookups --format ", "text json"),
+])
+def test_completion(namesake, source, line, offered):
+    script = '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _namesake "$1"; echo "${COMPREPLY[*]}"'
+    done = subprocess.run(["bash", "-c", script, source / "cli/completion/namesake", namesake.path, *line.split(" ")],
+                          capture_output=True, text=True)
+    assert (done.stdout.strip(), done.stderr) == (offered, "")

@@ -1,0 +1,180 @@
+"""The report command: windows, comparison, mutes, exit status, output files and sensors."""
+
+import csv
+import io
+import json
+import os
+import pty
+import resource
+import shutil
+import subprocess
+
+import pytest
+from reports import traffic
+
+TUESDAY = ["--since", "2026-03-03", "--until", "2026-03-04"]
+TABLES = "names findings resolved fixes clients profiles watch what_if_names rules tags sensors timeline".split()
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_the_demo_fits_two_screens_and_leads_with_the_verdict(namesake, demo_db):
+    text = namesake.run("report", "--db", demo_db, env={**os.environ, "COLUMNS": "100"}).stdout
+    lines = text.splitlines()
+    assert "got a wrong answer" in lines[0] and "Do you own" in "".join(lines[:5])
+    assert "CRITICAL  db.gapudol" in text and "Clients by profile" in text
+    assert len(lines) <= 100 and max(map(len, lines)) <= 100 and "\x1b" not in text
+
+
+@pytest.mark.parametrize("settings, coloured", [({}, True), ({"NO_COLOR": "1"}, False), ({"TERM": "dumb"}, False)])
+def test_a_terminal_gets_colour_unless_it_declines(namesake, two_days, settings, coloured):
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([namesake.path, "report", "--db", two_days, "--since", "2030-01-01"], stdout=theirs,
+                          env={**os.environ, "NO_COLOR": "", "TERM": "xterm", **settings}):
+        assert os.read(ours, 4096).startswith(b"\x1b[") == coloured
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_a_window_is_compared_with_the_one_before(namesake, two_days):
+    report = namesake.report(two_days, *TUESDAY)
+    trends = {(each["kind"], each["name"]): each["trend"] for each in report["findings"]}
+    assert trends[("controlled-interruption", "db.lab")] == "new"
+    assert trends[("dotless-leak", "wiki")] == "worse"
+    assert [each["name"] for each in report["resolved"]] == ["printer"]
+    assert report["totals"]["lookups"] + report["before"]["totals"]["lookups"] == \
+        namesake.report(two_days)["totals"]["lookups"]
+    assert report["warnings"] == []
+
+
+def test_a_window_is_read_and_shown_in_the_zone_given(namesake, two_days):
+    flags = ["--since", "2026-03-03", "--until", "2026-03-03T12:00", "--timezone", "Asia/Kolkata"]
+    report = namesake.report(two_days, *flags)
+    assert report["window"]["since"] == traffic.MONDAY + traffic.DAY - 5.5 * traffic.HOUR
+    assert report["verdict"]["scope"].endswith(" IST.")
+    assert any("cuts an hour" in each for each in report["assumptions"])
+
+
+def test_a_window_that_was_partly_observed_has_a_warning(namesake, two_days):
+    warnings = namesake.report(two_days, "--since", "2026-03-03", "--until", "2026-03-05")["warnings"]
+    assert len(warnings) == 1 and warnings[0].startswith("The data covers 50% of the window")
+
+
+@pytest.mark.parametrize("form", ["text", "json", "html", "csv", "prometheus"])
+def test_an_empty_window_says_so_and_trips(namesake, two_days, form):
+    done = namesake.run("report", "--db", two_days, "--since", "2026-03-04", "--until", "2026-03-05", "--format", form,
+                        "--fail-on", "critical", status=3)
+    said = 'status="no-data"} 1' if form == "prometheus" else "The stored data covers 2026-03-02 00:00 to 2026-03-03"
+    assert said in words(done.stdout + done.stderr)
+    assert "RESOLVED" not in done.stdout
+
+
+def test_fail_on_heeds_severity_and_mutes_until_they_end(namesake, two_days, tmp_path):
+    namesake.run("report", "--db", two_days, "--until", "2026-03-03", "--fail-on", "medium")
+    namesake.run("report", "--db", two_days, "--until", "2026-03-03", "--fail-on", "low", status=3)
+    config = tmp_path / "site.conf"
+    for year, status, said in (2999, 0, "until 2999-01-31: being renamed"), (2020, 3, "ended on 2020-01-31"):
+        config.write_text(f"fail-on = high\nmute = controlled-interruption DB.lab. until={year}-01-31 being renamed\n")
+        assert said in words(namesake.run("report", "--db", two_days, "--config", config, status=status).stdout)
+
+
+@pytest.mark.parametrize("flags, said", [
+    (["--format", "pdf"], '--format: "pdf" is no format'),
+    (["--table", "names"], "--table needs --format csv"),
+    (["--format", "csv", "--table", "all"], "the tables are names, findings"),
+    (["--since", "last week"], '--since: "last week" is no time'),
+    (["--since", "today", "--until", "today"], "is not after the window's start"),
+    (["--timezone", "Mars/Olympus"], "is no time zone"),
+    (["--fail-on", "bad"], "is no severity"),
+    (["--top", "-1"], "is not a whole number"),
+    (["--output-mode", "rw"], "is no mode"),
+    (["--clickhouse", "http://127.0.0.1:1"], "not both"),
+])
+def test_wrong_usage_gets_one_line(namesake, two_days, flags, said):
+    done = namesake.run("report", "--db", two_days, *flags, status=2)
+    assert said in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
+
+
+def test_output_replaces_the_file_behind_a_link_and_is_private(namesake, two_days, tmp_path):
+    target, link = tmp_path / "report.json", tmp_path / "latest.json"
+    target.write_text("old")
+    link.symlink_to(target.name)
+    with target.open() as reader:
+        namesake.run("report", "--db", two_days, "--output", link, umask=0)
+        assert reader.read() == "old"
+    assert link.is_symlink() and json.loads(target.read_text())["totals"]["clients"] == 8
+    assert target.stat().st_mode & 0o777 == 0o640
+    namesake.run("report", "--db", two_days, "--output", link, "--output-mode", "644", umask=0o77)
+    assert target.stat().st_mode & 0o777 == 0o644
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(namesake, demo_db, tmp_path):
+    target = tmp_path / "report.html"
+    target.write_text("old")
+    done = namesake.run("report", "--db", demo_db, "--output", target, status=1,
+                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)))
+    assert "report.html: cannot write the report: File too large" in done.stderr
+    assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
+
+
+def test_output_will_not_replace_the_database(namesake, two_days, tmp_path):
+    db = shutil.copy(two_days, tmp_path)
+    assert "is the database" in namesake.run("report", "--db", db, "--output", db, status=2).stderr
+    assert namesake.report(db)["totals"]["clients"] == 8
+
+
+def test_sensors_merge_and_a_silent_one_is_named(namesake, tmp_path):
+    for name, hours, clients in ("north", 24, ["10.0.1.1", "10.0.1.2"]), ("south", 6, ["10.0.1.2", "10.0.1.3"]):
+        exchanges = traffic.day_of(traffic.MONDAY, {b"www.example.com": "192.0.2.1"}, clients, hours)
+        capture = traffic.write(tmp_path / "traffic.pcap", exchanges)
+        namesake.run("replay", "--db", tmp_path / name, "--sensor", name, capture)
+    report = namesake.report(tmp_path / "north", "--db", tmp_path / "south", "--db", tmp_path / "north")
+    assert (report["totals"]["lookups"], report["totals"]["clients"]) == (60, 3)
+    assert {each["name"]: each["silent"] for each in report["sensors"]} == {"north": False, "south": True}
+    assert report["verdict"]["status"] == "incomplete"
+
+    (tmp_path / "site.conf").write_text("db = north\n")
+    assert namesake.report(tmp_path / "south", "--config", tmp_path / "site.conf")["totals"]["lookups"] == 12
+
+
+def test_what_ifs_rules_and_tags_are_shown(namesake, demo_db, tmp_path):
+    (tmp_path / "site.rules").write_text("*.corp.papekuzen.com. local tag=office\nnever.example. tag=idle\n")
+    for form in "text", "html":
+        page = words(namesake.run("report", "--db", demo_db, "--rules", tmp_path / "site.rules", "--delegate",
+                                  "ziruful", "--format", form).stdout)
+        assert "The what-if affects" in page and "office" in page
+        assert "never.example." in page and "never hit" in page.lower()
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_each_csv_table_has_the_rows_of_the_json(namesake, demo_db, table):
+    rows = list(csv.DictReader(io.StringIO(namesake.run("report", "--db", demo_db, "--format", "csv", "--table", table,
+                                                        "--delegate", "ziruful").stdout)))
+    wanted = namesake.report(demo_db, "--delegate", "ziruful")[table]
+    assert len(rows) == len(wanted)
+    for row, item in zip(rows, wanted):
+        assert all(row[key] == str(item[key]) for key in ("name", "address", "lookups") if key in item)
+
+
+def test_hostile_names_stay_text(namesake, hostile_db):
+    def show(*flags):
+        return namesake.run("report", "--db", hostile_db, "--top", 0, *flags).stdout
+
+    names = [each["name"] for each in namesake.report(hostile_db)["names"]]
+    assert {r"\027[31m\013\010\007", r"\255\254\192\128", '@sum(1,"2")', "</script><b>.lab"} <= set(names)
+    text = show()
+    assert all(name in text for name in names) and text.replace("\n", "").isprintable()
+    for table in "names", "findings", "fixes":
+        for separator in ",;":
+            cells = [cell for row in csv.reader(io.StringIO(show("--format", "csv", "--table", table)),
+                                                delimiter=separator) for cell in row]
+            assert not [cell for cell in cells if cell.startswith(tuple("=+-@"))]
+
+
+def test_promtool_accepts_the_metrics(namesake, hostile_db, two_days):
+    for flags in [hostile_db], [two_days, *TUESDAY], [two_days, "--since", "2030-01-01"]:
+        metrics = namesake.run("report", "--format", "prometheus", "--db", *flags).stdout
+        done = subprocess.run(["promtool", "check", "metrics"], input=metrics, text=True, capture_output=True)
+        assert (done.returncode, done.stdout + done.stderr) == (0, "")
