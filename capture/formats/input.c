@@ -134,11 +134,11 @@ struct input *input_create(int fd)
     input->at = input->end = input->window = memory_resize(NULL, WINDOW_SIZE, 1);
     posix_fadvise(fd, 0, 0, POSIX_FADV_SEQUENTIAL);
 
-    if (input_peek(input, CODEC_MAGIC_SIZE))
-        input->codec = codec_create(input->at, input_held(input));
+    const uint8_t *start = input_peek(input, CODEC_MAGIC_SIZE);
+    input->codec = start ? codec_create(start, input_held(input)) : NULL;
     if (input->codec) {
         input->packed_buffer = memory_resize(NULL, PACKED_SIZE, 1);
-        input->packed = cursor_over(memcpy(input->packed_buffer, input->at, input_held(input)), input_held(input));
+        input->packed = cursor_over(memcpy(input->packed_buffer, start, input_held(input)), input_held(input));
         input->end = input->at;
         input->produced = 0;
     }

@@ -1,4 +1,7 @@
 #include <inttypes.h>
+#include <stdbool.h>
+
+/* After stdbool.h, or it makes bool a signed char. */
 #include <ldns/ldns.h>
 
 #include "base/clock.h"
