@@ -1,0 +1,189 @@
+"""The sensor on a dnstap socket, and its flags. None of this needs privilege."""
+
+import contextlib
+import socket
+import ssl
+import stat
+import struct
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import dns.message
+import dns.query
+import pytest
+
+from lab.sensor import exchange, sensor
+from servers import free_port, program, unbound
+
+ACCEPT, START, STOP, READY, FINISH = range(1, 6)
+DNSTAP = b"protobuf:dnstap.Dnstap"
+
+
+@pytest.fixture
+def path():
+    """For a socket, whose path must be shorter than pytest's may be."""
+    with tempfile.TemporaryDirectory(prefix="namesake-") as name:
+        yield Path(name) / "dnstap"
+
+
+@pytest.fixture
+def live(namesake, tmp_path, path):
+    with sensor(namesake, tmp_path / "site.db", "--dnstap", path) as started:
+        yield started
+
+
+def control(kind, content_type=DNSTAP):
+    body = struct.pack("!I", kind) + (struct.pack("!II", 1, len(content_type)) + content_type if content_type else b"")
+    return struct.pack("!II", 0, len(body)) + body
+
+
+def varint(number):
+    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
+
+
+def field(number, value):
+    return varint(number << 3) + varint(value) if isinstance(value, int) else \
+        varint(number << 3 | 2) + varint(len(value)) + value
+
+
+def frames(moment, name, answer=None, number=1):
+    """A client's exchange as two data frames. The response takes 100 microseconds."""
+    data = b""
+    for kind, wire, seconds, message in zip((5, 6), exchange(name, answer, number), (8, 12), (10, 14)):
+        whole, nanoseconds = divmod(int(moment * 1e9) + (kind - 5) * 100_000, 10**9)
+        body = b"".join([field(1, kind), field(2, 1), field(3, 1), field(4, bytes([10, 0, 0, 7])),
+                         field(5, bytes([10, 0, 0, 53])), field(6, 40000), field(7, 53), field(seconds, whole),
+                         varint(seconds + 1 << 3 | 5), struct.pack("<I", nanoseconds), field(message, wire)])
+        frame = field(14, body) + field(15, 1)
+        data += struct.pack("!I", len(frame)) + frame
+    return data
+
+
+def connect(path):
+    writer = socket.socket(socket.AF_UNIX)
+    writer.settimeout(60)
+    writer.connect(str(path))
+    return writer
+
+
+def greet(path):
+    writer = connect(path)
+    writer.sendall(control(READY))
+    assert writer.recv(512) == control(ACCEPT)
+    writer.sendall(control(START))
+    return writer
+
+
+def totals(live, *keys):
+    report = live.report()
+    return tuple(report["totals"][key] for key in keys)
+
+
+def test_a_real_unbound_shows_its_tls_clients_across_a_restart(live, path, tmp_path):
+    subprocess.run([program("openssl", "openssl"), "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=test",
+                    "-keyout", tmp_path / "key", "-out", tmp_path / "certificate"], check=True, capture_output=True)
+    trusting = ssl.create_default_context(cafile=tmp_path / "certificate")
+    trusting.check_hostname = False
+    clauses = f"""dnstap:
+        dnstap-enable: yes
+        dnstap-socket-path: "{path}"
+        dnstap-log-client-query-messages: yes
+        dnstap-log-client-response-messages: yes"""
+    for count, host in enumerate(("wiki", "mail"), 1):
+        port = free_port()
+        options = f"""num-threads: 2
+            interface: 127.0.0.1@{port}
+            tls-port: {port}
+            tls-service-key: "{tmp_path}/key"
+            tls-service-pem: "{tmp_path}/certificate"
+            local-zone: corp.example static
+            local-data: "{host}.eng.corp.example A 10.0.1.1" """
+        with unbound(tmp_path, options, clauses=clauses) as resolver:
+            with trusting.wrap_socket(socket.create_connection(("127.0.0.1", port))) as stream:
+                stream.setblocking(False)
+                for name in f"{host}.eng", f"{host}.eng.corp.example":
+                    dns.query.tls(dns.message.make_query(name, "A"), "127.0.0.1", 60, sock=stream)
+            dns.query.udp(dns.message.make_query(f"www.{host}.example", "A"), resolver.address, 60, resolver.port)
+            live.await_total("responses", 3 * count)
+        live.await_line("has disconnected", count)
+    live.stop()
+    assert totals(live, "queries", "responses", "lookups") == (6, 6, 4)
+    assert {"wiki.eng", "mail.eng"} < {name["name"] for name in live.report()["names"]}
+    assert not path.exists()
+
+
+def test_steps_from_several_writers_are_put_in_order(live, path):
+    now = time.time()
+    with greet(path) as first, connect(path) as second:
+        second.sendall(control(START))
+        for byte in frames(now + 0.001, "wiki.corp.example", "10.0.1.1", 2):
+            second.send(bytes([byte]))
+        first.sendall(frames(now, "wiki.eng.corp.example") + control(99) + control(STOP, b""))
+        assert first.recv(512) == control(FINISH, b"")
+        live.stop()
+    assert totals(live, "queries", "responses", "lookups") == (2, 2, 1)
+
+
+def test_outlives_steps_of_the_clock(live, path):
+    with greet(path) as writer:
+        for number, step in enumerate((86400, -3600), 1):
+            writer.sendall(frames(time.time() + step, f"host{number}.shop.com", "198.51.100.1", number))
+            if step > 0:
+                live.await_total("queries", 1)
+        live.stop()
+    assert totals(live, "queries", "responses", "lookups") == (2, 2, 2)
+
+
+@pytest.mark.parametrize("sent, cause", [
+    (b"GET / HTTP/1.0\r\n\r\n", "does not speak Frame Streams"),
+    (control(READY, b"text/plain"), "content type is not"),
+    (control(START) + struct.pack("!I", 1 << 30), "the limit is"),
+    (control(START) + struct.pack("!I", 100) + b"short", "cut short"),
+    (struct.pack("!III", 0, 6, START) + b"xx", "malformed control frame"),
+])
+def test_a_bad_writer_is_turned_away_and_the_others_go_on(live, path, sent, cause):
+    with greet(path) as good:
+        with connect(path) as bad:
+            bad.sendall(sent)
+        live.await_line(cause)
+        good.sendall(struct.pack("!I", 3) + b"\xff\xff\xff" + frames(time.time(), "www.shop.com", "198.51.100.1"))
+        live.stop()
+    assert totals(live, "packets", "lookups") == (3, 1)
+
+
+def test_writers_past_the_limit_are_turned_away(live, path):
+    with contextlib.ExitStack() as writers:
+        for _ in range(64):
+            writers.enter_context(greet(path))
+        assert writers.enter_context(connect(path)).recv(1) == b""
+        live.await_line("too many")
+        live.stop()
+
+
+def test_a_socket_in_use_is_left_alone_and_a_stale_one_is_replaced(live, namesake, path, tmp_path):
+    assert stat.S_IMODE(path.stat().st_mode) == 0o660
+    rival = namesake.run("capture", "--db", tmp_path / "other.db", "--dnstap", path, status=1)
+    assert "another program is listening" in rival.stderr
+    live.process.kill()
+    live.process.wait()
+    with sensor(namesake, live.db, "--dnstap", path) as again, greet(path):
+        again.stop()
+
+
+@pytest.mark.parametrize("flags, text", [
+    ([], "give -i INTERFACE or --dnstap SOCKET"),
+    (["-i", "lo", "--dnstap", "socket"], "not both"),
+    (["-i", "lo", "--ring", "1K"], "--ring: the size must be from 1M to 1G"),
+    (["--dnstap", "socket", "--flush", "0"], "--flush: "),
+    (["--dnstap", "socket", "--user", "no-such-user"], '--user: there is no user "no-such-user"'),
+    (["--dnstap", "socket", "--dnstap-group", "no-such-group"], "--dnstap-group: there is no group"),
+    (["--dnstap", "s" * 200], "the path of a socket"),
+    (["--dnstap", "file"], '"namesake replay" reads dnstap files'),
+])
+def test_wrong_usage_gets_one_line(namesake, tmp_path, flags, text):
+    (tmp_path / "file").write_text("kept")
+    line, = namesake.run("capture", "--db", "site.db", *flags, status=2, cwd=tmp_path).stderr.splitlines()
+    assert text in line
+    assert [file.name for file in tmp_path.iterdir()] == ["file"]
