@@ -5,3 +5,4 @@ bench_read_floor_LDADD = -lpcap
 EXTRA_DIST += bench/measure.py bench/speed
 check_PROGRAMS += bench/gen-days
 EXTRA_DIST += bench/report
+EXTRA_DIST += bench/live
