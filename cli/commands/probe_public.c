@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "cli/commands/commands.h"
 #include "cli/commands/probe.h"
 #include "config/site_file.h"
@@ -170,6 +172,8 @@ static bool store_results(const struct job *job, struct error *error)
 
 static bool probe_and_store(struct job *job, struct error *error)
 {
+    if (isatty(STDERR_FILENO))
+        log_line("asking for up to %zu names, at %u queries a second", job->survey.names.count, job->probe.prober.rate);
     if (!survey_run(&job->survey, &job->probe.prober, error))
         return false;
     job->time = clock_wall();
