@@ -6,3 +6,4 @@ EXTRA_DIST += bench/measure.py bench/speed
 check_PROGRAMS += bench/gen-days
 EXTRA_DIST += bench/report
 EXTRA_DIST += bench/live
+EXTRA_DIST += bench/clickhouse.py bench/fleet

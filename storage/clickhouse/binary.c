@@ -14,7 +14,7 @@ void buffer_append(struct buffer *buffer, const void *data, size_t size)
 
 static size_t item_size(char letter)
 {
-    return letter == 'h' ? HASH_SIZE : letter == 'm' ? MEMBER_SIZE : 1;
+    return letter == 'm' ? MEMBER_SIZE : 1;
 }
 
 static void write_count(struct buffer *out, size_t count)

@@ -1,4 +1,4 @@
-/* ClickHouse's RowBinary format. A number is an Int64, text and bytes a String, hashes and members an Array. */
+/* ClickHouse's RowBinary format. A number is an Int64, text and bytes a String, and members an Array. */
 #pragma once
 
 #include "base/cursor.h"

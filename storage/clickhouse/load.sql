@@ -13,9 +13,7 @@ SELECT min(first), max(last) FROM `{database}`.bucket{all} FINAL WHERE live = 1;
 -- name: chain
 -- The hours stay apart, for the timeline. 256 is SKETCH_SIZE.
 SELECT name, shape, sum(lookups), min(first), max(last), argMax(answer, (last, answer)), sum(queries),
-    sum(wasted_queries), sum(wasted_time),
-    arraySlice(arraySort(groupUniqArrayArray(
-        arrayMap(hash -> bitShiftLeft(toUInt64(hash), 32) + toUInt64(site_tag), clients))), 1, 256)
+    sum(wasted_queries), sum(wasted_time), arraySlice(arraySort(groupUniqArrayArray(clients)), 1, 256)
 FROM `{database}`.chain{all} {in_window}
 GROUP BY name, shape, intDiv(first, 3600000000), intDiv(last, 3600000000);
 

@@ -29,7 +29,7 @@ enum table { CHAIN, CLIENT, PROFILE, UPSTREAM, COUNTER, PRECEDENT, PROBE, ALG, B
 static const struct {
     const char *name, *layout;
 } tables[TABLES] = {
-    {"chain", "nnnnttnnnbnnnhn"}, {"client", "nnnnttnnnnnn"},
+    {"chain", "nnnnttnnnbnnnm"},  {"client", "nnnnttnnnnnn"},
     {"profile", "nnnntttnnnnnn"}, {"upstream", "nnnnttnnnnnnn"},
     {"counter", "nnnnntnnn"},     {"precedent", "nnttnnnbn"},
     {"probe", "nntnnnnt"},        {"alg", "nnttttnnn"},

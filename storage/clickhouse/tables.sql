@@ -30,7 +30,7 @@ ENGINE = ReplacingMergeTree(revision) ORDER BY (sensor, start, bucket);
 
 CREATE TABLE IF NOT EXISTS `{database}`.chain (
     {bucket_columns}, name String, shape String, lookups Int64, first Int64, last Int64, answer String, queries Int64,
-    wasted_queries Int64, wasted_time Int64, clients Array(UInt32), site_tag Int64)
+    wasted_queries Int64, wasted_time Int64, clients Array(UInt64))
 {by_month} ORDER BY (start, sensor, bucket, name, shape);
 
 CREATE TABLE IF NOT EXISTS `{database}`.client (

@@ -46,9 +46,17 @@ static void bit_count(sqlite3_context *result, int count, sqlite3_value **values
     sqlite3_result_int(result, __builtin_popcountll((uint64_t)sqlite3_value_int64(values[count - 1])));
 }
 
-static void site_tag(sqlite3_context *result, int count, sqlite3_value **values)
+/* sketch_members(HASHES, LABEL): the hashes with the tag of their site, as the fleet store keeps them. */
+static void tag_members(sqlite3_context *result, int count, sqlite3_value **values)
 {
-    sqlite3_result_int64(result, sketch_site_tag((const char *)sqlite3_value_text(values[count - 1])));
+    uint32_t tag = sketch_site_tag((const char *)sqlite3_value_text(values[count - 1]));
+    struct cursor hashes = hashes_of(values[0]);
+    uint64_t members[SKETCH_SIZE];
+    int size = 0;
+
+    for (uint64_t hash; size < SKETCH_SIZE && (hash = take_hash(&hashes)) != UINT64_MAX;)
+        members[size++] = htole64(sketch_member((uint32_t)hash, tag));
+    sqlite3_result_blob(result, members, size * MEMBER_SIZE, SQLITE_TRANSIENT);
 }
 
 static void install(struct store *store, const char *name, int count,
@@ -63,5 +71,5 @@ void store_install_functions(struct store *store)
 {
     install(store, "sketch_union", 2, sketch_union);
     install(store, "bit_count", 1, bit_count);
-    install(store, "site_tag", 1, site_tag);
+    install(store, "sketch_members", 2, tag_members);
 }

@@ -15,9 +15,9 @@ SELECT start, sensor.id, bucket.id, bucket.revision, first, last, 1, replaces FR
 
 -- name: chain
 -- For this and the next four, ?1 to ?4 are the bucket's start, sensor, id and revision.
-SELECT ?1, ?2, ?3, ?4, name, text, lookups, first, chain.last, answer, queries, wasted_queries, wasted_time, clients,
-    (SELECT site_tag(site) FROM sensor)
-FROM chain LEFT JOIN shape ON shape.id = shape WHERE bucket = ?3;
+SELECT ?1, ?2, ?3, ?4, chain.name, text, lookups, first, chain.last, answer, queries, wasted_queries, wasted_time,
+    sketch_members(clients, site)
+FROM sensor CROSS JOIN chain LEFT JOIN shape ON shape.id = shape WHERE bucket = ?3;
 
 -- name: client
 SELECT ?1, ?2, ?3, ?4, site, address, lookups, first, last, queries, hours, bit_count(hours)

@@ -1,0 +1,62 @@
+#include "storage/clickhouse/binary.h"
+#include "storage/rows/batch.h"
+#include "tests/support.h"
+
+static int compare_rows(const struct cell *a, const struct cell *b)
+{
+    int order = COMPARE(a[0].number, b[0].number);
+
+    order = order ? order : strcmp(a[1].data, b[1].data);
+    return order ? order : COMPARE(a[2].number, b[2].number);
+}
+
+Test(rows, a_batch_gives_back_every_row_in_order)
+{
+    struct batch batch = {.layout = "ntnb"};
+    struct cell row[MAX_CELLS], before[MAX_CELLS];
+    uint64_t seed = 1, sum = 0;
+    size_t count = 20000;
+
+    for (size_t i = 0; i < count; i++) {
+        int64_t number = (int64_t)draw(&seed, 3) << 8 * draw(&seed, 8);
+        char text[40] = "";
+
+        for (size_t at = 0, length = draw(&seed, sizeof text); at < length; at++)
+            text[at] = draw(&seed, 20) ? 'a' : (char)(1 + draw(&seed, 255));
+        batch_add(&batch, (struct cell[]){cell_number(draw(&seed, 3) * 200), cell_text(text), cell_number(number),
+                                          cell_bytes(text, strlen(text))});
+        sum += (uint64_t)number + strlen(text);
+    }
+    batch_sort(&batch);
+    for (bool first = true; batch_next(&batch, row); first = false, count--) {
+        cr_assert(first || compare_rows(before, row) <= 0);
+        cr_assert(row[1].size == row[3].size && !memcmp(row[1].data, row[3].data, row[3].size));
+        sum -= (uint64_t)row[2].number + row[1].size;
+        memcpy(before, row, sizeof row);
+    }
+    cr_assert(!count && !sum);
+    batch_clear(&batch);
+}
+
+Test(rows, row_binary_is_read_only_when_a_row_is_all_there)
+{
+    static const uint8_t start[] = {0xfe, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 2, 'd', 'b', 0x80, 1};
+    const uint64_t members[128] = {7};
+    char *texts = memory_alloc(BINARY_MAX_ROW, 1);
+    struct buffer out = {0};
+    struct cell row[MAX_CELLS];
+
+    cr_assert_not(binary_write(&out, "t", (struct cell[]){cell_number(1)}));
+    cr_assert(binary_write(&out, "ntm",
+                           (struct cell[]){cell_number(-2), cell_text("db"), cell_bytes(members, sizeof members)}));
+    cr_assert(out.size == sizeof start + sizeof members && !memcmp(out.at, start, sizeof start));
+    for (size_t size = 0; size <= out.size; size++) {
+        struct cursor in = cursor_over(out.at, size);
+
+        cr_assert_eq(binary_read(&in, "ntm", row, texts), size == out.size);
+        cr_assert_eq(cursor_left(&in), size == out.size ? 0 : size);
+    }
+    cr_assert(row[0].number == -2 && !strcmp(row[1].data, "db") && row[2].size == sizeof members);
+    free(out.at);
+    free(texts);
+}
