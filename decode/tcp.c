@@ -73,6 +73,16 @@ static void settle(struct tcp *tcp, struct stream *stream, enum verdict verdict)
     stream->packets = 0;
 }
 
+/* The offset of the bytes after the first gap, or 0. */
+static uint32_t gap_end(const struct tcp *tcp, const struct stream *stream)
+{
+    if (stream->buffer == INDEX_NONE)
+        return 0;
+
+    const struct assembly *buffer = &tcp->buffers[stream->buffer];
+    return buffer->runs[0].start ? buffer->runs[0].start : buffer->count > 1 ? buffer->runs[1].start : 0;
+}
+
 /* Whether a length and a header could start here, as far as they have come. */
 static bool could_be_message(struct cursor in)
 {
@@ -81,7 +91,7 @@ static bool could_be_message(struct cursor in)
 
     cursor_u16(&in);
 
-    unsigned opcode = (cursor_u16(&in) & FLAG_OPCODE) >> 11;
+    int opcode = (cursor_u16(&in) & FLAG_OPCODE) >> 11;
     size_t questions = cursor_u16(&in), records = 0;
     for (int section = 0; section < SECTION_END; section++)
         records += cursor_u16(&in);
@@ -114,7 +124,8 @@ static uint32_t read_messages(struct tcp *tcp, struct stream *stream, struct cur
         if (verdict != VERDICT_USED)
             verdict = latest;
     }
-    if (in.at != start)
+    /* While bytes are left, their packets may yet be used. */
+    if (verdict == VERDICT_USED || (in.at != start && !cursor_left(&in) && !gap_end(tcp, stream)))
         settle(tcp, stream, verdict);
     stream->next += (uint32_t)(in.at - start);
     return (uint32_t)(in.at - start);
@@ -129,16 +140,6 @@ static void read_buffer(struct tcp *tcp, struct stream *stream)
         return;
     flows_remove(&tcp->buffer_slots, stream->buffer);
     stream->buffer = INDEX_NONE;
-}
-
-/* The offset of the bytes after the first gap, or 0. */
-static uint32_t gap_end(const struct tcp *tcp, const struct stream *stream)
-{
-    if (stream->buffer == INDEX_NONE)
-        return 0;
-
-    const struct assembly *buffer = &tcp->buffers[stream->buffer];
-    return buffer->runs[0].start ? buffer->runs[0].start : buffer->count > 1 ? buffer->runs[1].start : 0;
 }
 
 static void pass_gap(struct tcp *tcp, struct stream *stream)
