@@ -7,3 +7,4 @@ check_PROGRAMS += bench/gen-days
 EXTRA_DIST += bench/report
 EXTRA_DIST += bench/live
 EXTRA_DIST += bench/clickhouse.py bench/fleet
+EXTRA_DIST += bench/rules

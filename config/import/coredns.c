@@ -33,15 +33,23 @@ static const struct statement *find_snippet(const struct corefile *corefile, con
     return id < corefile->snippets.count ? corefile->snippets.at[id] : NULL;
 }
 
+/* A block headed (NAME) is a snippet. */
+static bool open_block(struct corefile *corefile, struct origin origin, struct error *error)
+{
+    const char *first = statement_word(corefile->builder.current, 0);
+
+    if (*first == '(' && !corefile->builder.depth &&
+        interner_add(&corefile->snippet_names, first + 1, strcspn(first + 1, ")")) == corefile->snippets.count)
+        *VECTOR_ADD(&corefile->snippets) = corefile->builder.current;
+    return tree_open_block(&corefile->builder, origin, error);
+}
+
 static bool end_line(struct corefile *corefile, struct error *error)
 {
     const struct statement *ended = corefile->builder.current;
-    const char *first = statement_word(ended, 0), *path = statement_word(ended, 1);
+    const char *path = statement_word(ended, 1);
 
     corefile->builder.current = NULL;
-    if (*first == '(' && !corefile->builder.depth &&
-        interner_add(&corefile->snippet_names, first + 1, strcspn(first + 1, ")")) == corefile->snippets.count)
-        *VECTOR_ADD(&corefile->snippets) = ended;
     return !statement_is(ended, "import") || find_snippet(corefile, path) ||
            includes_follow(&corefile->import->includes, path, ended->origin, parse_file, corefile, error);
 }
@@ -52,7 +60,7 @@ static bool parse_line(struct corefile *corefile, char *line, size_t floor, stru
     bool goes_on = *line && line[strlen(line) - 1] == ',';
 
     for (const char *word; (word = text_word(&line, corefile->builder.depth ? TEXT_SPACES : TEXT_SPACES ","));) {
-        if (!strcmp(word, "{") && !tree_open_block(&corefile->builder, origin, error))
+        if (!strcmp(word, "{") && !open_block(corefile, origin, error))
             return false;
         if (!strcmp(word, "}") &&
             !(end_line(corefile, error) && tree_close_block(&corefile->builder, floor, origin, error)))
