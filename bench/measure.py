@@ -81,6 +81,13 @@ def measure(*command: object) -> Cost:
     return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def replay(folder: Path, capture: Path, db: Path, *flags: object) -> Cost:
+    """Times a replay into a new database: one that has seen the capture would skip it."""
+    for file in db.parent.glob(db.name + "*"):
+        file.unlink()
+    return measure(folder / "namesake", "replay", "--db", db, *flags, capture)
+
+
 def median(costs: Sequence[Cost]) -> Cost:
     return Cost(statistics.median(cost.wall for cost in costs), statistics.median(cost.cpu for cost in costs),
                 statistics.median(cost.peak for cost in costs))

@@ -171,12 +171,14 @@ static bool common_example(const struct linter *linter, struct name_buffer *out,
     return out->size;
 }
 
+/* A quick way to tell most pairs apart: they differ before either has a star. */
 static bool heads_conflict(struct name a, struct name b)
 {
-    size_t shared = name_common_head(a, b);
-
-    return shared < a.size && shared < b.size && !pattern_starts_with_star(name_tail(a, shared)) &&
-           !pattern_starts_with_star(name_tail(b, shared));
+    for (; a.size && b.size && !pattern_starts_with_star(a) && !pattern_starts_with_star(b);
+         a = name_parent(a), b = name_parent(b))
+        if (!name_equal(name_first_label(a), name_first_label(b)))
+            return true;
+    return false;
 }
 
 /* For a name that `rule` matches: reports it if `rule` is in a tie for it. */

@@ -73,7 +73,8 @@ Test(site_file, every_flag_that_takes_a_path_is_known_as_one)
 
 static struct site *load_draft(const struct report *report, bool has_pseudonyms)
 {
-    char *draft = site_draft(&(struct draft_source){report, &(struct settings){0}, has_pseudonyms});
+    const struct settings none = {0};
+    char *draft = site_draft(&(struct draft_source){report, &none, has_pseudonyms});
     struct site *site = load(draft);
 
     free(draft);

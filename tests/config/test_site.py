@@ -83,12 +83,12 @@ def test_a_group_of_clients_keeps_its_locality_under_pseudonyms(namesake, demo, 
     (tmp_path / "hidden.conf").write_text("db = hidden.db\nanonymize = key\n")
     (tmp_path / "plain.conf").write_text("db = plain.db\n")
 
-    def risk(name, *flags):
+    def probability(name, *flags):
         report = namesake.run("report", "--config", tmp_path / name, "--top", 0, "--format", "json", *flags).stdout
-        return sum(entry["risk"] for entry in json.loads(report)["names"] if not entry["name"].endswith(".arpa"))
+        return sum(x["probability"] for x in json.loads(report)["names"] if not x["name"].endswith(".arpa"))
 
     for name in "hidden.conf", "plain.conf":
         namesake.run("replay", "--config", tmp_path / name, demo)
     group = "--locality", "10.123.0.0/19=0"
-    assert risk("hidden.conf", *group) == pytest.approx(risk("plain.conf", *group))
-    assert risk("hidden.conf", *group) != pytest.approx(risk("hidden.conf"))
+    assert probability("hidden.conf", *group) == pytest.approx(probability("plain.conf", *group))
+    assert probability("hidden.conf", *group) != pytest.approx(probability("hidden.conf"))
