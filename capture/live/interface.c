@@ -29,6 +29,7 @@ struct interface {
     unsigned short hardware; /* its ARPHRD_ type */
     enum interface_state state;
     struct pcap_stat counted;
+    uint32_t read; /* wraps, as libpcap's counts do */
     const struct warner *warner;
 };
 
@@ -145,6 +146,7 @@ enum source_status interface_read(struct interface *interface, struct packet *pa
     int status = pcap_next_ex(interface->pcap, &header, &data);
 
     if (status == 1) {
+        interface->read++;
         *packet = (struct packet){header->ts.tv_sec * SECOND + header->ts.tv_usec, data, header->caplen, header->len,
                                   interface->link};
         return SOURCE_PACKET;
@@ -224,6 +226,11 @@ void interface_count_drops(struct interface *interface, struct source_stats *sta
     stats->kernel_drops += growth(interface->counted.ps_drop, now.ps_drop);
     stats->interface_drops += growth(interface->counted.ps_ifdrop, now.ps_ifdrop);
     interface->counted = now;
+}
+
+bool interface_is_drained(const struct interface *interface)
+{
+    return interface->read + interface->counted.ps_drop == interface->counted.ps_recv;
 }
 
 bool interface_shut(struct interface *interface, struct error *error)

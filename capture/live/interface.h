@@ -20,5 +20,7 @@ enum source_status interface_read(struct interface *interface, struct packet *pa
 bool interface_check(struct interface *interface);
 /* Adds the drops since the last call. */
 void interface_count_drops(struct interface *interface, struct source_stats *stats);
+/* Whether every packet that had passed the filter at the last count has been read or dropped. */
+bool interface_is_drained(const struct interface *interface);
 /* Lets no more packets into the ring. */
 bool interface_shut(struct interface *interface, struct error *error);

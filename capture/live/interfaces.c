@@ -10,6 +10,8 @@
 #include "capture/live/interface.h"
 
 #define CHECK_SPAN (100 * MILLISECOND) /* between looks at the state and drops of each interface */
+/* libpcap passes over some packets, such as loopback's second copies, so a ring may never seem drained. */
+#define LONGEST_DRAIN SECOND
 enum { POLL_MS = 10, PACKETS_PER_CLOCK = 256 };
 
 struct lane {
@@ -94,6 +96,18 @@ static bool is_from_the_future(const struct packet *packet)
     return packet->time > clock_wall();
 }
 
+/* For when all rings have been found empty at `now`. */
+static bool has_ended(struct interfaces *all, int64_t now)
+{
+    if (!all->shut_at || now - all->shut_at < INTERFACE_LATENCY)
+        return false;
+    check_lanes(all);
+    for (const struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
+        if (!interface_is_drained(lane->interface))
+            return now - all->shut_at > LONGEST_DRAIN;
+    return true;
+}
+
 static void await_packets(const struct interfaces *all, int64_t span)
 {
     struct pollfd watched[LIVE_MAX_INTERFACES];
@@ -125,10 +139,8 @@ static enum source_status wait_for_packet(struct interfaces *all, struct packet 
         struct lane *lane = earliest_lane(all);
         if (lane && (is_due(all, &lane->head) || is_from_the_future(&lane->head)))
             return hand_out(lane, packet);
-        if (!lane && all->shut_at && now - all->shut_at > 2 * INTERFACE_LATENCY) {
-            check_lanes(all);
+        if (!lane && has_ended(all, now))
             return SOURCE_END;
-        }
         if (now - began >= LIVE_IDLE_SPAN) {
             *packet = (struct packet){.time = wall - INTERFACE_LATENCY};
             return all->any_up ? SOURCE_IDLE : SOURCE_DOWN;
