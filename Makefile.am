@@ -13,7 +13,7 @@ nodist_libnamesake_a_SOURCES =
 
 BUILT_SOURCES =
 CLEANFILES = $(BUILT_SOURCES)
-EXTRA_DIST = autogen.sh LICENSE README.md data docs scripts
+EXTRA_DIST = autogen.sh LICENSE README.md data debian/control docs scripts
 check_PROGRAMS =
 
 # Files that are compiled in. FILE.inc holds the bytes of FILE and a closing zero, as an array initializer.
