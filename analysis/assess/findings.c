@@ -135,7 +135,6 @@ static void gather_bare_name(struct gathering *gathering, const struct entry *en
 {
     const struct study *study = gathering->study;
     uint32_t node = entry_candidate(study, entry, step), tld = tree_ancestor(&study->tree, node, 1);
-    struct name label = tree_label(&study->tree, tld);
 
     if (!zones_step_leaves(study, entry, step) || study_has(study, node, NODE_OWNED | NODE_ANSWERED_INSIDE))
         return;
@@ -143,7 +142,7 @@ static void gather_bare_name(struct gathering *gathering, const struct entry *en
         /* A question about a TLD itself is no leak. */
         if (!states_tld_delegated(study, tld) || entry->shape->count > 1 || entry->shape->group == GROUP_ADDRESS)
             gather(gathering, FINDING_DOTLESS_LEAK, node, entry)->leaves = true;
-    } else if (!is_delegated(study, tld) && (entry_is_positive(entry) || !special_is_mistyped_tld(label))) {
+    } else if (!is_delegated(study, tld) && !states_is_mistyped(study, entry, node)) {
         gather(gathering, FINDING_UNDELEGATED_TLD, tld, entry)->leaves = true;
     }
 }

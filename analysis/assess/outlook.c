@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "analysis/assess/study.h"
-#include "analysis/special.h"
 
 enum { MOST_WATCHED = 100 };
 
@@ -35,7 +34,7 @@ static uint32_t vacancy_of(const struct study *study, const struct entry *entry,
     uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
 
     if (!study_has(study, tld, NODE_EXISTS))
-        return tld == node || (!entry_is_positive(entry) && special_is_mistyped_tld(tree_label(&study->tree, tld)))
+        return tld == node || states_is_mistyped(study, entry, node)
                    ? NO_NODE
                    : tld;
     if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "analysis/assess/study.h"
+#include "analysis/special.h"
 
 #define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)
 
@@ -324,6 +325,12 @@ bool states_tld_delegated(const struct study *study, uint32_t node)
     uint32_t flags = study_node(study, tree_ancestor(&study->tree, node, 1))->flags;
 
     return (flags & (NODE_EXISTS | NODE_DELEGATION)) == NODE_EXISTS;
+}
+
+bool states_is_mistyped(const struct study *study, const struct entry *entry, uint32_t node)
+{
+    return node == entry->name && !entry_is_positive(entry) && study_node(study, node)->depth > 1 &&
+           special_is_mistyped_tld(tree_label(&study->tree, tree_ancestor(&study->tree, node, 1)));
 }
 
 static enum state state_from(bool exists, unsigned data, enum type_group group)

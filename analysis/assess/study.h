@@ -191,6 +191,8 @@ void states_settle(struct study *study);
 struct standing states_standing(const struct study *study, uint32_t node, enum type_group group);
 /* Whether the node's TLD is in the root today, what-ifs apart. */
 bool states_tld_delegated(const struct study *study, uint32_t node);
+/* Whether `node` is the name as given of a lookup that found nothing, and its TLD a slip for a common one. */
+bool states_is_mistyped(const struct study *study, const struct entry *entry, uint32_t node);
 
 /* causes.c. Rewrites are found before the states, since their answers are no evidence of one. */
 void causes_reread(struct study *study);

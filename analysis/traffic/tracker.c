@@ -261,7 +261,7 @@ static bool head_is_due(const struct tracker *tracker)
 
 void tracker_advance(struct tracker *tracker, int64_t now)
 {
-    if (tracker->head != INDEX_NONE && llabs(now - tracker->now) > SILENT_HOLD)
+    if (llabs(now - tracker->now) > SILENT_HOLD && (tracker->head != INDEX_NONE || tracker->now < tracker->strays_until))
         tracker->strays_until = now + LONGEST_HOLD;
     tracker->now = now;
     while (head_is_due(tracker))
@@ -367,7 +367,7 @@ static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slo
     struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, message, twin);
     if (member_follows_alias(member_of(tracker, slot), message))
         exchange->flags |= EXCHANGE_FOLLOW_UP;
-    if (message->time <= tracker->strays_until && tracker->strays_until - message->time <= SILENT_HOLD)
+    if (tracker->now < tracker->strays_until)
         exchange->flags |= EXCHANGE_STRAY;
     return exchange;
 }

@@ -1,0 +1,218 @@
+#include "analysis/counter.h"
+#include "tests/analysis/story.h"
+
+#define LATER MS(100000)
+
+static struct story s;
+
+static void end(void)
+{
+    story_end(&s);
+}
+
+TestSuite(tracker, .fini = end);
+
+/* Five lookups that walk "eng.example lab.example example" and then the bare label, and one long name. */
+static void teach_glibc(int64_t start)
+{
+    for (int i = 0; i < 5; i++)
+        search(&s, start + MS(2000 * i), NULL,
+               arena_printf(&s.arena,
+                            "h%d.eng.example=nxdomain h%d.lab.example=nxdomain h%d.example=nxdomain h%d=nxdomain", i, i,
+                            i, i));
+    search(&s, start + MS(12000), NULL, "a.b=nxdomain a.b.eng.example=10.0.0.9");
+}
+
+Test(tracker, nodata_moves_glibc_to_the_next_suffix)
+{
+    exchange(&s, MS(0), "db.eng.example", NODATA);
+    exchange(&s, MS(1), "db.example", ANSWER);
+    exchange(&s, MS(3000), "mail.eng.example", NODATA);
+    exchange(&s, MS(3001), "mail.example", ANSWER);
+    assert_text(story_lookups(&s), "db: db.eng.example db.example; mail: mail.eng.example mail.example");
+}
+
+Test(tracker, address_types_together_are_one_lookup)
+{
+    exchange(&s, MS(0), "www.example", ANSWER);
+    exchange(&s, MS(0.02), "www.example", NODATA, .type = TYPE_AAAA);
+    exchange(&s, MS(0.04), "www.example", NODATA, .type = TYPE_HTTPS);
+    exchange(&s, MS(5), "www.example", NODATA, .type = TYPE_TXT);
+    assert_text(story_lookups(&s), "www.example: www.example; www.example: www.example");
+}
+
+Test(tracker, one_name_asked_twice_at_once_is_two_lookups)
+{
+    for (uint16_t port = 5000; port < 5002; port++) {
+        exchange(&s, port - 5000, "www.example", ANSWER, .port = port);
+        exchange(&s, port - 4990, "www.example", NODATA, .port = port, .type = TYPE_AAAA);
+    }
+    assert_text(story_lookups(&s), "www.example: www.example; www.example: www.example");
+}
+
+Test(tracker, retries_are_no_new_lookups)
+{
+    exchange(&s, MS(0), "same-id.example", SILENCE, .id = 7);
+    exchange(&s, MS(5000), "same-id.example", ANSWER, .id = 7);
+    exchange(&s, MS(10000), "new-id.example", SILENCE);
+    exchange(&s, MS(11000), "new-id.example", ANSWER);
+    exchange(&s, MS(20000), "tcp.example", NODATA, .flags = FLAG_TRUNCATED);
+    exchange(&s, MS(20001), "tcp.example", ANSWER);
+    assert_text(story_lookups(&s),
+                "same-id.example: same-id.example; new-id.example: new-id.example; tcp.example: tcp.example");
+    cr_assert_eq(facts_total(&s.facts, COUNTER_QUERIES), 6);
+    cr_assert_eq(facts_total(&s.facts, COUNTER_UNANSWERED), 1);
+}
+
+Test(tracker, servfail_and_silence_in_mid_chain)
+{
+    teach_glibc(0);
+    search(&s, LATER, NULL, "db.eng.example=servfail db.eng.example=servfail db.lab.example=10.0.0.7");
+    exchange(&s, 2 * LATER, "web.eng.example", SILENCE, .id = 9);
+    exchange(&s, 2 * LATER + MS(5000), "web.eng.example", SILENCE, .id = 9);
+    exchange(&s, 2 * LATER + MS(10000), "web", NXDOMAIN);
+    assert_text(story_lookups_since(&s, LATER), "db: db.eng.example db.lab.example; web: web.eng.example web");
+    assert_text(story_profiles(&s), "eng.example lab.example example ndots 1 pre/post");
+}
+
+Test(tracker, a_response_may_come_before_its_query_or_without_it)
+{
+    exchange(&s, MS(1), "early.example", ANSWER, .latency = -50);
+    exchange(&s, MS(10), "lost.example", ANSWER, .unasked = true);
+    exchange(&s, MS(20), "late.example", SERVFAIL, .unasked = true);
+    assert_text(story_lookups(&s), "early.example: early.example; lost.example: lost.example");
+    cr_assert_eq(facts_total(&s.facts, COUNTER_UNASKED), 2);
+}
+
+Test(tracker, a_follow_up_for_a_cname_target_is_no_lookup)
+{
+    exchange(&s, MS(0), "www.example", ANSWER, .alias = "cdn.example");
+    exchange(&s, MS(1), "cdn.example", NODATA, .type = TYPE_AAAA);
+    exchange(&s, MS(2), "cdn.example", NODATA, .type = TYPE_MX);
+    exchange(&s, MS(9000), "cdn.example", ANSWER);
+    assert_text(story_lookups(&s), "www.example: www.example; cdn.example: cdn.example");
+}
+
+Test(tracker, aaaa_walks_on_after_a_has_its_answer)
+{
+    teach_glibc(0);
+    exchange(&s, LATER, "db.eng.example", ANSWER);
+    exchange(&s, LATER + 10, "db.eng.example", NODATA, .type = TYPE_AAAA);
+    exchange(&s, LATER + MS(1), "db.lab.example", NXDOMAIN, .type = TYPE_AAAA);
+    assert_text(story_lookups_since(&s, LATER), "db: db.eng.example db.lab.example");
+    cr_assert_eq(story_name(&s, "db")->wrong, 0);
+}
+
+Test(tracker, the_profile_settles_a_shared_first_label)
+{
+    teach_glibc(0);
+    exchange(&s, LATER, "db.eng.example", NXDOMAIN);
+    exchange(&s, LATER + 150, "db.other.test", ANSWER, .latency = MS(20));
+    exchange(&s, LATER + 300, "db.lab.example", ANSWER);
+    assert_text(story_lookups_since(&s, LATER), "db: db.eng.example db.lab.example; db.other.test: db.other.test");
+}
+
+Test(tracker, one_host_name_in_two_domains_is_no_search)
+{
+    teach_glibc(0);
+    search(&s, LATER, NULL, "www.one.test=nxdomain www.two.test=192.0.2.1");
+    search(&s, LATER + MS(100), NULL, "4.3.2.1.one.test=nxdomain 4.3.2.1.two.test=nxdomain");
+    assert_text(story_lookups_since(&s, LATER),
+                "www.one.test: www.one.test; www.two.test: www.two.test; "
+                "4.3.2.1.one.test: 4.3.2.1.one.test; 4.3.2.1.two.test: 4.3.2.1.two.test");
+}
+
+Test(tracker, a_first_suffix_that_answers_is_read_as_the_short_name_once_the_list_is_known)
+{
+    exchange(&s, 0, "db.eng.example", ANSWER);
+    teach_glibc(LATER);
+    exchange(&s, 2 * LATER, "db.eng.example", ANSWER);
+    exchange(&s, 2 * LATER + MS(100), "a.b.eng.example", ANSWER);
+    cr_assert(strstr(story_lookups(&s), "db.eng.example: db.eng.example; h0:"));
+    assert_text(story_lookups_since(&s, 2 * LATER), "db: db.eng.example; a.b.eng.example: a.b.eng.example");
+}
+
+Test(tracker, a_client_that_moves_to_a_slow_link_is_followed)
+{
+    teach_glibc(0);
+    exchange(&s, LATER, "db.eng.example", NXDOMAIN);
+    exchange(&s, LATER + MS(300), "db.lab.example", ANSWER);
+    assert_text(story_lookups_since(&s, LATER), "db: db.eng.example db.lab.example");
+}
+
+Test(tracker, devolution_is_a_longer_list)
+{
+    for (int i = 0; i < 3; i++)
+        search(&s, MS(1000 * i), NULL,
+               arena_printf(&s.arena,
+                            "h%d.a.b.example.com=nxdomain h%d.b.example.com=nxdomain h%d.example.com=nxdomain", i, i,
+                            i));
+    assert_text(story_profiles(&s), "a.b.example.com b.example.com example.com ndots 1 always/?");
+    for (int i = 0; i < 3; i++)
+        cr_assert_eq(story_name(&s, arena_printf(&s.arena, "h%d", i))->lookups, 1);
+}
+
+Test(tracker, ndots_is_the_least_that_fits_and_the_unseen_is_not_guessed)
+{
+    search(&s, MS(0), NULL, "www.a.test.svc.local=nxdomain www.a.test.local=nxdomain www.a.test=192.0.2.1");
+    search(&s, MS(1000), NULL, "b.test.svc.local=nxdomain b.test.local=nxdomain b.test=192.0.2.2");
+    assert_text(story_profiles(&s), "svc.local local ndots 3 pre/?");
+}
+
+Test(tracker, several_libraries_behind_one_address_have_a_profile_each)
+{
+    teach_glibc(0);
+    for (int i = 0; i < 3; i++)
+        search(&s, MS(500 + 2000 * i), NULL, arena_printf(&s.arena, "w%d.ad.test=nxdomain w%d.hq.test=nxdomain", i, i));
+    assert_text(story_profiles(&s),
+                "eng.example lab.example example ndots 1 pre/post; ad.test hq.test ndots 1 always/?");
+}
+
+Test(tracker, browser_probes_show_a_list_of_one_suffix)
+{
+    search(&s, MS(0), NULL, "qzkvbnwx.ad.test=nxdomain");
+    search(&s, MS(1), NULL, "hjplmdtrq.ad.test=nxdomain");
+    search(&s, MS(2), NULL, "xcvbfgatw.ad.test=nxdomain");
+    assert_text(story_profiles(&s), "ad.test ndots 1 always/?");
+}
+
+Test(tracker, a_profile_ages_out_when_its_address_changes_hands)
+{
+    teach_glibc(0);
+    for (int i = 0; i < 9; i++)
+        search(&s, 3 * HOUR + MS(7000 * i), NULL,
+               arena_printf(&s.arena, "w%d.ad.test=nxdomain w%d.hq.test=nxdomain", i, i));
+    exchange(&s, 4 * HOUR, "db.eng.example", ANSWER);
+    assert_text(story_lookups_since(&s, 4 * HOUR), "db.eng.example: db.eng.example");
+    assert_text(story_profiles(&s), "ad.test hq.test ndots 1 always/?");
+}
+
+Test(tracker, profiles_carry_over_to_the_next_run)
+{
+    struct story next = {.profiles = &s.facts};
+
+    teach_glibc(0);
+    story_play(&s);
+    exchange(&next, HOUR, "db.eng.example", ANSWER);
+    assert_text(story_lookups(&next), "db: db.eng.example");
+    assert_text(story_profiles(&next), "eng.example lab.example example ndots 1 pre/post");
+    story_end(&next);
+}
+
+Test(tracker, the_resolver_is_recognised_and_its_own_queries_kept_apart)
+{
+    exchange(&s, MS(0), "www.example", "192.0.2.1", .latency = MS(30));
+    exchange(&s, MS(1), "www.example", "192.0.2.1", .client = "10.0.0.53", .server = "192.0.2.53");
+    exchange(&s, MS(2), "example", NODATA, .client = "198.51.100.1", .server = "192.0.2.4", .iterative = true);
+    assert_text(story_lookups(&s), "www.example: www.example");
+    cr_assert_eq(facts_total(&s.facts, COUNTER_QUERIES), 1);
+    cr_assert_eq(facts_total(&s.facts, COUNTER_UPSTREAM_QUERIES), 2);
+}
+
+Test(tracker, a_stated_resolver_is_upstream_from_its_first_packet)
+{
+    story_set(&s, "resolver", "10.0.0.53");
+    exchange(&s, MS(0), "first.example", "192.0.2.1", .client = "10.0.0.53", .server = "192.0.2.53");
+    exchange(&s, MS(1), "www.example", "192.0.2.1");
+    assert_text(story_lookups(&s), "www.example: www.example");
+}

@@ -1,0 +1,27 @@
+#include "base/sort.h"
+#include "base/vector.h"
+#include "tests/support.h"
+
+static int compare_addresses(const void *a, const void *b, void *unused)
+{
+    (void)unused;
+    return COMPARE(((const struct sort_item *)a)->item, ((const struct sort_item *)b)->item);
+}
+
+Test(sort, orders_by_key_and_then_by_the_function)
+{
+    enum { COUNT = 5000 };
+    static struct sort_item items[COUNT];
+    static uint64_t pairs[COUNT][2];
+    uint64_t seed = 5;
+
+    for (size_t i = 0; i < COUNT; i++) {
+        pairs[i][0] = (uint64_t)draw(&seed, 300) << draw(&seed, 55);
+        pairs[i][1] = i;
+        items[COUNT - 1 - i] = (struct sort_item){pairs[i][0], pairs[i]};
+    }
+    sort_items(items, COUNT, compare_addresses, NULL);
+    sort_arrange(pairs, sizeof *pairs, items, COUNT);
+    for (size_t i = 1; i < COUNT; i++)
+        cr_assert(pairs[i - 1][0] < pairs[i][0] || (pairs[i - 1][0] == pairs[i][0] && pairs[i - 1][1] < pairs[i][1]));
+}

@@ -1,0 +1,201 @@
+"""replay, lookups and explain as a user meets them."""
+
+import fcntl
+import gzip
+import json
+import os
+import pty
+import signal
+import sqlite3
+import subprocess
+import termios
+import time
+
+import pytest
+
+import wire
+
+
+@pytest.fixture(scope="module")
+def traffic(build, tmp_path_factory):
+    """A generated capture, and the generator's own counts."""
+    path = tmp_path_factory.mktemp("traffic") / "generated.pcap"
+    with open(path, "wb") as out:
+        done = subprocess.run([build / "bench/gen-traffic", "--packets", "150000", "--clients", "200"], stdout=out,
+                              stderr=subprocess.PIPE, check=True)
+    return path, json.loads(done.stderr)
+
+
+def totals(namesake, db):
+    whole = json.loads(namesake.run("report", "--db", db, "--format", "json").stdout)["totals"]
+    return {key: whole[key] for key in ("packets", "queries", "responses", "lookups", "clients")}
+
+
+@pytest.fixture(scope="module")
+def clean(namesake, traffic, tmp_path_factory):
+    db = tmp_path_factory.mktemp("clean") / "db"
+    namesake.run("replay", "--db", db, traffic[0])
+    return db
+
+
+def test_totals_are_the_generators_and_nothing_is_an_alarm(namesake, traffic, clean):
+    got, counts = totals(namesake, clean), traffic[1]
+    assert [got[key] for key in ("packets", "queries", "responses")] == [
+        counts[key] for key in ("packets", "queries", "responses")]
+    assert got["lookups"] == pytest.approx(counts["lookups"], rel=0.001)
+    namesake.run("report", "--db", clean, "--fail-on", "medium")
+
+
+def test_the_same_capture_under_another_name_adds_nothing(namesake, demo, tmp_path):
+    namesake.run("replay", "--db", tmp_path / "db", demo)
+    once = totals(namesake, tmp_path / "db")
+    (tmp_path / "copy").write_bytes(gzip.decompress(demo.read_bytes()))
+    assert "Nothing new" in namesake.run("replay", "--db", tmp_path / "db", tmp_path / "copy").stdout
+    assert totals(namesake, tmp_path / "db") == once
+
+
+def test_a_cut_file_is_read_to_the_cut_and_its_growth_later(namesake, traffic, clean, tmp_path):
+    whole, growing = traffic[0].read_bytes(), tmp_path / "growing.pcap"
+    growing.write_bytes(whole[:len(whole) // 2 + 7])
+    assert "growing.pcap" in namesake.run("replay", "--db", tmp_path / "db", growing).stderr
+    growing.write_bytes(whole)
+    namesake.run("replay", "--db", tmp_path / "db", growing)
+    got, wanted = totals(namesake, tmp_path / "db"), totals(namesake, clean)
+    assert got.pop("lookups") == pytest.approx(wanted.pop("lookups"), rel=0.002)
+    assert got == wanted
+
+
+def test_a_lookup_spans_two_rotated_files(namesake, tmp_path):
+    def exchange(at, name, ident, flags):
+        asked = wire.ipv4(wire.udp(wire.query(name, ident)))
+        told = wire.ipv4(wire.udp(wire.query(name, ident, flags), 40000, 53), 17, wire.RESOLVER, wire.CLIENT)
+        return [(wire.START + at, wire.ethernet(asked)), (wire.START + at + 100, wire.ethernet(told))]
+
+    (tmp_path / "b.pcap").write_bytes(wire.pcap(exchange(0, "db.corp.example", 1, 0x8183)))
+    (tmp_path / "a.pcap").write_bytes(wire.pcap(exchange(200, "db", 2, 0x8183)))
+    assert namesake.json("lookups", tmp_path / "a.pcap", tmp_path / "b.pcap") == [
+        {"client": wire.CLIENT, "time": wire.START / 10**6, "name": "db", "chain": ["db.corp.example", "db"],
+         "results": ["nxdomain", "nxdomain"], "outcome": "negative", "certain": True, "queries": 2}]
+    assert namesake.run("lookups", tmp_path).stdout.endswith(" db: db.corp.example nxdomain -> db nxdomain\n")
+
+
+def test_an_interrupted_replay_keeps_what_it_read(namesake, traffic, clean, tmp_path):
+    whole = traffic[0].read_bytes()
+    with subprocess.Popen([namesake.path, "replay", "--db", tmp_path / "db", "-"], stdin=subprocess.PIPE,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as child:
+        child.stdin.write(whole[:len(whole) // 2])
+        child.stdin.flush()
+        child.send_signal(signal.SIGINT)
+        assert b"interrupted" in child.communicate()[1] and child.returncode == 1
+    assert 0 < totals(namesake, tmp_path / "db")["packets"] < traffic[1]["packets"]
+    namesake.run("replay", "--db", tmp_path / "db", traffic[0])
+    assert totals(namesake, tmp_path / "db")["queries"] == traffic[1]["queries"]
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_any_number_of_threads_gives_the_same_report(namesake, traffic, clean, tmp_path, threads):
+    namesake.run("replay", "--db", tmp_path / "db", "--threads", threads, traffic[0])
+    got, wanted = namesake.report(tmp_path / "db"), namesake.report(clean)
+    for key in ("totals", "findings", "fixes", "names", "clients"):
+        assert got[key] == wanted[key], key
+
+
+def test_a_small_memory_budget_keeps_the_totals(namesake, build, tmp_path):
+    with open(tmp_path / "many.pcap", "wb") as out:
+        counts = json.loads(subprocess.run([build / "bench/gen-traffic", "--packets", "200000", "--flood", "--qps", "10"],
+                                           stdout=out, stderr=subprocess.PIPE, check=True).stderr)
+    namesake.run("replay", "--db", tmp_path / "db", "--memory", "64M", tmp_path / "many.pcap")
+    got = totals(namesake, tmp_path / "db")
+    assert (got["queries"], got["lookups"]) == (counts["queries"], counts["lookups"])
+
+
+def test_the_metrics_table_follows_each_replay(namesake, demo, tmp_path):
+    namesake.run("replay", "--db", tmp_path / "db", demo)
+    (tmp_path / "more.pcap").write_bytes(wire.pcap([(1797825000 * 10**6, frame) for _, frame in wire.frames(3)]))
+    namesake.run("replay", "--db", tmp_path / "db", tmp_path / "more.pcap")
+    stored = dict(sqlite3.connect(tmp_path / "db").execute("SELECT name, risk FROM METRICS"))
+    assert stored == pytest.approx({x["name"]: x["risk"] for x in namesake.report(tmp_path / "db")["names"]}, abs=1e-4)
+
+
+def test_pseudonyms_replace_clients_and_their_profiles_still_carry_over(namesake, tmp_path):
+    def search(at, *names):
+        return [(wire.START + at + 200 * i + 100 * response, wire.ethernet(
+            wire.ipv4(wire.udp(wire.query(name, i + 1, 0x8183), 40000, 53), 17, wire.RESOLVER, "10.9.8.7") if response
+            else wire.ipv4(wire.udp(wire.query(name, i + 1)), source="10.9.8.7")))
+            for i, name in enumerate(names) for response in (0, 1)]
+
+    (tmp_path / "key").write_text("0123456789abcdef0123\n")
+    (tmp_path / "1.pcap").write_bytes(wire.pcap(search(0, "a.x.test", "a") + search(10**6, "b.x.test", "b")
+                                                + search(2 * 10**6, "7.8.9.10.in-addr.arpa")))
+    (tmp_path / "2.pcap").write_bytes(wire.pcap(search(10**8, "c.x.test")[:1]))
+    for capture in ("1.pcap", "2.pcap"):
+        namesake.run("replay", "--db", tmp_path / "db", "--anonymize", tmp_path / "key", tmp_path / capture)
+    report = namesake.report(tmp_path / "db")
+    assert "c" in [name["name"] for name in report["names"]]
+    assert report["clients"][0]["address"].startswith("10.")
+    assert "10.9.8.7" not in json.dumps(report) and "7.8.9.10" not in json.dumps(report)
+
+
+def test_a_long_replay_shows_progress_on_a_terminal_only(namesake, traffic, tmp_path):
+    whole = traffic[0].read_bytes()
+    terminal, device = pty.openpty()
+    with subprocess.Popen([namesake.path, "replay", "--db", tmp_path / "db", "-"], stdin=subprocess.PIPE,
+                          stdout=subprocess.DEVNULL, stderr=device) as child:
+        child.stdin.write(whole[:len(whole) // 2])
+        time.sleep(1.1)
+        child.communicate(whole[len(whole) // 2:])
+    assert fcntl.ioctl(terminal, termios.FIONREAD, bytes(4)) != bytes(4) and b" lookups, at " in os.read(terminal, 4096)
+    os.close(terminal)
+    os.close(device)
+    assert namesake.run("replay", "--db", tmp_path / "other", traffic[0]).stderr == ""
+
+
+@pytest.mark.parametrize("arguments, status, words", [
+    (["replay", "--db", "db", "absent.pcap"], 1, "absent.pcap: No such file"),
+    (["replay", "--db", "db", "notes.txt"], 1, "notes.txt: "),
+    (["replay", "notes.txt"], 2, "--db is missing"),
+    (["replay", "--db"], 2, "--db needs a value"),
+    (["replay", "--db", "db"], 2, "an argument is missing"),
+    (["replay", "--bd", "db", "notes.txt"], 2, "unknown flag --bd"),
+    (["replay", "--db", "db", "--memory", "1", "notes.txt"], 2, "--memory: the budget must be at least 64M"),
+    (["replay", "--db", "db", "--port", "65536", "notes.txt"], 2, '--port: "65536" is not a whole number'),
+    (["replay", "--db", "db", "--config", "notes.txt", "x"], 2, "notes.txt:2: colour: unknown key"),
+    (["lookups", "--format", "xml", "notes.txt"], 2, "neither text nor json"),
+    (["explain", "a..b"], 2, "a label is empty"),
+    (["explain", "a", "b"], 2, "one argument too many"),
+    (["explain", "a", "--behavior", "often"], 2, '--behavior: "often" is no behavior'),
+    (["explain", "a", "--search", "b", "--expect", "a.c"], 2, "--expect: a.c is not a candidate"),
+    (["rules"], 2, '"namesake rules match" or "namesake rules lint"'),
+    (["\033[2J"], 2, '"\\027[2J" is no command'),
+])
+def test_a_mistake_gets_one_line_and_leaves_nothing_behind(namesake, tmp_path, arguments, status, words):
+    (tmp_path / "notes.txt").write_text("local = corp.example\ncolour = blue\n")
+    done = namesake.run(*arguments, status=status, cwd=tmp_path)
+    assert words in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
+    assert os.listdir(tmp_path) == ["notes.txt"]
+
+
+def test_every_command_has_help_with_an_example(namesake):
+    listed = namesake.run("--help").stdout.split("\n\n")[2].splitlines()
+    assert len(listed) == 15
+    for line in listed:
+        command = line[:18].split()
+        assert f"\nExample:\n  namesake {' '.join(command)}" in namesake.run(*command, "--help").stdout
+
+
+def test_explain_shows_candidates_evidence_and_arithmetic(namesake):
+    text = namesake.run("explain", "www", "--search", "foo.example", "--local", "foo.example", "--delegate", "www",
+                        "--public", "www.foo.example=data").stdout
+    for words in ("www: probability 0.2, risk 0.6", "www.foo.example, a suspect", "data (a what-if)",
+                  "0.6 = 1 - (1 - 0.2) * (1 - 0.5)"):
+        assert words in text
+
+
+def test_explain_from_traffic_shows_who_asked_and_agrees_with_the_report(namesake, demo, tmp_path):
+    namesake.run("replay", "--db", tmp_path / "db", demo)
+    text = namesake.run("explain", "crm.puzetal", "--db", tmp_path / "db").stdout
+    assert "10.123.24.180" in text and "crm.puzetal 192.0.2.177" in text and "an active collision" in text
+    (got,) = namesake.json("explain", "crm.puzetal.corp.papekuzen.com", "--db", tmp_path / "db")
+    (row,) = [name for name in namesake.report(tmp_path / "db")["names"] if name["name"] == "crm.puzetal"]
+    assert got["name"] == "crm.puzetal" and got["risk"] == pytest.approx(row["risk"], abs=1e-4)
+    assert "no lookup of" in namesake.run("explain", "never.asked", "--db", tmp_path / "db", status=1).stderr
