@@ -44,14 +44,14 @@ static inline uint8_t cursor_u8(struct cursor *in)
 {
     const uint8_t *b = cursor_take(in, 1);
 
-    return b ? b[0] : 0;
+    return (uint8_t)(b ? b[0] : 0);
 }
 
 static inline uint16_t cursor_u16(struct cursor *in)
 {
     const uint8_t *b = cursor_take(in, 2);
 
-    return b ? (uint16_t)(b[0] << 8 | b[1]) : 0;
+    return (uint16_t)(b ? b[0] << 8 | b[1] : 0);
 }
 
 static inline uint32_t cursor_u32(struct cursor *in)

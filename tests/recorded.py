@@ -3,6 +3,7 @@
 import bisect
 import gzip
 import ipaddress
+import itertools
 import json
 import lzma
 import random
@@ -70,23 +71,36 @@ def question(frame):
     return client, (client, port, protocol == 17 and message[:2]), ".".join(labels), message[at + 1:at + 3]
 
 
+def exchange_steps(lookups, parsed):
+    """For the key of each exchange, the number of the true lookup that sent it and of its step in the chain."""
+    steps, found, taken, latest = defaultdict(list), {}, set(), {}
+    for number, lookup in enumerate(lookups):
+        latest[number] = lookup["time"] * 10**6, None, -1
+        for step, name in enumerate(lookup["chain"]):
+            steps[lookup["client"], name].append((lookup["time"] * 10**6, number, step))
+
+    def unlikeliness(number, step, time, key, kind):
+        last, port, reached = latest[number]
+        return (time - last > 200_000, (number, step, kind) in taken, step - reached not in (0, 1),
+                step == reached and port != key[1], time - last)
+
+    for time, _, asked in parsed:
+        if asked and asked[1] not in found and (asked[0], asked[2]) in steps:
+            client, key, name, kind = asked
+            own = steps[client, name]
+            begun = own[:bisect.bisect(own, (time + 1,))][-16:] or own[:1]
+            _, number, step = min(begun, key=lambda x: unlikeliness(x[1], x[2], time, key, kind))
+            found[key], latest[number] = (number, step), (time, key[1], step)
+            taken.add((number, step, kind))
+    return found
+
+
 def stretched(scenario, gap, seed=1):
     """The packets, with each candidate after the first delayed by a further `gap` microseconds, give or take half."""
-    generator, steps, delays, taken = random.Random(seed), defaultdict(list), {}, set()
-    for number, lookup in enumerate(true_lookups(scenario)):
-        delay = 0
-        for name in lookup["chain"]:
-            steps[lookup["client"], name].append((lookup["time"] * 10**6, number, delay))
-            delay += round(gap * generator.uniform(0.5, 1.5))
+    generator, lookups = random.Random(seed), true_lookups(scenario)
+    delays = [[0, *itertools.accumulate(round(gap * generator.uniform(0.5, 1.5)) for _ in lookup["chain"][1:])]
+              for lookup in lookups]
     parsed = [(time, frame, question(frame)) for time, frame in packets(capture(scenario))]
-    for time, _, asked in parsed:
-        if asked and asked[1] not in delays and (asked[0], asked[2]) in steps:
-            own = steps[asked[0], asked[2]]
-            begun = own[:bisect.bisect(own, (time + 1,))] or own[:1]
-            # Lookups of one name that began together take its queries in turn.
-            waiting = [step for step in begun[-16:]
-                       if begun[-1][0] - step[0] < 200_000 and (step[1], *asked[2:]) not in taken]
-            _, number, delays[asked[1]] = (waiting or begun[-1:])[0]
-            taken.add((number, *asked[2:]))
-    moved = [(time + (delays.get(asked[1], 0) if asked else 0), frame) for time, frame, asked in parsed]
+    shifts = {key: delays[number][step] for key, (number, step) in exchange_steps(lookups, parsed).items()}
+    moved = [(time + (shifts.get(asked[1], 0) if asked else 0), frame) for time, frame, asked in parsed]
     return sorted(moved, key=lambda packet: packet[0])

@@ -54,7 +54,8 @@ static bool is_part_of(const struct study_profile *part, const struct study_prof
 /* Whether `part` is what was known of `whole` before more was learned, or a trace of lost packets. */
 static bool is_glimpse_of(const struct study_profile *part, const struct study_profile *whole)
 {
-    return is_part_of(part, whole) && (!part->profile.short_order || 10 * part->lookups.count < whole->lookups.count);
+    return is_part_of(part, whole) &&
+           (!part->profile.short_order || (part->lookups.count < 4 && part->lookups.count < whole->lookups.count));
 }
 
 /* Whether `old` fell out of use before `next` came, as when an address changes hands. */

@@ -34,9 +34,7 @@ static uint32_t vacancy_of(const struct study *study, const struct entry *entry,
     uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
 
     if (!study_has(study, tld, NODE_EXISTS))
-        return tld == node || states_is_mistyped(study, entry, node)
-                   ? NO_NODE
-                   : tld;
+        return tld == node || states_is_mistyped(study, entry, node) ? NO_NODE : tld;
     if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||
         (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) == NODE_OWNED)
         return NO_NODE;

@@ -65,7 +65,8 @@ static bool leaks(const struct study *study, const struct entry *entry, const st
         uint32_t node = entry_candidate(study, entry, i);
         bool suspect = false;
 
-        if (study_has(study, node, NODE_OWNED | NODE_IGNORED) || !zones_step_leaves(study, entry, i) || states_is_mistyped(study, entry, node))
+        if (study_has(study, node, NODE_OWNED | NODE_IGNORED) || !zones_step_leaves(study, entry, i) ||
+            states_is_mistyped(study, entry, node))
             continue;
         for (size_t j = 0; j < meant->count; j++)
             suspect |= meant->nodes[j] == node && meant->suspects >> j & 1;

@@ -136,6 +136,7 @@ struct exchange *episode_append(struct episode_pool *pool, struct episode **epis
     exchange->id = message->id;
     exchange->port = message_client_port(message);
     exchange->type = message->qtype;
+    exchange->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EXCHANGE_EDNS : 0);
     exchange->result = RESULT_SILENCE;
     exchange->zone_labels = exchange->wildcard_labels = LABELS_UNKNOWN;
     return exchange;

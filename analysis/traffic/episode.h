@@ -20,6 +20,7 @@ enum exchange_flag {
     EXCHANGE_TAUGHT = 1 << 4,    /* its lookup has been shown to the learner */
     EXCHANGE_DONE = 1 << 5,      /* to be dropped by episode_compact() */
     EXCHANGE_LARGE = 1 << 6,     /* its answer has more addresses than getaddrinfo() first makes room for */
+    EXCHANGE_EDNS = 1 << 7,      /* its first message used it */
 };
 
 /* A query, with its retransmissions and its response. */

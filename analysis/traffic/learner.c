@@ -108,10 +108,12 @@ bool learner_is_mature(const struct learner *learner)
 
 bool learner_has_one_list(const struct learner *learner)
 {
-    size_t count = 0;
+    unsigned busiest = 0, count = 0;
 
     for (const struct search_list *list = learner->lists; list; list = list->next)
-        count += list->varied;
+        busiest = MAX_OF(busiest, list->reached[0]);
+    for (const struct search_list *list = learner->lists; list; list = list->next)
+        count += list->varied && 6U * list->reached[0] >= busiest;
     return count == 1;
 }
 
@@ -122,13 +124,18 @@ bool learner_is_lossy(const struct learner *learner, int64_t now)
 
 int64_t learner_window(const struct learner *learner)
 {
-    return learner->pace ? MIN_OF(LEAST_WINDOW + 4 * (int64_t)learner->pace, 2 * LONGEST_GAP) : FIRST_WINDOW;
+    return learner->pace ? LEAST_WINDOW + learner->pace + MAX_OF(4 * (int64_t)learner->deviation, learner->pace)
+                         : FIRST_WINDOW;
 }
 
 void learner_note_gap(struct learner *learner, int64_t gap)
 {
-    if (gap >= 0 && gap < LONGEST_GAP)
-        learner->pace = 1 + (uint32_t)(learner->pace ? (7 * (int64_t)learner->pace + gap) / 8 : gap);
+    if (gap < 0 || gap >= LONGEST_GAP)
+        return;
+    /* The first gap may be chance, so the window closes only as others agree. */
+    learner->deviation = (uint32_t)(learner->pace ? (3 * (int64_t)learner->deviation + llabs(gap - learner->pace)) / 4
+                                                  : FIRST_WINDOW / 5);
+    learner->pace = 1 + (uint32_t)(learner->pace ? (3 * (int64_t)learner->pace + gap) / 4 : gap);
 }
 
 static void drop_list(struct learner *learner, struct search_list **link)
@@ -375,12 +382,12 @@ static bool is_part_of(const struct search_list *part, const struct search_list 
 }
 
 /* Whether `list` is better read as `other` with a candidate lost, or with a stranger's query attached. */
-static bool is_accident_of(const struct search_list *list, const struct search_list *other)
+static bool is_accident_of(const struct search_list *list, const struct search_list *other, bool lossy)
 {
     unsigned own = list->reached[list->count - 1], others = other->reached[other->count - 1];
 
     if (is_part_of(list, other))
-        return list->closed < 3 ? others > list->closed : others > 10U * list->closed;
+        return list->closed < 3 ? others > list->closed : others > (lossy ? 4U : 40U) * list->closed;
     return is_part_of(other, list) && own == 1 && other->closed >= (list->closed ? 3 : 1);
 }
 
@@ -389,7 +396,7 @@ static bool is_profile(const struct learner *learner, const struct search_list *
     if (!list->varied && (!list->proven || learner_is_mature(learner)))
         return false;
     for (const struct search_list *other = learner->lists; other; other = other->next)
-        if (other != list && is_accident_of(list, other))
+        if (other != list && is_accident_of(list, other, learner->last_loss))
             return false;
     return true;
 }

@@ -10,6 +10,7 @@ struct learner {
     struct search_list *lists; /* the latest used first */
     int64_t last_loss;         /* when a query last went unanswered, or was sent again after a time-out */
     uint32_t pace;             /* from a response to the query that it causes, smoothed; 0 if not known */
+    uint32_t deviation;        /* of that, as TCP keeps it for its round trip */
     uint32_t bytes;
     uint8_t count;
     uint8_t unsearched; /* long names that got NXDOMAIN and no suffix */
@@ -34,6 +35,7 @@ enum link learner_link(const struct learner *learner, const struct hop *hop);
 
 /* Whether it has seen enough for a new list to be a surprise. */
 bool learner_is_mature(const struct learner *learner);
+/* Whether one list is far busier than any other, as when the address is not shared. */
 bool learner_has_one_list(const struct learner *learner);
 bool learner_is_lossy(const struct learner *learner, int64_t now);
 

@@ -261,7 +261,8 @@ static bool head_is_due(const struct tracker *tracker)
 
 void tracker_advance(struct tracker *tracker, int64_t now)
 {
-    if (llabs(now - tracker->now) > SILENT_HOLD && (tracker->head != INDEX_NONE || tracker->now < tracker->strays_until))
+    if (llabs(now - tracker->now) > SILENT_HOLD &&
+        (tracker->head != INDEX_NONE || tracker->now < tracker->strays_until))
         tracker->strays_until = now + LONGEST_HOLD;
     tracker->now = now;
     while (head_is_due(tracker))

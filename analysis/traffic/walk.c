@@ -14,12 +14,14 @@
 #define COST_LINK(link) RANK(4 + 8 * (int64_t)(link))
 #define COST_LATE_JOIN RANK(10)
 #define COST_OTHER_PORT RANK(1)
+#define COST_UNLIKE RANK(1)
 #define COST_EARLY RANK(2)
 #define COST_LATE RANK(4)
 
 /* Libraries time out after a whole number of half seconds, and after 5 s unless told otherwise. */
 #define TIME_OUT_UNIT (500 * MILLISECOND)
 #define LONGEST_SILENCE (11 * SECOND)
+#define PAIR_GAP (20 * MILLISECOND)
 #define UNPROVEN_GAP (10 * MILLISECOND)
 #define USUAL_TIME_OUT (5500 * MILLISECOND)
 
@@ -243,6 +245,18 @@ static enum link best_split(const struct reader *reader, const struct walk *walk
     return best;
 }
 
+/* Whether `later` could just as well be the next candidate after `exchange`. */
+static bool may_be_own_heir(const struct reader *reader, const struct exchange *exchange, const struct exchange *later,
+                            size_t base)
+{
+    struct hop backwards = {name_tail(episode_name(reader->episode, later), base),
+                            name_tail(episode_name(reader->episode, exchange), base), 0, 0, false};
+
+    return exchange->result != RESULT_DATA && later->start >= exchange->answered &&
+           (!backwards.from.size || learner_link(reader->learner, &backwards) == LINK_NEW ||
+            !learner_has_one_list(reader->learner));
+}
+
 /* Whether a later exchange goes on with `walk` just as its list would have it. */
 static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
                             size_t own_base)
@@ -251,16 +265,33 @@ static bool has_better_heir(const struct reader *reader, const struct walk *walk
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
-    /* Once `exchange` has failed, what follows it under the same name may be its own heir. */
-    int64_t until = exchange->result == RESULT_DATA ? INT64_MAX : exchange->answered;
-
     for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
          later++)
         if (later->name_at != exchange->name_at && later->name_at != own_name &&
             best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED &&
-            (later->start < until || base != own_base))
+            (base != own_base || !may_be_own_heir(reader, exchange, later, base)))
             return true;
     return false;
+}
+
+/* Whether a query begins its step as the library behind `first` begins its own: alone, or with a twin on its port. */
+static bool has_same_habits(const struct reader *reader, uint8_t first, const struct exchange *exchange)
+{
+    const struct exchange *end = reader->exchanges + reader->episode->count, *before = &reader->exchanges[first];
+    uint8_t second = reader->reading->next[first];
+    bool paired = false, shares_port = false;
+
+    for (const struct exchange *later = exchange + 1;
+         later < end && !shares_port && later->start - exchange->start <= reader->window; later++) {
+        if (later->name_at == exchange->name_at && are_companions(later->type, exchange->type)) {
+            shares_port = later->port == exchange->port;
+            paired |= shares_port || later->start - exchange->start <= PAIR_GAP;
+        }
+    }
+    if ((before->flags ^ exchange->flags) & EXCHANGE_EDNS)
+        return false;
+    return second == NO_EXCHANGE ? !shares_port
+                                 : paired && shares_port == (reader->exchanges[second].port == before->port);
 }
 
 static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
@@ -328,12 +359,18 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange, base)))
         return move;
 
+    /* Behind a shared address, and where the gap proves little, the habits of the library must decide. */
+    bool unlike = (reader->reading->count > 1 || move.gap > UNPROVEN_GAP) && !state.positive && !has_same_habits(reader, walk->steps[walk->count - 1], exchange);
+    if (unlike && move.gap > UNPROVEN_GAP && !reader->lossy && state.count <= 2 && learner_is_mature(reader->learner) &&
+        !learner_has_one_list(reader->learner))
+        return move;
     move.base = (uint8_t)base;
     move.novel = link != LINK_EXPECTED;
     move.timed_out = move.gap > reader->window || !state.answered;
     move.paced = state.answered && !(move.timed_out && is_time_out(reader, move.gap));
-    move.cost = COST_LINK(link) + move.gap + (state.same_port ? 0 : COST_OTHER_PORT) +
-                (state.pending || state.positive ? COST_EARLY : 0) + (move.timed_out ? COST_LATE : 0);
+    move.cost = COST_LINK(link) + llabs(move.gap - reader->learner->pace) + (unlike ? COST_UNLIKE : 0) +
+                (state.same_port ? 0 : COST_OTHER_PORT) + (state.pending || state.positive ? COST_EARLY : 0) +
+                (move.timed_out ? COST_LATE : 0);
     return move;
 }
 
@@ -379,7 +416,7 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
         walk->novel |= move->novel;
         walk->interrupted |= move->timed_out;
         walk->waiting = false;
-        walk->gap = move->paced ? MAX_OF(walk->gap, move->gap) : walk->gap;
+        walk->gap = move->paced ? move->gap : walk->gap;
     }
     return walk;
 }

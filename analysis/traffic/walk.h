@@ -12,7 +12,7 @@
 
 struct walk {
     int64_t start, last;           /* its first and last message */
-    int64_t gap;                   /* the longest wait for a query that a response caused, or -1 */
+    int64_t gap;                   /* the last wait for a query that a response caused, or -1 */
     uint8_t steps[MAX_CANDIDATES]; /* the first exchange of each */
     uint8_t count;
     uint8_t base;     /* the size of the name as given; that of the candidate while there is one */

@@ -113,7 +113,7 @@ def test_the_metrics_table_follows_each_replay(namesake, demo, tmp_path):
     namesake.run("replay", "--db", tmp_path / "db", demo)
     (tmp_path / "more.pcap").write_bytes(wire.pcap([(1797825000 * 10**6, frame) for _, frame in wire.frames(3)]))
     namesake.run("replay", "--db", tmp_path / "db", tmp_path / "more.pcap")
-    stored = dict(sqlite3.connect(tmp_path / "db").execute("SELECT name, risk FROM METRICS"))
+    stored = dict(sqlite3.connect(tmp_path / "db").execute("SELECT name, risk FROM names"))
     assert stored == pytest.approx({x["name"]: x["risk"] for x in namesake.report(tmp_path / "db")["names"]}, abs=1e-4)
 
 
@@ -180,7 +180,7 @@ def test_every_command_has_help_with_an_example(namesake):
     assert len(listed) == 15
     for line in listed:
         command = line[:18].split()
-        assert f"\nExample:\n  namesake {' '.join(command)}" in namesake.run(*command, "--help").stdout
+        assert f" namesake {' '.join(command)} " in namesake.run(*command, "--help").stdout.split("\nExample:\n")[1]
 
 
 def test_explain_shows_candidates_evidence_and_arithmetic(namesake):
