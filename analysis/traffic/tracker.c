@@ -61,6 +61,8 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
 
     tracker->limits = *limits;
     tracker->hold = MIN_OF(MAX_OF(limits->patience, SHORTEST_HOLD), LONGEST_HOLD);
+    /* A walk is taught only if it is still trusted once it is over, which may take two rounds of the queue. */
+    tracker->limits.patience = MAX_OF(limits->patience, 2 * (tracker->hold + QUEUE_MARGIN));
     tracker->emit = emit;
     tracker->context = context;
     tracker->head = tracker->tail = tracker->free_slots = INDEX_NONE;
