@@ -132,6 +132,7 @@ static void write_hour(struct store *store, struct hour hour)
     add_names(&hour);
     add_clients(&hour);
     add_counter(&hour, COUNTER_PACKETS, 2 * hour.queries);
+    add_counter(&hour, COUNTER_MESSAGES, 2 * hour.queries);
     add_counter(&hour, COUNTER_QUERIES, hour.queries);
     add_counter(&hour, COUNTER_RESPONSES, hour.queries);
     add_counter(&hour, COUNTER_LOOKUPS, hour.lookups);
