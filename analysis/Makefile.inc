@@ -12,3 +12,4 @@ include analysis/site/Makefile.inc
 include analysis/traffic/Makefile.inc
 libnamesake_a_SOURCES += analysis/explain.h analysis/special.c analysis/special.h
 include analysis/assess/Makefile.inc
+include analysis/study/Makefile.inc

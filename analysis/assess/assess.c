@@ -1,4 +1,4 @@
-#include "analysis/assess/study.h"
+#include "analysis/assess/parts.h"
 
 struct hit_counts {
     uint64_t *lookups;

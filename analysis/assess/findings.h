@@ -1,7 +1,7 @@
 /* What findings.c gathers about each cause, and wording.c puts into words. */
 #pragma once
 
-#include "analysis/assess/study.h"
+#include "analysis/assess/parts.h"
 
 enum { SAMPLE_CHAINS = 2 };
 

@@ -1,7 +1,7 @@
 /* Runs the model again under each change that the site could make, and ranks the changes. */
 #include <inttypes.h>
 
-#include "analysis/assess/study.h"
+#include "analysis/assess/parts.h"
 
 enum action { DROP_SUFFIX, MOVE_SUFFIX, REGISTER_DOMAIN, SERVE_LOCALLY, LOWER_NDOTS, USE_FULL_NAME };
 

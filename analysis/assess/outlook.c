@@ -1,7 +1,7 @@
 /* What could change in the public DNS, and what has: the watch list, what-ifs, and the history of probes. */
 #include <math.h>
 
-#include "analysis/assess/study.h"
+#include "analysis/assess/parts.h"
 
 enum { MOST_WATCHED = 100 };
 

@@ -1,5 +1,5 @@
 /* The names that a probe should ask about. */
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 
 enum { MOST_PRIVATE_NAMES = 16 };
 

@@ -26,7 +26,8 @@ struct replay {
     struct store *store;
     struct source *source;
     struct ledger ledger;
-    bool had_data, spilled; /* the database had some before; some was written before the end */
+    bool had_data; /* the database had some before */
+    int64_t spilled; /* the packet time at which facts were last written to make room, or 0 */
     int64_t progress_due;
     bool progress_shown;
 
@@ -80,7 +81,7 @@ static bool write_history(struct replay *replay, struct error *error)
 static bool spill(struct replay *replay, struct error *error)
 {
     pipeline_take(replay->pipeline, &replay->facts);
-    replay->spilled = true;
+    replay->spilled = pipeline_progress(replay->pipeline).now;
 
     bool ok = store_add(replay->store, &replay->facts, error);
     facts_free(&replay->facts);
@@ -126,7 +127,7 @@ static bool store_while_scoring(struct replay *replay, struct error *error)
     return ok;
 }
 
-/* Scores the newest day, with all of this replay if that fitted in memory. */
+/* Scores this replay with the newest day; or, if it did not fit in memory, its last part. */
 static bool store_then_score(struct replay *replay, int64_t began, struct error *error)
 {
     int64_t first, last;
@@ -137,7 +138,7 @@ static bool store_then_score(struct replay *replay, int64_t began, struct error 
     if (!ok)
         return false;
 
-    int64_t since = replay->spilled ? last - DAY : MIN_OF(last - DAY, began);
+    int64_t since = replay->spilled ? MAX_OF(last - DAY, MIN_OF(replay->spilled, last)) : MIN_OF(last - DAY, began);
     if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
         return false;
     assess_facts(replay);

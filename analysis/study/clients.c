@@ -1,5 +1,5 @@
 /* Clients and their profiles: combined across hours and sensors, and grouped. */
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 
 enum { SAMPLE_CLIENTS = 8 };
 

@@ -1,7 +1,7 @@
 /* Which servers are the site's, which names are search suffixes, and what is local and owned. */
 #include <libpsl.h>
 
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 #include "analysis/special.h"
 
 enum { UNASKED_NAMES = 5 };

@@ -1,5 +1,5 @@
 /* Finds the lookups that got a wrong answer, and why. Each has one cause; the more specific is tried first. */
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 #include "analysis/special.h"
 
 enum {

@@ -1,4 +1,4 @@
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 
 #include "base/sort.h"
 

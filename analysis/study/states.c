@@ -4,7 +4,7 @@
  */
 #include <math.h>
 
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 #include "analysis/special.h"
 
 #define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)

@@ -1,13 +1,13 @@
 /*
- * The working state of an assessment, private to this folder. study_run() builds it in stages, each of which reads only
- * what the earlier ones wrote; the other files turn it into the parts of a report.
+ * The working state of an assessment, for this folder and assess/. study_run() builds it in stages, each of which reads only
+ * what the earlier ones wrote; assess/ turns it into the parts of a report.
  *
  * Entries are sorted by their last time and then by content, so that nothing depends on the order of loading.
  */
 #pragma once
 
 #include "analysis/assess.h"
-#include "analysis/assess/tree.h"
+#include "analysis/study/tree.h"
 #include "decode/message.h"
 
 /* Why a lookup's answer was not the one meant. */
@@ -207,22 +207,6 @@ double scores_weight(const struct study *study, const struct entry *entry);
 /* Whether a suspect of this standing lets a name out to strangers. */
 bool scores_lets_out(const struct standing *suspect);
 void scores_report(const struct study *study, struct report *report);
-
-void findings_report(const struct study *study, struct report *report);
-void fixes_report(const struct study *study, struct report *report);
-void health_report(const struct study *study, struct report *report);
-
-/* outlook.c */
-void outlook_report(const struct study *study, struct report *report);
-struct baseline {
-    double probability, risk;
-};
-
-/* The figures of each node's name in a study without what-ifs; the caller frees them. */
-struct baseline *outlook_baseline(const struct facts *facts, const struct site *site);
-void outlook_compare(const struct study *study, const struct baseline *baseline, struct report *report);
-/* The suspect that a wildcard under a what-if's name would answer, or NO_NODE. */
-uint32_t outlook_exposed(const struct study *study, const struct entry *entry);
 
 /* Copies a vector into a LIST of the report, and frees it. */
 #define MOVE_TO_LIST(list, vector, arena)                                                                              \

@@ -1,5 +1,5 @@
 /* Puts each entry's meant chain through the model, and sums the figures by name. */
-#include "analysis/assess/study.h"
+#include "analysis/study/study.h"
 #include "base/sort.h"
 
 static void add_candidate(struct meant *meant, uint32_t node, bool suspect)

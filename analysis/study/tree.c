@@ -1,4 +1,4 @@
-#include "analysis/assess/tree.h"
+#include "analysis/study/tree.h"
 
 #include "base/random.h"
 
