@@ -3,6 +3,7 @@
 
 #include "analysis/assess/parts.h"
 
+/* Of two that do as much, the earlier goes more to the root. */
 enum action { DROP_SUFFIX, MOVE_SUFFIX, REGISTER_DOMAIN, SERVE_LOCALLY, LOWER_NDOTS, USE_FULL_NAME };
 
 enum { MOST_FIXES = 100, MOST_FULL_NAMES = 10, LOWEST_NDOTS = 1, USUAL_NDOTS = 2 };
@@ -88,7 +89,8 @@ static bool still_answers(const struct trial *trial, uint32_t node)
 static bool still_leaks(const struct study *study, const struct trial *trial)
 {
     for (size_t i = 0; i < trial->count; i++)
-        if ((is_suspect(trial, i) || !states_tld_delegated(study, trial->nodes[i])) && scores_lets_out(&trial->chain[i]) && !is_meant(trial, i))
+        if ((is_suspect(trial, i) || !states_tld_delegated(study, trial->nodes[i])) &&
+            scores_lets_out(&trial->chain[i]) && !is_meant(trial, i))
             return true;
     return false;
 }
@@ -274,9 +276,10 @@ static int compare_fixes(const void *a, const void *b)
         return COMPARE(y->leaks_ended, x->leaks_ended);
     if (x->broken != y->broken)
         return COMPARE(x->broken, y->broken);
-    if (x->queries_saved != y->queries_saved)
-        return COMPARE(y->queries_saved, x->queries_saved);
-    return x->action != y->action ? COMPARE(x->action, y->action) : COMPARE(x->subject, y->subject);
+    if (x->action != y->action)
+        return COMPARE(x->action, y->action);
+    return x->queries_saved != y->queries_saved ? COMPARE(y->queries_saved, x->queries_saved)
+                                                : COMPARE(x->subject, y->subject);
 }
 
 static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, const struct report_totals *totals)
@@ -358,8 +361,8 @@ void fixes_report(const struct study *study, struct report *report)
     size_t full_names = 0;
 
     fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
-    ACTIVE_ENTRIES (entry, study)
-        try_entry(&trials, entry);
+    ACTIVE_ENTRIES(entry, study)
+    try_entry(&trials, entry);
     VECTOR_EACH (fix, &trials.fixes) {
         /* Sums of the same terms in another order must not decide a rank. */
         fix->risk_removed = (double)(int64_t)(MAX_OF(fix->risk_removed, -1e9) * 1e9) / 1e9;

@@ -1,6 +1,6 @@
 /* Finds the lookups that got a wrong answer, and why. Each has one cause; the more specific is tried first. */
-#include "analysis/study/study.h"
 #include "analysis/special.h"
+#include "analysis/study/study.h"
 
 enum {
     UNRELATED_LABELS = 8, /* with one answer, and no denial beside them, these make a wildcard */

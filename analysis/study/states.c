@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
-#include "analysis/study/study.h"
 #include "analysis/special.h"
+#include "analysis/study/study.h"
 
 #define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)
 

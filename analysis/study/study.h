@@ -1,6 +1,6 @@
 /*
- * The working state of an assessment, for this folder and assess/. study_run() builds it in stages, each of which reads only
- * what the earlier ones wrote; assess/ turns it into the parts of a report.
+ * The working state of an assessment, for this folder and assess/. study_run() builds it in stages, each of which reads
+ * only what the earlier ones wrote; assess/ turns it into the parts of a report.
  *
  * Entries are sorted by their last time and then by content, so that nothing depends on the order of loading.
  */

@@ -1,8 +1,8 @@
 /* Which servers are the site's, which names are search suffixes, and what is local and owned. */
 #include <libpsl.h>
 
-#include "analysis/study/study.h"
 #include "analysis/special.h"
+#include "analysis/study/study.h"
 
 enum { UNASKED_NAMES = 5 };
 

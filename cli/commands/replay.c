@@ -26,7 +26,7 @@ struct replay {
     struct store *store;
     struct source *source;
     struct ledger ledger;
-    bool had_data; /* the database had some before */
+    bool had_data;   /* the database had some before */
     int64_t spilled; /* the packet time at which facts were last written to make room, or 0 */
     int64_t progress_due;
     bool progress_shown;

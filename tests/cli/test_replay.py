@@ -113,7 +113,7 @@ def test_the_metrics_table_follows_each_replay(namesake, demo, tmp_path):
     namesake.run("replay", "--db", tmp_path / "db", demo)
     (tmp_path / "more.pcap").write_bytes(wire.pcap([(1797825000 * 10**6, frame) for _, frame in wire.frames(3)]))
     namesake.run("replay", "--db", tmp_path / "db", tmp_path / "more.pcap")
-    stored = dict(sqlite3.connect(tmp_path / "db").execute("SELECT name, risk FROM names"))
+    stored = dict(sqlite3.connect(tmp_path / "db").execute("SELECT name, risk FROM metrics"))
     assert stored == pytest.approx({x["name"]: x["risk"] for x in namesake.report(tmp_path / "db")["names"]}, abs=1e-4)
 
 
