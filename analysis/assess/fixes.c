@@ -13,7 +13,7 @@ struct tried_fix {
     uint32_t subject; /* a node, or the new ndots */
     uint32_t full_name;
     double risk_removed;
-    uint64_t wrong_ended, leaks_ended, broken;
+    uint64_t wrong_ended, leaks_ended, leaks_begun, broken;
     double queries_saved, time_saved;
     struct sketch clients;
     const struct entry *last_tried;
@@ -114,8 +114,8 @@ static void record(struct trials *trials, struct tried_fix *fix, const struct tr
     if (entry->cause && entry->cause != CAUSE_REWRITE &&
         !still_answers(after, entry_candidate(trials->study, entry, entry->answered)))
         fix->wrong_ended += row->lookups.count;
-    if (entry->leaks && !still_leaks(trials->study, after))
-        fix->leaks_ended += row->lookups.count;
+    if (!entry->cause && entry->leaks != still_leaks(trials->study, after))
+        *(entry->leaks ? &fix->leaks_ended : &fix->leaks_begun) += row->lookups.count;
     /* A wrong answer cut the chain short, so the queries sent are the measure, and not the chain meant. */
     steps -= entry->cause ? (double)before->count - entry->shape->count : 0;
     fix->queries_saved += steps * (double)row->queries / entry->shape->count;
@@ -348,9 +348,10 @@ static struct report_fix finish(const struct study *study, const struct tried_fi
                              .time_saved = (int64_t)fix->time_saved};
 
     word_fix(study, fix, &out, &report->arena);
-    if (share < -0.005)
-        out.detail = arena_printf(&report->arena, "It adds %.0f%% to the risk, since names would leave the site first.",
-                                  -100 * share);
+    if (fix->action == LOWER_NDOTS && fix->leaks_begun)
+        out.detail = arena_printf(&report->arena,
+                                  "%" PRIu64 " lookups of short names with dots would then leave the site first.",
+                                  fix->leaks_begun);
     return out;
 }
 

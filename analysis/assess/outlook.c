@@ -34,7 +34,9 @@ static uint32_t vacancy_of(const struct study *study, const struct entry *entry,
     uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
 
     if (!study_has(study, tld, NODE_EXISTS))
-        return tld == node || states_is_mistyped(study, entry, node) ? NO_NODE : tld;
+        return tld == node || study_node(study, tld)->label[1] == '_' || states_is_mistyped(study, entry, node)
+                   ? NO_NODE
+                   : tld;
     if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||
         (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) == NODE_OWNED)
         return NO_NODE;
@@ -141,7 +143,7 @@ static const char *change_words(const struct study *study, const struct probe_fa
     if (before->state != STATE_ABSENT && now->state == STATE_ABSENT)
         return tld ? "has left the root" : domain ? "has lapsed" : "no longer exists publicly";
     if (domain && !tld && now->detail != before->detail)
-        return "has other name servers";
+        return "has other name servers or addresses";
     return now->state == STATE_DATA && before->state != STATE_DATA ? "now answers publicly" : NULL;
 }
 

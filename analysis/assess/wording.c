@@ -124,7 +124,11 @@ static void describe_undelegated(const struct wording *w)
     uint32_t subject = w->gathered->subject, tld = tree_ancestor(&w->study->tree, subject, 1);
     const char *name = w->out->name;
 
-    if (!study_has(w->study, subject, NODE_SUFFIX | NODE_ZONE)) {
+    if (*name == '_' && subject == tld) {
+        grade(w, CLASS_PASSIVE, SEVERITY_LOW);
+        w->out->title = arena_printf(w->arena, "service names ending in .%s leave the site without a domain", name);
+        w->out->advice = "Give the program that asks for them its domain.";
+    } else if (!study_has(w->study, subject, NODE_SUFFIX | NODE_ZONE)) {
         grade(w, CLASS_PASSIVE, SEVERITY_LOW);
         w->out->title =
             arena_printf(w->arena, "names ending in .%s leave the site, and that TLD could be delegated", name);

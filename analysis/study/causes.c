@@ -72,6 +72,9 @@ static bool may_be_rewritten(const struct study *study, const struct entry *entr
 {
     if (!has_plain_answer(entry) || address_is_none(&entry->row->answer) || address_is_loopback(&entry->row->answer))
         return false;
+    /* Unrelated names share the address of a CDN. */
+    if (answered_step(entry)->marks & STEP_ALIAS && study_node(study, answered_node(study, entry))->depth > 1)
+        return false;
     /* A resolver's own names for its hosts may well be dotless, but no browser's probe is one of them. */
     return entry->shape->marks & SHAPE_PROBE || (!study_has(study, answered_node(study, entry), NODE_LOCAL) &&
                                                  !(answered_step(entry)->marks & STEP_PRIVATE));
