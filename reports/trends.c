@@ -36,17 +36,17 @@ bool trends_window_before(struct window *out, struct window window, int64_t now)
     return window.since > 0 && length > 0;
 }
 
-void baseline_take(struct baseline *baseline, const struct report *earlier, struct window window)
+void past_report_take(struct past_report *kept, const struct report *earlier, struct window window)
 {
     struct finding_key key;
 
-    *baseline = (struct baseline){.window = window, .totals = earlier->totals};
+    *kept = (struct past_report){.window = window, .totals = earlier->totals};
     VECTOR_EACH (finding, &earlier->findings) {
         make_key(&key, finding);
-        if (interner_add(&baseline->keys, key.text, key.size) < baseline->findings.count)
+        if (interner_add(&kept->keys, key.text, key.size) < kept->findings.count)
             continue;
-        *VECTOR_ADD(&baseline->findings) = (struct past_finding){
-            .title = finding->severity > SEVERITY_INFO ? arena_strdup(&baseline->arena, finding->title) : NULL,
+        *VECTOR_ADD(&kept->findings) = (struct past_finding){
+            .title = finding->severity > SEVERITY_INFO ? arena_strdup(&kept->arena, finding->title) : NULL,
             .lookups = finding->lookups,
             .clients = finding->clients,
             .first = finding->first,
@@ -56,11 +56,11 @@ void baseline_take(struct baseline *baseline, const struct report *earlier, stru
     }
 }
 
-void baseline_free(struct baseline *baseline)
+void past_report_free(struct past_report *kept)
 {
-    interner_free(&baseline->keys);
-    VECTOR_FREE(&baseline->findings);
-    arena_free(&baseline->arena);
+    interner_free(&kept->keys);
+    VECTOR_FREE(&kept->findings);
+    arena_free(&kept->arena);
 }
 
 /* Growth that the whole site shares, as from a Sunday to a Monday, does not count. */
@@ -85,10 +85,10 @@ static enum trend trend_of(const struct report_finding *now, const struct past_f
     return TREND_SAME;
 }
 
-static struct report_finding recall(struct arena *arena, const struct baseline *baseline, size_t number)
+static struct report_finding recall(struct arena *arena, const struct past_report *kept, size_t number)
 {
-    const struct past_finding *past = &baseline->findings.at[number];
-    const char *key = baseline->keys.items.at[number].data;
+    const struct past_finding *past = &kept->findings.at[number];
+    const char *key = kept->keys.items.at[number].data;
 
     return (struct report_finding){.kind = (enum finding_kind)(key[0] - 1),
                                    .class = past->class,
@@ -101,40 +101,40 @@ static struct report_finding recall(struct arena *arena, const struct baseline *
                                    .last = past->last};
 }
 
-static void list_resolved(struct comparison *out, struct arena *arena, const struct baseline *baseline,
+static void list_resolved(struct comparison *out, struct arena *arena, const struct past_report *kept,
                           const bool *remains)
 {
     size_t room = 1;
 
-    for (size_t i = 0; i < baseline->findings.count; i++)
-        room += !remains[i] && baseline->findings.at[i].severity > SEVERITY_INFO;
+    for (size_t i = 0; i < kept->findings.count; i++)
+        room += !remains[i] && kept->findings.at[i].severity > SEVERITY_INFO;
     out->resolved.at = arena_alloc(arena, room, sizeof *out->resolved.at);
-    for (size_t i = 0; i < baseline->findings.count; i++)
-        if (!remains[i] && baseline->findings.at[i].severity > SEVERITY_INFO)
-            out->resolved.at[out->resolved.count++] = recall(arena, baseline, i);
+    for (size_t i = 0; i < kept->findings.count; i++)
+        if (!remains[i] && kept->findings.at[i].severity > SEVERITY_INFO)
+            out->resolved.at[out->resolved.count++] = recall(arena, kept, i);
 }
 
-struct comparison trends_compare(struct report *report, const struct baseline *baseline)
+struct comparison trends_compare(struct report *report, const struct past_report *kept)
 {
-    struct comparison out = {.asked = true, .window = baseline->window, .totals = baseline->totals};
+    struct comparison out = {.asked = true, .window = kept->window, .totals = kept->totals};
     struct finding_key key;
 
-    out.made = report->totals.lookups && baseline->totals.lookups;
+    out.made = report->totals.lookups && kept->totals.lookups;
     if (!out.made)
         return out;
 
-    bool *remains = memory_alloc(baseline->findings.count + 1, sizeof *remains);
+    bool *remains = memory_alloc(kept->findings.count + 1, sizeof *remains);
     VECTOR_EACH (finding, &report->findings) {
         make_key(&key, finding);
 
-        uint32_t past = interner_find(&baseline->keys, key.text, key.size);
+        uint32_t past = interner_find(&kept->keys, key.text, key.size);
         finding->trend = TREND_NEW;
         if (past != INDEX_NONE) {
-            finding->trend = trend_of(finding, &baseline->findings.at[past], &report->totals, &baseline->totals);
+            finding->trend = trend_of(finding, &kept->findings.at[past], &report->totals, &kept->totals);
             remains[past] = true;
         }
     }
-    list_resolved(&out, &report->arena, baseline, remains);
+    list_resolved(&out, &report->arena, kept, remains);
     free(remains);
     return out;
 }

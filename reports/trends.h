@@ -5,7 +5,7 @@
 #include "reports/document.h"
 
 /* The little that is kept of the earlier report, so that it can be freed before the later one is made. */
-struct baseline {
+struct past_report {
     struct window window;
     struct report_totals totals;
     struct interner keys; /* kind and name */
@@ -16,11 +16,11 @@ struct baseline {
 /* The window of the same length that ends where `window` starts. An open end is `now`. False if there is none. */
 bool trends_window_before(struct window *out, struct window window, int64_t now);
 
-void baseline_take(struct baseline *baseline, const struct report *earlier, struct window window);
-void baseline_free(struct baseline *baseline);
+void past_report_take(struct past_report *kept, const struct report *earlier, struct window window);
+void past_report_free(struct past_report *kept);
 
 /* Sets the findings' trends, unless either window is empty. The result lives in the report's arena. */
-struct comparison trends_compare(struct report *report, const struct baseline *baseline);
+struct comparison trends_compare(struct report *report, const struct past_report *kept);
 
 /* NULL for TREND_UNKNOWN. */
 const char *trend_word(enum trend trend);

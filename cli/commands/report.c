@@ -146,24 +146,25 @@ static bool assess_window(struct report *report, struct archive *archive, struct
     return ok;
 }
 
-/* The earlier window goes first and leaves only its baseline, so that the two are never in memory together. */
+/* The earlier window goes first and leaves only what the comparison needs, so that the two are never in memory
+ * together. */
 static bool assess_and_compare(struct report *report, struct comparison *before, struct archive *archive,
                                const struct site *site, struct error *error)
 {
-    struct baseline baseline;
+    struct past_report kept;
     struct window earlier;
 
     if (!trends_window_before(&earlier, archive->window, archive->now))
         return assess_window(report, archive, archive->window, site, error);
     if (!assess_window(report, archive, earlier, site, error))
         return false;
-    baseline_take(&baseline, report, earlier);
+    past_report_take(&kept, report, earlier);
     report_free(report);
 
     bool ok = assess_window(report, archive, archive->window, site, error);
     if (ok)
-        *before = trends_compare(report, &baseline);
-    baseline_free(&baseline);
+        *before = trends_compare(report, &kept);
+    past_report_free(&kept);
     return ok;
 }
 

@@ -7,13 +7,13 @@
 /* Frees `earlier`, as the command does. */
 static struct comparison compare(struct report *earlier, struct report *later)
 {
-    struct baseline baseline;
+    struct past_report kept;
 
-    baseline_take(&baseline, earlier, (struct window){SAMPLE_START - DAY, SAMPLE_START});
+    past_report_take(&kept, earlier, (struct window){SAMPLE_START - DAY, SAMPLE_START});
     report_free(earlier);
 
-    struct comparison comparison = trends_compare(later, &baseline);
-    baseline_free(&baseline);
+    struct comparison comparison = trends_compare(later, &kept);
+    past_report_free(&kept);
     return comparison;
 }
 
