@@ -20,7 +20,7 @@ static void insertion_sort(struct sort_item *items, size_t count)
 }
 
 /* A radix sort from the highest bit in which the keys differ. It goes at most 16 deep. */
-static void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
+void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
 {
     uint64_t differing = 0;
 

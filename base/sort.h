@@ -9,6 +9,9 @@ struct sort_item {
     const void *item;
 };
 
+/* Leaves equal keys in the order they had. `spare` is room for `count` more items. */
+void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count);
+
 /* Sorts by key, and those with equal keys by `compare`, which is given two struct sort_item and `context`. */
 void sort_items(struct sort_item *items, size_t count, int (*compare)(const void *, const void *, void *),
                 void *context);
