@@ -56,7 +56,8 @@ def ask(url: str, statement: str) -> str:
 
 def free_ports(count: int) -> list[int]:
     with contextlib.ExitStack() as stack:
-        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
+        ports = [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
+    return ports
 
 
 def wait_for(url: str, server: "subprocess.Popen[bytes]", home: Path) -> None:

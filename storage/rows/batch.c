@@ -6,7 +6,7 @@
 
 #include <endian.h>
 
-enum { MAX_BYTES = 40 << 20, WORD = sizeof(uint64_t), SMALL_RUN = 24, LOOK_AHEAD = 8 };
+enum { MAX_BYTES = 40 << 20, WORD = sizeof(uint64_t), LOOK_AHEAD = 8 };
 
 static uint8_t *pack_number(uint8_t *out, uint64_t number)
 {
@@ -54,7 +54,7 @@ void batch_add(struct batch *batch, const struct cell *row)
     uint32_t size = (uint32_t)packed_size(batch->layout, row);
     uint8_t *out = mempcpy(arena_alloc(&batch->arena, 1, sizeof size + size + WORD), &size, sizeof size);
 
-    VECTOR_ADD(&batch->rows)->bytes = out;
+    VECTOR_ADD(&batch->rows)->item = out;
     for (const char *letter = batch->layout; *letter; letter++, row++) {
         if (*letter == 'n')
             out = pack_number(out, (uint64_t)row->number);
@@ -70,67 +70,24 @@ bool batch_is_full(const struct batch *batch)
     return batch->arena.bytes >= MAX_BYTES;
 }
 
-static size_t size_of(const struct packed_row *row)
+static size_t size_of(const struct sort_item *row)
 {
     uint32_t size;
 
-    memcpy(&size, row->bytes - sizeof size, sizeof size);
+    memcpy(&size, (const uint8_t *)row->item - sizeof size, sizeof size);
     return size;
 }
 
-static void insertion_sort(struct packed_row *rows, size_t count)
-{
-    for (size_t i = 1; i < count; i++) {
-        struct packed_row row = rows[i];
-        size_t at = i;
-
-        for (; at && rows[at - 1].prefix > row.prefix; at--)
-            rows[at] = rows[at - 1];
-        rows[at] = row;
-    }
-}
-
-/* A radix sort from the highest byte in which the prefixes differ. */
-static void sort_prefixes(struct packed_row *rows, struct packed_row *spare, size_t count)
-{
-    uint32_t ends[UINT8_MAX + 1];
-    uint64_t differing = 0;
-
-    if (count < SMALL_RUN) {
-        insertion_sort(rows, count);
-        return;
-    }
-    for (size_t i = 1; i < count; i++)
-        differing |= rows[i].prefix ^ rows[0].prefix;
-    if (!differing)
-        return;
-
-    int shift = MAX_OF(56 - __builtin_clzll(differing), 0);
-    memset(ends, 0, sizeof ends);
-    for (size_t i = 0; i < count; i++)
-        ends[(uint8_t)(rows[i].prefix >> shift)]++;
-    for (uint32_t digit = 0, start = 0; digit <= UINT8_MAX; digit++) {
-        start += ends[digit];
-        ends[digit] = start - ends[digit];
-    }
-    for (size_t i = 0; i < count; i++)
-        spare[ends[(uint8_t)(rows[i].prefix >> shift)]++] = rows[i];
-    memcpy(rows, spare, count * sizeof *rows);
-    for (uint32_t digit = 0, start = 0; digit <= UINT8_MAX; start = ends[digit++])
-        if (ends[digit] - start > 1)
-            sort_prefixes(rows + start, spare, ends[digit] - start);
-}
-
 /* Sorts rows that agree in their first `depth` bytes. No row is the start of another, so if one has ended all have. */
-static void sort_from(struct packed_row *rows, struct packed_row *spare, size_t count, size_t depth)
+static void sort_from(struct sort_item *rows, struct sort_item *spare, size_t count, size_t depth)
 {
     if (depth >= size_of(rows))
         return;
     for (size_t i = 0; i < count; i++)
-        rows[i].prefix = word_at(rows[i].bytes + depth);
-    sort_prefixes(rows, spare, count);
+        rows[i].key = word_at((const uint8_t *)rows[i].item + depth);
+    sort_by_key(rows, spare, count);
     for (size_t start = 0, end; start < count; start = end) {
-        for (end = start + 1; end < count && rows[end].prefix == rows[start].prefix;)
+        for (end = start + 1; end < count && rows[end].key == rows[start].key;)
             end++;
         if (end - start > 1)
             sort_from(rows + start, spare, end - start, depth + WORD);
@@ -139,7 +96,7 @@ static void sort_from(struct packed_row *rows, struct packed_row *spare, size_t 
 
 void batch_sort(struct batch *batch)
 {
-    struct packed_row *spare = memory_alloc(batch->rows.count, sizeof *spare);
+    struct sort_item *spare = memory_alloc(batch->rows.count, sizeof *spare);
 
     if (batch->rows.count)
         sort_from(batch->rows.at, spare, batch->rows.count, 0);
@@ -153,16 +110,18 @@ bool batch_next(void *any_batch, struct cell *row)
     if (batch->next == batch->rows.count)
         return false;
     if (batch->next + LOOK_AHEAD < batch->rows.count) {
-        __builtin_prefetch(batch->rows.at[batch->next + LOOK_AHEAD].bytes);
-        __builtin_prefetch(batch->rows.at[batch->next + LOOK_AHEAD].bytes + 64);
+        const uint8_t *soon = batch->rows.at[batch->next + LOOK_AHEAD].item;
+
+        __builtin_prefetch(soon);
+        __builtin_prefetch(soon + 64);
     }
 
-    const uint8_t *in = batch->rows.at[batch->next++].bytes;
+    const uint8_t *in = batch->rows.at[batch->next++].item;
     for (const char *letter = batch->layout; *letter; letter++, row++) {
         if (*letter == 'n') {
             *row = cell_unsigned(unpack_number(&in));
         } else if (*letter == 't') {
-            *row = cell_text((const char *)in);
+            *row = (struct cell){.kind = CELL_TEXT, .size = (uint32_t)strlen((const char *)in), .data = in};
             in += row->size + 1;
         } else {
             size_t size = unpack_number(&in);

@@ -2,18 +2,14 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/sort.h"
 #include "base/vector.h"
 #include "storage/rows/cell.h"
-
-struct packed_row {
-    uint64_t prefix; /* the eight bytes by which it is being sorted */
-    const uint8_t *bytes;
-};
 
 /* Zeroed but for `layout`, a batch is empty. */
 struct batch {
     const char *layout;
-    VECTOR(struct packed_row) rows;
+    VECTOR(struct sort_item) rows; /* each item is a packed row */
     size_t next;
     struct arena arena;
 };

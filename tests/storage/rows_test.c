@@ -22,7 +22,7 @@ Test(rows, a_batch_gives_back_every_row_in_order)
         char text[40] = "";
 
         for (size_t at = 0, length = draw(&seed, sizeof text); at < length; at++)
-            text[at] = draw(&seed, 20) ? 'a' : (char)(1 + draw(&seed, 255));
+            text[at] = (char)(draw(&seed, 20) ? 'a' : 1 + draw(&seed, 255));
         batch_add(&batch, (struct cell[]){cell_number(draw(&seed, 3) * 200), cell_text(text), cell_number(number),
                                           cell_bytes(text, strlen(text))});
         sum += (uint64_t)number + strlen(text);

@@ -194,7 +194,8 @@ def test_what_is_not_clickhouse_is_told_apart(namesake):
 def test_tls_is_verified(namesake, shards, db, tmp_path):
     certificate, key = tmp_path / "certificate", tmp_path / "key"
     subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=fleet", "-addext",
-                    "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key], check=True, capture_output=True)
+                    "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key],
+                   check=True, capture_output=True)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
     push, trust = ["push", "--db", db, "--clickhouse-database", "tls", "--clickhouse"], ["--clickhouse-ca", certificate]
