@@ -145,7 +145,7 @@ void story_play(struct story *story)
                                                    .profiles = story->profiles,
                                                    .threads = story->threads ? story->threads : 1,
                                                    .memory = story->memory ? story->memory : 512 << 20,
-                                                   .patience = 30 * SECOND,
+                                                   .patience = story->patience ? story->patience : 30 * SECOND,
                                                    .on_lookup = tell_lookup,
                                                    .context = story});
     VECTOR_SORT(&story->messages, compare_times);

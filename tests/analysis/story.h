@@ -37,6 +37,7 @@ struct story {
     struct arena arena;
     uint16_t serial;
     size_t threads, memory;
+    int64_t patience;
     const struct facts *profiles;
 
     /* Once it has been played. */

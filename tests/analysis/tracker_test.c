@@ -216,3 +216,17 @@ Test(tracker, a_stated_resolver_is_upstream_from_its_first_packet)
     exchange(&s, MS(1), "www.example", "192.0.2.1");
     assert_text(story_lookups(&s), "www.example: www.example");
 }
+
+Test(tracker, a_second_list_is_learned_under_a_sensors_short_patience)
+{
+    s.patience = 5 * SECOND;
+    teach_glibc(0);
+    for (int i = 0; i < 8; i++)
+        search(&s, LATER + MS(500 * i), NULL,
+               arena_printf(&s.arena, "n%d.one.example=nxdomain n%d.two.example=10.0.0.1", i, i));
+    /* Later traffic moves the clock, as a live source does. */
+    for (int i = 0; i < 30; i++)
+        exchange(&s, LATER + MS(4000 + 1000 * i), "www.example", ANSWER);
+    story_lookups(&s);
+    cr_assert_eq(facts_total(&s.facts, COUNTER_LOOKUPS), 6 + 8 + 30);
+}
