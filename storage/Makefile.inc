@@ -28,6 +28,7 @@ libnamesake_a_SOURCES += storage/rows/cell.h
 libnamesake_a_SOURCES += storage/rows/encode.c storage/rows/encode.h
 libnamesake_a_SOURCES += storage/rows/loader.c storage/rows/loader.h
 libnamesake_a_SOURCES += storage/rows/script.c storage/rows/script.h
+libnamesake_a_SOURCES += storage/rows/summer.c storage/rows/summer.h
 libnamesake_a_SOURCES += storage/sqlite/connection.c storage/sqlite/connection.h
 libnamesake_a_SOURCES += storage/sqlite/feed.c
 libnamesake_a_SOURCES += storage/sqlite/functions.c

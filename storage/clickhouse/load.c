@@ -31,7 +31,7 @@ bool fleet_load(struct fleet *fleet, struct window window, struct facts *facts, 
         done = fleet_run(fleet, sql, kinds[i]->table, &blanks, &(struct row_sink){kinds[i]->layout, take_row, &loading},
                          error);
     }
-    loader_free(&loading.loader);
+    loader_finish(&loading.loader);
     return done;
 }
 

@@ -111,38 +111,44 @@ static bool load_shape(struct loader *loader, const struct cell *row)
     return true;
 }
 
-/* The cells that a chain and a precedent share. */
-static bool decode_chain(struct loader *loader, struct chain_fact *out, const struct cell *row)
+/* The cells that a chain and a precedent share. The name is not yet given a number. */
+static bool decode_chain(struct loader *loader, struct chain_fact *out, struct name_buffer *name,
+                         const struct cell *row)
 {
     const struct loaded_shape *shape = find_shape(loader, &row[1]);
+    struct error unused;
 
-    if (!shape || !decode_name(loader, &out->name, &row[0]) || !decode_seen(&out->lookups, &row[2]))
+    *out = (struct chain_fact){0};
+    if (!shape || !name_parse(name, row[0].data, NULL, &unused) || !decode_seen(&out->lookups, &row[2]))
         return false;
     out->shape = shape->id;
     if (row[5].size == sizeof out->answer)
         out->answer = address_from_v6(row[5].data);
     else if (row[5].size)
         return false;
-    return facts_name(loader->facts, out->name).size + shape->longest_suffix <= NAME_MAX_SIZE;
+    return name->size + shape->longest_suffix <= NAME_MAX_SIZE;
 }
 
-static bool sum_chain(struct loader *loader, const struct cell *row, uint64_t *members, size_t count)
+/* The `count` members are in the summer's next row already. */
+static bool sum_chain(struct loader *loader, const struct cell *row, size_t count)
 {
-    struct chain_fact chain = {.clients = {.many = members, .count = (uint16_t)count, .capacity = SKETCH_SIZE}};
+    struct waiting_chain *next = summer_next(&loader->summer);
+    struct chain_fact *chain = &next->chain;
 
     for (size_t i = 1; i < count; i++)
-        if (members[i] < members[i - 1])
+        if (next->members[i] < next->members[i - 1])
             return false;
-    if (!decode_chain(loader, &chain, row) || !decode_count(&chain.queries, &row[6]) ||
-        !decode_count(&chain.wasted_queries, &row[7]) || !decode_count(&chain.wasted_time, &row[8]))
+    if (!decode_chain(loader, chain, &next->name, row) || !decode_count(&chain->queries, &row[6]) ||
+        !decode_count(&chain->wasted_queries, &row[7]) || !decode_count(&chain->wasted_time, &row[8]))
         return false;
-    facts_sum_chain(loader->facts, &chain);
+    chain->clients = (struct sketch){.many = next->members, .count = (uint16_t)count, .capacity = SKETCH_SIZE};
+    summer_add(&loader->summer, loader->facts);
     return true;
 }
 
 static bool load_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t members[SKETCH_SIZE];
+    uint64_t *members = summer_next(&loader->summer)->members;
     size_t count = row[9].size / HASH_SIZE;
 
     if (row[9].size % HASH_SIZE || count > SKETCH_SIZE)
@@ -153,12 +159,12 @@ static bool load_chain(struct loader *loader, const struct cell *row)
         memcpy(&hash, (const char *)row[9].data + i * HASH_SIZE, HASH_SIZE);
         members[i] = sketch_member(le32toh(hash), loader->site_tag);
     }
-    return sum_chain(loader, row, members, count);
+    return sum_chain(loader, row, count);
 }
 
 static bool load_fleet_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t members[SKETCH_SIZE];
+    uint64_t *members = summer_next(&loader->summer)->members;
     size_t count = row[9].size / MEMBER_SIZE;
 
     if (count > SKETCH_SIZE)
@@ -166,15 +172,17 @@ static bool load_fleet_chain(struct loader *loader, const struct cell *row)
     memcpy(members, row[9].data, count * MEMBER_SIZE);
     for (size_t i = 0; i < count; i++)
         members[i] = le64toh(members[i]);
-    return sum_chain(loader, row, members, count);
+    return sum_chain(loader, row, count);
 }
 
 static bool load_precedent(struct loader *loader, const struct cell *row)
 {
-    struct chain_fact chain = {0};
+    struct chain_fact chain;
+    struct name_buffer name;
 
-    if (!decode_chain(loader, &chain, row) || !shape_is_precedent(facts_shape(loader->facts, chain.shape)))
+    if (!decode_chain(loader, &chain, &name, row) || !shape_is_precedent(facts_shape(loader->facts, chain.shape)))
         return false;
+    chain.name = facts_name_id(loader->facts, name_of(&name));
     facts_add_precedent(loader->facts, &chain);
     return true;
 }
@@ -302,8 +310,9 @@ bool loader_add(struct loader *loader, const struct row_kind *kind, const struct
     return row_fits(row, kind->layout) && kind->load(loader, row);
 }
 
-void loader_free(struct loader *loader)
+void loader_finish(struct loader *loader)
 {
+    summer_flush(&loader->summer, loader->facts);
     interner_free(&loader->shape_ids);
     interner_free(&loader->shape_texts);
     VECTOR_FREE(&loader->shape_texts_by_id);

@@ -6,6 +6,7 @@
 
 #include "analysis/facts.h"
 #include "storage/rows/cell.h"
+#include "storage/rows/summer.h"
 
 struct loaded_shape {
     uint32_t id;           /* in the facts; INDEX_NONE until a row uses it */
@@ -20,6 +21,7 @@ struct loader {
     VECTOR(uint32_t) shape_texts_by_id;
     struct interner shape_texts;
     VECTOR(struct loaded_shape) shapes; /* beside shape_texts */
+    struct summer summer;
 };
 
 struct row_kind {
@@ -38,7 +40,8 @@ extern const struct row_kind client_rows, profile_rows, upstream_rows, counter_r
 
 /* False if the row is not valid. */
 bool loader_add(struct loader *loader, const struct row_kind *kind, const struct cell *row);
-void loader_free(struct loader *loader);
+/* Adds the rows that still wait, and releases the loader. */
+void loader_finish(struct loader *loader);
 
 /* Three cells: count, first and last. False if they are not valid. */
 bool decode_seen(struct seen *out, const struct cell *row);

@@ -95,10 +95,10 @@ bool store_load(struct store *store, struct window window, struct facts *facts, 
             load_rows(store, &loader, kinds[i],
                       ARGUMENTS(cell_number(window.since), cell_number(window.until), cell_text(store->path),
                                 cell_number(extent[0]), cell_number(extent[1])));
-        if (facts->sensors.count > 1)
-            merge_ticks(facts);
     }
-    loader_free(&loader);
+    loader_finish(&loader);
+    if (facts->sensors.count > 1)
+        merge_ticks(facts);
     return store_close_snapshot(store, error);
 }
 
@@ -110,7 +110,7 @@ bool store_load_evidence(struct store *store, struct facts *facts, struct error 
     load_rows(store, &loader, &shape_rows, NO_ARGUMENTS);
     load_rows(store, &loader, &known_precedent_rows, ARGUMENTS(cell_number(INT64_MAX), cell_number(INT64_MAX)));
     load_rows(store, &loader, &probe_rows, NO_ARGUMENTS);
-    loader_free(&loader);
+    loader_finish(&loader);
     return store_close_snapshot(store, error);
 }
 
@@ -123,7 +123,7 @@ bool store_load_profiles(struct store *store, struct facts *facts, struct error 
     read_extent(store, extent);
     load_rows(store, &loader, &profile_rows,
               ARGUMENTS(cell_number(extent[1] - PROFILE_MEMORY), cell_number(INT64_MAX)));
-    loader_free(&loader);
+    loader_finish(&loader);
     return store_close_snapshot(store, error);
 }
 

@@ -28,9 +28,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             break;
         loader_add(&loader, kind, row);
     }
+    loader_finish(&loader);
     assess(&report, &facts, site);
     report_free(&report);
-    loader_free(&loader);
     facts_free(&facts);
     return 0;
 }
