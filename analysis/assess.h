@@ -8,6 +8,9 @@
 /* Fills in a zeroed report, which keeps no pointer into `facts` or `site`. Trends and mutes are left unset. */
 void assess(struct report *report, const struct facts *facts, const struct site *site);
 
+/* The same, for less: only the findings, totals and warnings, and with no comparison of what-ifs. */
+void assess_findings(struct report *report, const struct facts *facts, const struct site *site);
+
 enum target_kind {
     TARGET_TLD,    /* is it delegated? */
     TARGET_DOMAIN, /* is it registered, and to which name servers? */

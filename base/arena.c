@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 
-enum { SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 1 << 20, ALIGNMENT = 8 };
+enum { SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 16 << 20, ALIGNMENT = 8 };
 
 struct arena_block {
     struct arena_block *next;
@@ -16,7 +16,7 @@ struct arena_block {
 
 static void add_block(struct arena *arena, size_t least)
 {
-    size_t size = MIN_OF(MAX_OF(arena->bytes, SMALLEST_BLOCK), LARGEST_BLOCK);
+    size_t size = MIN_OF(MAX_OF(arena->bytes / 2, SMALLEST_BLOCK) / ALIGNMENT * ALIGNMENT, LARGEST_BLOCK);
 
     size = MAX_OF(size, least);
     struct arena_block *block = memory_alloc(1, sizeof *block + size);

@@ -1,10 +1,14 @@
 #include "base/memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
+
+enum { HUGE_PAGE = 2 << 20 };
 
 void memory_exhausted(void)
 {
@@ -19,14 +23,25 @@ void *memory_check(void *block)
     return block;
 }
 
+/* Large tables are read at random, so huge pages save both page faults and misses of the TLB. */
+static void *advise(void *block, size_t size)
+{
+    if (size >= HUGE_PAGE) {
+        size_t skipped = (size_t)((uintptr_t)block % (uintptr_t)sysconf(_SC_PAGESIZE));
+
+        madvise((char *)block - skipped, size + skipped, MADV_HUGEPAGE);
+    }
+    return block;
+}
+
 void *memory_alloc(size_t count, size_t size)
 {
-    return memory_check(calloc(count ? count : 1, size));
+    return advise(memory_check(calloc(count ? count : 1, size)), count * size);
 }
 
 void *memory_resize(void *block, size_t count, size_t size)
 {
-    return memory_check(reallocarray(block, count ? count : 1, size));
+    return advise(memory_check(reallocarray(block, count ? count : 1, size)), count * size);
 }
 
 char *memory_strdup(const char *text)

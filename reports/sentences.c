@@ -198,7 +198,7 @@ const char *sentence_inferred_zones(struct arena *arena, const struct document *
             names[count++] = zone->name;
     if (!count)
         return NULL;
-    return arena_printf(arena, "The site itself answers %s.",
+    return arena_printf(arena, "By the traffic, the site itself answers %s.",
                         sentence_list(arena, names, document_cut(document, count, USUAL_ZONES), count));
 }
 

@@ -81,6 +81,7 @@ void assess(struct report *report, const struct facts *facts, const struct site 
 
     study_begin(&study, facts, site);
     study_run(&study);
+    scores_total(&study, &report->totals);
     scores_report(&study, report);
     zones_report(&study, report);
     clients_report(&study, report);
@@ -95,5 +96,17 @@ void assess(struct report *report, const struct facts *facts, const struct site 
         report_tags(report);
     }
     free(baseline);
+    study_free(&study);
+}
+
+void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+{
+    struct study study;
+
+    study_begin(&study, facts, site);
+    study_run(&study);
+    scores_total(&study, &report->totals);
+    findings_report(&study, report);
+    health_report(&study, report);
     study_free(&study);
 }

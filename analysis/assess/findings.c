@@ -333,7 +333,7 @@ static struct report_finding finish(const struct study *study, const struct gath
     struct report_finding finding = {.kind = gathered->kind,
                                      .lookups = gathered->lookups.count,
                                      .names = gathered->names,
-                                     .clients = sketch_estimate(&gathered->clients),
+                                     .clients = clients_count(study, &gathered->clients),
                                      .first = gathered->lookups.first,
                                      .last = gathered->lookups.last};
 

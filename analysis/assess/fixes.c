@@ -8,6 +8,9 @@ enum action { DROP_SUFFIX, MOVE_SUFFIX, REGISTER_DOMAIN, SERVE_LOCALLY, LOWER_ND
 
 enum { MOST_FIXES = 100, MOST_FULL_NAMES = 10, LOWEST_NDOTS = 1, USUAL_NDOTS = 2 };
 
+/* Fewer queries than this do not show that a suffix is unused. */
+enum { LEAST_SAVING = 100 };
+
 struct tried_fix {
     enum action action;
     uint32_t subject; /* a node, or the new ndots */
@@ -86,13 +89,14 @@ static bool still_answers(const struct trial *trial, uint32_t node)
     return false;
 }
 
-static bool still_leaks(const struct study *study, const struct trial *trial)
+static size_t count_leaks(const struct study *study, const struct trial *trial)
 {
+    size_t count = 0;
+
     for (size_t i = 0; i < trial->count; i++)
-        if ((is_suspect(trial, i) || !states_tld_delegated(study, trial->nodes[i])) &&
-            scores_lets_out(&trial->chain[i]) && !is_meant(trial, i))
-            return true;
-    return false;
+        count += scores_lets_out(&trial->chain[i]) && !is_meant(trial, i) &&
+                 (is_suspect(trial, i) || !states_tld_delegated(study, trial->nodes[i]));
+    return count;
 }
 
 static void record(struct trials *trials, struct tried_fix *fix, const struct trial *before, const struct trial *after)
@@ -114,8 +118,12 @@ static void record(struct trials *trials, struct tried_fix *fix, const struct tr
     if (entry->cause && entry->cause != CAUSE_REWRITE &&
         !still_answers(after, entry_candidate(trials->study, entry, entry->answered)))
         fix->wrong_ended += row->lookups.count;
-    if (!entry->cause && entry->leaks != still_leaks(trials->study, after))
-        *(entry->leaks ? &fix->leaks_ended : &fix->leaks_begun) += row->lookups.count;
+    /* A lookup that leaks at two candidates is the better for losing one. */
+    size_t leaks = count_leaks(trials->study, after);
+    if (entry->leaks && leaks < count_leaks(trials->study, before))
+        fix->leaks_ended += row->lookups.count;
+    else if (!entry->leaks && !entry->cause && leaks)
+        fix->leaks_begun += row->lookups.count;
     /* A wrong answer cut the chain short, so the queries sent are the measure, and not the chain meant. */
     steps -= entry->cause ? (double)before->count - entry->shape->count : 0;
     fix->queries_saved += steps * (double)row->queries / entry->shape->count;
@@ -244,7 +252,8 @@ static void try_entry(struct trials *trials, const struct entry *entry)
     struct meant meant;
 
     scores_meant(study, entry, &meant);
-    if (meant.count == 1 && meant.nodes[0] == entry->name && !entry->leaks && !entry->exposure && !entry->cause)
+    if (!meant.count ||
+        (meant.count == 1 && meant.nodes[0] == entry->name && !entry->leaks && entry->exposure == 0 && !entry->cause))
         return;
     trial.entry = entry;
     trial.count = trial.suspects = 0;
@@ -285,7 +294,8 @@ static int compare_fixes(const void *a, const void *b)
 static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, const struct report_totals *totals)
 {
     bool gains = fix->wrong_ended || fix->leaks_ended || fix->risk_removed > 0.001 * totals->risk + 1e-9;
-    bool saves = !fix->broken && fix->queries_saved >= 0.01 * (double)totals->queries && fix->risk_removed > -1e-9;
+    bool saves = !fix->broken && fix->queries_saved >= MAX_OF(0.01 * (double)totals->queries, LEAST_SAVING) &&
+                 fix->risk_removed > -1e-9;
 
     /* The higher ndots is the lesser step, so the lower must do more. */
     if (fix->action == LOWER_NDOTS && fix->subject == LOWEST_NDOTS) {
@@ -294,6 +304,9 @@ static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, co
         if (lesser->wrong_ended == fix->wrong_ended && lesser->queries_saved >= fix->queries_saved)
             return false;
     }
+    /* Nor is the lesser worth naming if it leaves wrong answers that the other ends. */
+    if (fix->action == LOWER_NDOTS && fix_for(trials, LOWER_NDOTS, LOWEST_NDOTS)->wrong_ended > fix->wrong_ended)
+        return false;
     /* To move a suffix is the lesser step, for one that cannot be dropped. */
     if (fix->action == MOVE_SUFFIX) {
         uint32_t drop = interner_find(&trials->keys, (uint32_t[]){DROP_SUFFIX, fix->subject}, 2 * sizeof drop);
@@ -328,7 +341,7 @@ static void word_fix(const struct study *study, const struct tried_fix *fix, str
         break;
     case LOWER_NDOTS:
         out->title = arena_printf(arena, "lower ndots to %" PRIu32, fix->subject);
-        out->detail = "These clients try their search list before names that have dots.";
+        out->detail = "Clients with a higher ndots try their whole search list before a name that has dots.";
         break;
     case USE_FULL_NAME:
         out->title = arena_printf(arena, "use %s for %s", tree_text(&study->tree, fix->full_name, arena), name);
@@ -343,7 +356,7 @@ static struct report_fix finish(const struct study *study, const struct tried_fi
                              .wrong_ended = fix->wrong_ended,
                              .leaks_ended = fix->leaks_ended,
                              .broken = fix->broken,
-                             .clients = sketch_estimate(&fix->clients),
+                             .clients = clients_count(study, &fix->clients),
                              .queries_saved = (int64_t)fix->queries_saved,
                              .time_saved = (int64_t)fix->time_saved};
 
@@ -362,6 +375,7 @@ void fixes_report(const struct study *study, struct report *report)
     size_t full_names = 0;
 
     fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
+    fix_for(&trials, LOWER_NDOTS, LOWEST_NDOTS);
     ACTIVE_ENTRIES(entry, study)
     try_entry(&trials, entry);
     VECTOR_EACH (fix, &trials.fixes) {

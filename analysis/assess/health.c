@@ -116,12 +116,12 @@ static void report_traffic(const struct sums *sums, struct report *report)
 }
 
 /* Clients whose rows were folded are still in the sketches of their names. */
-static uint64_t count_clients(const struct study *study, const struct sums *sums)
+static uint64_t count_clients(const struct study *study)
 {
     uint64_t members[SKETCH_SIZE];
     struct sketch all = {.many = members, .capacity = SKETCH_SIZE};
 
-    if (!sum_of(sums, COUNTER_FOLDED_CLIENTS))
+    if (!study->clients_folded)
         return study->clients.count;
     VECTOR_EACH (row, &study->facts->chains)
         sketch_merge(&all, &row->clients, NULL);
@@ -140,7 +140,7 @@ static void report_totals(const struct study *study, const struct sums *sums, st
     totals->upstream_queries = sum_of(sums, COUNTER_UPSTREAM_QUERIES);
     totals->unanswered = sum_of(sums, COUNTER_UNANSWERED);
     totals->folded_lookups = sum_of(sums, COUNTER_FOLDED_LOOKUPS);
-    totals->clients = count_clients(study, sums);
+    totals->clients = count_clients(study);
     report->observed = (int64_t)MIN_OF(sum_of(sums, COUNTER_OBSERVED), INT64_MAX);
     VECTOR_EACH (row, &study->facts->chains) {
         totals->lookups += row->lookups.count;
@@ -265,9 +265,6 @@ static void report_assumptions(const struct study *study, struct report *report)
             report->local_zones.count
                 ? "Local zones were inferred from the traffic; state them with --local or --import."
                 : "The traffic showed no local zone; state any with --local or --import.";
-    if (report->assumed_owned.count)
-        *VECTOR_ADD(&assumptions) =
-            "Search suffixes and local zones under delegated TLDs are taken to be yours; state yours with --owned.";
     if (report->totals.lookups && !study->site->groups.count)
         *VECTOR_ADD(&assumptions) = arena_printf(arena, "Clients spend %.0f%% of their time at the site (--locality).",
                                                  100 * study->site->locality);

@@ -62,7 +62,7 @@ static void watch(struct watching *watching, uint32_t node, const struct entry *
     uint32_t id = interner_add(&watching->nodes, &node, sizeof node);
     size_t names = watching->names.items.count;
 
-    if (id == watching->all.count)
+    if (id >= watching->all.count)
         VECTOR_ADD(&watching->all)->node = node;
 
     struct watched *watched = &watching->all.at[id];
@@ -109,7 +109,7 @@ static void report_watch(const struct study *study, struct report *report)
                                                     .tld = node->depth == 1,
                                                     .unverified = node->evidence < EVIDENCE_TRAFFIC,
                                                     .names = watched->names,
-                                                    .clients = sketch_estimate(&watched->clients),
+                                                    .clients = clients_count(study, &watched->clients),
                                                     .wrong = watched->wrong};
     }
     interner_free(&watching.nodes);
@@ -238,7 +238,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
             continue;
 
         uint32_t id = interner_add(&names, &entry->name, sizeof entry->name);
-        if (id == changes.count) {
+        if (id >= clients.count) {
             *VECTOR_ADD(&changes) = (struct report_change){.name = tree_text(&study->tree, entry->name, &report->arena),
                                                            .probability_before = before->probability,
                                                            .probability_after = now->probability,
@@ -248,7 +248,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
         }
         sketch_merge(&clients.at[id], &entry->row->clients, &scratch);
         sketch_merge(&all, &entry->row->clients, &scratch);
-        changes.at[id].clients = sketch_estimate(&clients.at[id]);
+        changes.at[id].clients = clients_count(study, &clients.at[id]);
         changes.at[id].lookups += lookups;
         changes.at[id].wrong += wrong;
         what_if->lookups += lookups;
@@ -259,7 +259,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     what_if->asked = true;
     what_if->risk_after = report->totals.risk;
     what_if->names = changes.count;
-    what_if->clients = sketch_estimate(&all);
+    what_if->clients = clients_count(study, &all);
     VECTOR_SORT(&changes, compare_changes);
     MOVE_TO_LIST(&what_if->changes, &changes, &report->arena);
     VECTOR_FREE(&clients);

@@ -139,9 +139,11 @@ static void describe_undelegated(const struct wording *w)
                                      subject == tld ? "the %s %s is a TLD that could be delegated"
                                                     : "the %s %s is under a TLD that could be delegated",
                                      namespace_word(w), name);
-        w->out->advice = w->gathered->leaves
-                             ? "Take it out of the search list. Until then, have the resolver answer it itself."
-                             : "Move its names under a domain that you own, or under .internal.";
+        w->out->advice =
+            w->gathered->leaves
+                ? arena_printf(w->arena, "Take %s out of the search list. Until then, have the resolver answer for it.",
+                               name)
+                : "Move its names under a domain that you own, or under .internal.";
     }
     w->out->verify = study_node(w->study, tld)->evidence == EVIDENCE_TLD_LIST ? PROBE_COMMAND : NULL;
 }
@@ -211,8 +213,8 @@ static void raise_for_credentials(const struct wording *w)
     if (!w->gathered->credential || question || out->kind >= FINDING_RULE_TAIL_MATCH)
         return;
     out->severity = MIN_OF(out->severity + 1, SEVERITY_CRITICAL);
-    out->advice = arena_printf(w->arena, "Whoever answers %s is handed credentials. %s",
-                               text_of(w, w->gathered->credential), out->advice);
+    out->advice = arena_printf(w->arena, "%s Whoever answers %s is handed credentials.", out->advice,
+                               text_of(w, w->gathered->credential));
 }
 
 void wording_describe(const struct study *study, const struct gathered *gathered, struct report_finding *out,

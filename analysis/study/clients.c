@@ -1,4 +1,5 @@
 /* Clients and their profiles: combined across hours and sensors, and grouped. */
+#include "analysis/counter.h"
 #include "analysis/study/study.h"
 
 enum { SAMPLE_CLIENTS = 8 };
@@ -151,6 +152,7 @@ void clients_gather(struct study *study)
         sorted_rows(study, facts->profiles.at, facts->profiles.count, sizeof *row, compare_profile_rows);
     const struct profile_fact *end = row + facts->profiles.count;
 
+    study->clients_folded = facts_total(facts, COUNTER_FOLDED_CLIENTS);
     gather_rows(study);
     VECTOR_EACH (client, &study->clients) {
         const struct client_fact *own = client->row;
@@ -178,6 +180,13 @@ const struct study_client *clients_find(const struct study *study, uint64_t memb
     uint32_t id = interner_find(&study->members, &member, sizeof member);
 
     return id == INDEX_NONE ? NULL : &study->clients.at[study->member_clients.at[id]];
+}
+
+uint64_t clients_count(const struct study *study, const struct sketch *clients)
+{
+    uint64_t estimate = sketch_estimate(clients);
+
+    return study->clients_folded ? estimate : MIN_OF(estimate, MAX_OF(study->clients.count, clients->count));
 }
 
 double clients_locality(const struct study *study, const struct sketch *clients)

@@ -48,7 +48,7 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
         /* Candidates after the answer, which one type went on to, are suspects like those before it. */
         if (out->positive)
             add_candidate(out, entry_candidate(study, entry, entry->answered), false);
-        else if (shape_outcome(shape) == OUTCOME_FAILED)
+        else if (out->count && shape_outcome(shape) == OUTCOME_FAILED)
             out->suspects &= ~(UINT32_C(1) << (out->count - 1));
     }
 }
@@ -167,7 +167,7 @@ static void count_clients(const struct study *study, struct report_name *names)
 
         for (uint32_t i = last[name]; i; i = before[i - 1])
             sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
-        names[name].clients = sketch_estimate(&sum);
+        names[name].clients = clients_count(study, &sum);
     }
     free(last);
     free(before);
@@ -221,13 +221,16 @@ static uint64_t rank_key(const struct report_name *name)
     return key;
 }
 
-static void add_to_totals(struct report_totals *totals, const struct report_name *name)
+void scores_total(const struct study *study, struct report_totals *totals)
 {
-    totals->wrong_names += name->wrong > 0;
-    totals->wrong_lookups += name->wrong;
-    totals->leaking_names += name->leaking && !name->wrong;
-    totals->leaking_lookups += name->leaking;
-    totals->risk += name->risk;
+    totals->names = study->names.count;
+    VECTOR_EACH (name, &study->names) {
+        totals->wrong_names += name->wrong > 0;
+        totals->wrong_lookups += name->wrong;
+        totals->leaking_names += name->leaking && !name->wrong;
+        totals->leaking_lookups += name->leaking;
+        totals->risk += name->importance * name->exposure;
+    }
 }
 
 void scores_report(const struct study *study, struct report *report)
@@ -249,7 +252,6 @@ void scores_report(const struct study *study, struct report *report)
                                         .unverified = figures->unverified,
                                         .folded = figures->folded};
         order[i] = (struct sort_item){rank_key(&names[i]), &names[i]};
-        add_to_totals(&report->totals, &names[i]);
     }
     count_clients(study, names);
     if (study->rulings.count)
@@ -258,5 +260,5 @@ void scores_report(const struct study *study, struct report *report)
     sort_arrange(names, sizeof *names, order, count);
     free(order);
     report->names.at = names;
-    report->names.count = report->totals.names = count;
+    report->names.count = count;
 }

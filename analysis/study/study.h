@@ -83,7 +83,7 @@ struct study {
     const struct site *site;
     bool what_ifs;    /* the site's what-ifs apply */
     bool assumptions; /* local zones and ownership may be read from the traffic */
-    bool zones_inferred, upstream_seen;
+    bool zones_inferred, upstream_seen, clients_folded;
     struct arena arena;
 
     struct tree tree;
@@ -172,6 +172,8 @@ static inline bool entry_is_positive(const struct entry *entry)
 /* clients.c */
 void clients_gather(struct study *study);
 const struct study_client *clients_find(const struct study *study, uint64_t member);
+/* An estimate is held to the number of all clients, where that is known. */
+uint64_t clients_count(const struct study *study, const struct sketch *clients);
 double clients_locality(const struct study *study, const struct sketch *clients);
 void clients_sample(const struct study *study, const struct sketch *clients, struct arena *arena, const char ***out,
                     size_t *count);
@@ -188,7 +190,7 @@ void zones_report(const struct study *study, struct report *report);
 
 /* states.c */
 void states_settle(struct study *study);
-struct standing states_standing(const struct study *study, uint32_t node, enum type_group group);
+struct standing states_standing(const struct study *study, uint32_t id, enum type_group group);
 /* Whether the node's TLD is in the root today, what-ifs apart. */
 bool states_tld_delegated(const struct study *study, uint32_t node);
 /* Whether `node` is the name as given of a lookup that found nothing, and its TLD a slip for a common one. */
@@ -206,6 +208,7 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
 double scores_weight(const struct study *study, const struct entry *entry);
 /* Whether a suspect of this standing lets a name out to strangers. */
 bool scores_lets_out(const struct standing *suspect);
+void scores_total(const struct study *study, struct report_totals *totals);
 void scores_report(const struct study *study, struct report *report);
 
 /* Copies a vector into a LIST of the report, and frees it. */

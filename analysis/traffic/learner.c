@@ -225,11 +225,11 @@ static uint8_t fit_ndots(const struct search_list *list)
     int balance = 0, best_balance = 0;
     uint8_t best = 1;
 
-    for (uint8_t dots = 1; dots < MAX_NDOTS; dots++) {
+    for (size_t dots = 1; dots < MAX_NDOTS; dots++) {
         balance += list->suffix_first[dots] - list->given_first[dots];
         if (balance > best_balance) {
             best_balance = balance;
-            best = dots + 1;
+            best = (uint8_t)(dots + 1);
         }
     }
     return best;

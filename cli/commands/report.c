@@ -135,13 +135,14 @@ static bool read_request(struct request *request, const struct settings *setting
 }
 
 static bool assess_window(struct report *report, struct archive *archive, struct window window, const struct site *site,
+                          void (*judge)(struct report *, const struct facts *, const struct site *),
                           struct error *error)
 {
     struct facts facts = {0};
     bool ok = archive_load(archive, window, &facts, error);
 
     if (ok)
-        assess(report, &facts, site);
+        judge(report, &facts, site);
     facts_free(&facts);
     return ok;
 }
@@ -155,13 +156,13 @@ static bool assess_and_compare(struct report *report, struct comparison *before,
     struct window earlier;
 
     if (!trends_window_before(&earlier, archive->window, archive->now))
-        return assess_window(report, archive, archive->window, site, error);
-    if (!assess_window(report, archive, earlier, site, error))
+        return assess_window(report, archive, archive->window, site, assess, error);
+    if (!assess_window(report, archive, earlier, site, assess_findings, error))
         return false;
     past_report_take(&kept, report, earlier);
     report_free(report);
 
-    bool ok = assess_window(report, archive, archive->window, site, error);
+    bool ok = assess_window(report, archive, archive->window, site, assess, error);
     if (ok)
         *before = trends_compare(report, &kept);
     past_report_free(&kept);

@@ -43,7 +43,7 @@ static void raise_alarms(struct writer *writer)
     facts_merge(&facts, &writer->unwritten);
     if (facts.chains.count)
         store_load_evidence(recorder_store(writer->recorder), &facts, &unused);
-    assess(&report, &facts, writer->site);
+    assess_findings(&report, &facts, writer->site);
     alarms_check_findings(writer->alarms, &report, writer->site, 0);
     alarms_check_feed(writer->alarms, &report);
     report_free(&report);
