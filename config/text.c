@@ -195,13 +195,13 @@ char *text_line(struct text *text)
     return line ? text_trim(line) : NULL;
 }
 
-static bool has_odd_quotes(const char *line)
+/* Whether a cell is still in quotes at the line's end. A quote inside a word or a comment opens none. */
+static bool ends_in_quotes(const char *line, bool open)
 {
-    bool odd = false;
-
-    for (; (line = strchr(line, '"')); line++)
-        odd = !odd;
-    return odd;
+    for (const char *at = line; *at && (open || *at != '#'); at++)
+        if (*at == '"' && (open || at == line || strchr(",;\t\"", at[-1])))
+            open = !open;
+    return open;
 }
 
 char *text_row(struct text *text)
@@ -211,11 +211,9 @@ char *text_row(struct text *text)
     if (!row)
         return NULL;
     row += strspn(row, " ");
-    if (*row == '#')
-        return row;
-    for (bool open = has_odd_quotes(row); open && text->next; text->line++) {
+    for (bool open = ends_in_quotes(row, false); open && text->next; text->line++) {
         text->next[-1] = ' ';
-        open = !has_odd_quotes(strsep(&text->next, "\n"));
+        open = ends_in_quotes(strsep(&text->next, "\n"), true);
     }
     return row;
 }

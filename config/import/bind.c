@@ -74,7 +74,7 @@ static bool end_statement(struct bind *bind, struct error *error)
     bind->builder.current = NULL;
     if (statement_is(ended, "directory") && statement_is(bind->builder.open[bind->builder.depth], "options"))
         bind->import->includes.folder = statement_word(ended, 1);
-    return !statement_is(ended, "include") ||
+    return !ended || !statement_is(ended, "include") ||
            includes_follow(&bind->import->includes, statement_word(ended, 1), ended->origin, parse_file, bind, error);
 }
 

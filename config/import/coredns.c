@@ -50,7 +50,7 @@ static bool end_line(struct corefile *corefile, struct error *error)
     const char *path = statement_word(ended, 1);
 
     corefile->builder.current = NULL;
-    return !statement_is(ended, "import") || find_snippet(corefile, path) ||
+    return !ended || !statement_is(ended, "import") || find_snippet(corefile, path) ||
            includes_follow(&corefile->import->includes, path, ended->origin, parse_file, corefile, error);
 }
 

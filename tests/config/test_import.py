@@ -142,6 +142,7 @@ def test_a_corefile_in_a_config_map(imported):
     "\033[32;1mZoneName   ZoneType\033[0m\na.example  Primary\nb.example  Primary\n",
     "Our zones\nOwner,Zone\n\"Smith, J\",a.example\n,,\nJones,b.example\n",
     "a.example, b.example\n",
+    'a.example  # the 19" rack\nb.example\n',
     "a.example;Primary\nb.example;Primary\n"])
 def test_other_shapes_of_a_list(imported, text):
     assert imported(text)[0] == {"local": ["a.example", "b.example"]}

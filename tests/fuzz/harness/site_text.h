@@ -16,10 +16,12 @@ static inline void require_words(void *context, const char *text)
 static inline struct site *fuzz_site(site_reader_fn *read, const uint8_t *data, size_t size)
 {
     const struct warner warner = {require_words, NULL};
-    struct site *site = site_create();
+    struct site *site = memory_alloc(1, sizeof *site);
     struct text text;
     struct error error;
 
+    /* The whole TLD list would take longer to load than most inputs do. */
+    interner_add_name(&site->tlds, NAME_LITERAL("\3com"));
     if (!text_decode(&text, "db.fuzz.example", data, size, &error) || !read(site, &text, &warner, &error))
         REQUIRE(error.status == STATUS_USAGE && strstr(error.text, "db.fuzz.example"));
     text_free(&text);
