@@ -13,12 +13,17 @@ nodist_libnamesake_a_SOURCES =
 
 BUILT_SOURCES =
 CLEANFILES = $(BUILT_SOURCES)
-EXTRA_DIST = autogen.sh LICENSE README.md data debian/control docs scripts
+EXTRA_DIST = autogen.sh LICENSE README.md debian/control scripts
 check_PROGRAMS =
 
 # Files that are compiled in. FILE.inc holds the bytes of FILE and a closing zero, as an array initializer.
 %.inc: %
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && { od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' && echo 0; } >$@
+
+# Through EXTRA_DIST, these would take along what has been built in the folders of the same names.
+dist-hook:
+	tar -C $(srcdir) -c --exclude='*.[oa]' --exclude='*.so' --exclude='*.fuzz' --exclude=.deps --exclude=.dirstamp \
+	    --exclude=__pycache__ --exclude=tests/unit data docs tests | tar -C $(distdir) -x --skip-old-files
 
 include base/Makefile.inc
 include capture/Makefile.inc

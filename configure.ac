@@ -46,7 +46,7 @@ AC_CHECK_PROG([PROTOC_C], [protoc-c], [protoc-c])
 AS_IF([test -z "$PROTOC_C"], [missing="$missing protobuf-c-compiler"])
 
 AC_ARG_WITH([libtrace],
-    [AS_HELP_STRING([--without-libtrace], [leave out ERF files and libtrace URIs; libtrace 3 is under the GPL])],
+    [AS_HELP_STRING([--without-libtrace], [leave out libtrace URIs; libtrace 3 is under the GPL])],
     [], [with_libtrace=yes])
 AS_IF([test "$with_libtrace" != no], [NEED_LIBRARY([trace], [trace_create], [libtrace3-dev])])
 

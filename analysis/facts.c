@@ -67,7 +67,8 @@ struct table {
 };
 
 /* The row with the key of `row`, made with nothing counted if there is none. */
-static inline void *find_row(struct facts *facts, void *any_table, const void *row, size_t key_size, size_t size)
+__attribute__((always_inline)) static inline void *find_row(struct facts *facts, void *any_table, const void *row,
+                                                            size_t key_size, size_t size)
 {
     struct table table;
 

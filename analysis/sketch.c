@@ -3,6 +3,8 @@
 #include "base/index.h"
 #include "base/memory.h"
 
+enum { FEW = 8 };
+
 /* MurmurHash3's 32-bit finalizer, a bijection. */
 static uint32_t scramble(uint32_t x)
 {
@@ -25,10 +27,10 @@ uint32_t sketch_site_tag(const char *label)
     return label && *label ? XXH32(label, strlen(label), 0) | 1 : 0;
 }
 
-static uint64_t *make_room(struct sketch *sketch, struct arena *arena)
+static uint64_t *make_room(struct sketch *sketch, size_t count, struct arena *arena)
 {
-    if (sketch->count == MAX_OF(sketch->capacity, SKETCH_INLINE) && sketch->count < SKETCH_SIZE) {
-        uint16_t capacity = (uint16_t)MIN_OF(4 * sketch->count, SKETCH_SIZE);
+    if (count > MAX_OF(sketch->capacity, SKETCH_INLINE)) {
+        uint16_t capacity = (uint16_t)MIN_OF(MAX_OF(4 * (size_t)sketch->count, count), SKETCH_SIZE);
         uint64_t *many = arena_alloc(arena, capacity, sizeof *many);
 
         memcpy(many, sketch_members(sketch), sketch->count * sizeof *many);
@@ -59,21 +61,44 @@ void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
             return;
     }
 
-    uint64_t *room = make_room(sketch, arena);
+    uint64_t *room = make_room(sketch, MIN_OF(count + 1, SKETCH_SIZE), arena);
     sketch->count = (uint16_t)MIN_OF(count + 1, SKETCH_SIZE);
     memmove(room + low + 1, room + low, (sketch->count - 1 - low) * sizeof *room);
     room[low] = member;
 }
 
+/* The least members of both, in one pass. */
+static size_t unite(uint64_t out[static SKETCH_SIZE], const struct sketch *a, const struct sketch *b)
+{
+    const uint64_t *x = sketch_members(a), *y = sketch_members(b);
+    size_t count = 0, i = 0, j = 0;
+
+    while (i < a->count && j < b->count && count < SKETCH_SIZE) {
+        uint64_t least = out[count++] = MIN_OF(x[i], y[j]);
+
+        i += x[i] == least;
+        j += y[j] == least;
+    }
+    while (i < a->count && count < SKETCH_SIZE)
+        out[count++] = x[i++];
+    while (j < b->count && count < SKETCH_SIZE)
+        out[count++] = y[j++];
+    return count;
+}
+
 void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *arena)
 {
-    const uint64_t *members = sketch_members(from);
+    uint64_t united[SKETCH_SIZE];
 
-    for (size_t i = 0; i < from->count; i++) {
-        if (into->count == SKETCH_SIZE && members[i] >= into->many[SKETCH_SIZE - 1])
-            return;
-        sketch_add(into, members[i], arena);
+    if (from->count <= FEW) {
+        for (size_t i = 0; i < from->count; i++)
+            sketch_add(into, sketch_members(from)[i], arena);
+        return;
     }
+
+    size_t count = unite(united, into, from);
+    memcpy(make_room(into, count, arena), united, count * sizeof *united);
+    into->count = (uint16_t)count;
 }
 
 uint64_t sketch_estimate(const struct sketch *sketch)

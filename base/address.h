@@ -1,6 +1,7 @@
 /* IP addresses and prefixes. An IPv4 address is held in its IPv4-mapped IPv6 form; a zeroed address means "none". */
 #pragma once
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -23,9 +24,14 @@ struct address_text {
 
 static inline struct address address_from_v4(const uint8_t bytes[static 4])
 {
-    struct address address = {{[10] = 0xff, [11] = 0xff}};
+    /* Built in a register: a copy of what was just stored in pieces stalls the processor. */
+    uint32_t __attribute__((vector_size(16))) words = {0, 0, htobe32(0xffff), 0};
+    uint32_t last;
+    struct address address;
 
-    memcpy(address.bytes + 12, bytes, 4);
+    memcpy(&last, bytes, sizeof last);
+    words[3] = last;
+    memcpy(&address, &words, sizeof address);
     return address;
 }
 

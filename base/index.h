@@ -29,6 +29,12 @@ static inline uint32_t hash_bytes(uint64_t key, const void *data, size_t size)
     return (uint32_t)XXH3_64bits_withSeed(data, size, key);
 }
 
+/* Mixes two words, each of which has been blended with a key of its own. */
+static inline uint64_t hash_pair(uint64_t a, uint64_t b)
+{
+    return XXH3_mul128_fold64(a, b);
+}
+
 /* The next item with `hash`, or INDEX_NONE. `*position` starts as the hash. */
 static inline uint32_t index_next(const struct index *index, uint32_t hash, uint32_t *position)
 {

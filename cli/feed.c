@@ -9,7 +9,7 @@
 #include "base/clock.h"
 #include "base/crew.h"
 
-enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
+enum { MOST_PACKETS = 65536, FEW_PACKETS = 256, LOOK_AHEAD = 1024 };
 
 #define LIVE_LATENCY (50 * MILLISECOND)
 /* A longer silence in a file is taken for a gap in the capture, and not for a quiet link. */
@@ -115,24 +115,37 @@ static void note_time(struct feed *feed, int64_t time)
     feed->now = batch->last = time;
 }
 
-static void take_message(void *context, const struct message *message)
+static struct message_room find_room(void *context)
 {
     struct feed *feed = context;
-    size_t wire_size = feed->options.keep_responses && message->flags & FLAG_RESPONSE ? message->wire_size : 0;
+    size_t most = sizeof(struct name_buffer) + (feed->options.keep_responses ? UINT16_MAX : 0);
 
-    if (feed->batch->count == BATCH_MESSAGES || feed->batch->used + wire_size + NAME_MAX_SIZE > BATCH_BYTES) {
+    if (feed->batch->count == BATCH_MESSAGES || feed->batch->used + most > BATCH_BYTES) {
         make_room(feed);
         note_time(feed, feed->now);
     }
 
     struct batch *batch = feed->batch;
-    struct message *copy = &batch->messages[batch->count++];
-    uint8_t *room = batch->bytes + batch->used;
+    /* The other thread read these lines last, and they are slow to come back. */
+    __builtin_prefetch((char *)&batch->messages[batch->count] + LOOK_AHEAD, 1);
+    __builtin_prefetch((char *)&batch->messages[batch->count] + LOOK_AHEAD + 64, 1);
+    __builtin_prefetch(batch->bytes + batch->used + LOOK_AHEAD, 1);
+    return (struct message_room){&batch->messages[batch->count], (struct name_buffer *)(batch->bytes + batch->used)};
+}
 
-    *copy = *message;
-    copy->qname.wire = message->qname.size ? memcpy(room, message->qname.wire, message->qname.size) : room;
-    copy->wire = wire_size ? memcpy(room + message->qname.size, message->wire, wire_size) : NULL;
-    batch->used += message->qname.size + wire_size;
+static void take_message(void *context, const struct message *decoded)
+{
+    struct feed *feed = context;
+    struct batch *batch = feed->batch;
+    struct message *message = &batch->messages[batch->count++];
+
+    batch->used += offsetof(struct name_buffer, wire) + decoded->qname.size;
+    if (feed->options.keep_responses && decoded->flags & FLAG_RESPONSE) {
+        message->wire = memcpy(batch->bytes + batch->used, decoded->wire, decoded->wire_size);
+        batch->used += decoded->wire_size;
+    } else {
+        message->wire = NULL;
+    }
 }
 
 /* Counters are kept by the minute, so a batch ends with its minute; but not for each of many wild time stamps. */
@@ -196,6 +209,7 @@ struct feed *feed_start(const struct feed_options *options)
     feed->options = *options;
     feed->ring = memory_alloc(options->batches, sizeof *feed->ring);
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
+    decoder_set_rooms(feed->decoder, find_room);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);

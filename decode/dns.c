@@ -41,11 +41,29 @@ static void read_address(struct message *message, struct record *record)
         message->answer = address;
 }
 
+/* Most owners are a pointer to a label of the question, which has been read already. */
+static struct name read_owner(const struct parser *parser, struct record *record, struct name_buffer *buffer)
+{
+    const uint8_t *at = record->owner.at;
+    struct name tail = parser->message->qname;
+
+    if (at[0] == DNS_POINTER && at[1] < DNS_HEADER_SIZE + tail.size) {
+        size_t size = DNS_HEADER_SIZE + tail.size - at[1];
+
+        while (tail.size > size)
+            tail = name_parent(tail);
+        if (tail.size == size)
+            return tail;
+    }
+    return records_name(&parser->records, &record->owner, buffer);
+}
+
 static bool owner_is_qname(const struct parser *parser, struct record *record)
 {
-    struct name_buffer owner;
+    struct name_buffer buffer;
+    struct name owner = read_owner(parser, record, &buffer);
 
-    return name_equal(records_name(&parser->records, &record->owner, &owner), parser->message->qname);
+    return owner.wire == parser->message->qname.wire || name_equal(owner, parser->message->qname);
 }
 
 static void read_alias(const struct parser *parser, struct record *record)
@@ -89,8 +107,8 @@ static void read_signature(const struct parser *parser, struct record *record)
 static void read_zone(const struct parser *parser, struct record *record)
 {
     struct name_buffer buffer;
-    struct name zone = records_name(&parser->records, &record->owner, &buffer);
-    bool encloses = name_is_under(parser->message->qname, zone);
+    struct name zone = read_owner(parser, record, &buffer);
+    bool encloses = zone.wire != buffer.wire || name_is_under(parser->message->qname, zone);
 
     parser->message->zone_labels = encloses ? (uint8_t)name_labels(zone) : LABELS_UNKNOWN;
 }

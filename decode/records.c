@@ -1,31 +1,35 @@
 #include "decode/records.h"
 
-enum { POINTER = 0xc0 };
+#include "base/memory.h"
 
-/* Lower-cases the ASCII letters of eight bytes. Label lengths are below 'A', so whole runs of labels can pass. */
-static inline void fold_word(uint8_t *to, const uint8_t *from)
+enum { BLOCK = 16 };
+
+/* Lower-cases the ASCII letters of a block. Label lengths are below 'A', so whole runs of labels can pass. */
+static inline void fold_block(uint8_t *to, const uint8_t *from)
 {
-    const uint64_t ones = UINT64_MAX / 0xff;
-    uint64_t word;
+    uint8_t __attribute__((vector_size(BLOCK))) bytes;
 
-    memcpy(&word, from, sizeof word);
-
-    uint64_t low = word & 0x7f * ones;
-    uint64_t upper = (low + (0x80 - 'A') * ones) & ~(low + (0x7f - 'Z') * ones) & ~word & 0x80 * ones;
-    word |= upper >> 2;
-    memcpy(to, &word, sizeof word);
+    memcpy(&bytes, from, BLOCK);
+    bytes |= (__typeof__(bytes))(bytes - 'A' <= 'Z' - 'A') & 0x20;
+    memcpy(to, &bytes, BLOCK);
 }
 
-static inline void fold(uint8_t *to, const uint8_t *from, size_t size)
+/* May read and write up to `most` bytes. Most names take two blocks, whatever their size, and so no branch is missed.
+ */
+static inline void fold(uint8_t *to, const uint8_t *from, size_t size, size_t most)
 {
-    if (size < 8) {
+    size_t last = MIN_OF(MAX_OF(size, 2 * (size_t)BLOCK), most);
+
+    if (last < BLOCK) {
         for (size_t i = 0; i < size; i++)
             to[i] = from[i] >= 'A' && from[i] <= 'Z' ? from[i] | 0x20 : from[i];
         return;
     }
-    for (size_t at = 0; at < size - 8; at += 8)
-        fold_word(to + at, from + at);
-    fold_word(to + size - 8, from + size - 8);
+    last -= BLOCK;
+    fold_block(to, from);
+    for (size_t at = BLOCK; at < last; at += BLOCK)
+        fold_block(to + at, from + at);
+    fold_block(to + last, from + last);
 }
 
 /* The size of the labels before a zero or a pointer, or SIZE_MAX if neither comes whole. */
@@ -35,7 +39,7 @@ static inline size_t run_size(const uint8_t *at, size_t left)
 
     while (size < left && at[size] - 1U < NAME_MAX_LABEL)
         size += at[size] + (size_t)1;
-    if (size >= left || size > NAME_MAX_SIZE || (at[size] && (at[size] < POINTER || size + 1 == left)))
+    if (size >= left || size > NAME_MAX_SIZE || (at[size] && (at[size] < DNS_POINTER || size + 1 == left)))
         return SIZE_MAX;
     return size;
 }
@@ -43,7 +47,7 @@ static inline size_t run_size(const uint8_t *at, size_t left)
 /* Where a pointer leads, or NULL. It must lead back from the run that it ends, so that no loop is possible. */
 static inline const uint8_t *follow(const struct records *records, const uint8_t *run, const uint8_t *pointer)
 {
-    ptrdiff_t offset = (pointer[0] & ~POINTER) << 8 | pointer[1];
+    ptrdiff_t offset = (pointer[0] & ~DNS_POINTER) << 8 | pointer[1];
 
     return offset >= DNS_HEADER_SIZE && offset < run - records->message.at ? records->message.at + offset : NULL;
 }
@@ -58,7 +62,7 @@ struct name records_name(const struct records *records, struct cursor *in, struc
 
         if (size > NAME_MAX_SIZE - total)
             break;
-        fold(out->wire + total, run, size);
+        fold(out->wire + total, run, size, MIN_OF((size_t)(records->message.end - run), sizeof out->wire - total));
         total += size;
         if (!jumps)
             in->at += size + (run[size] ? 2 : 1);

@@ -4,7 +4,7 @@
 #include "base/cursor.h"
 #include "base/name.h"
 
-enum { DNS_HEADER_SIZE = 12, CLASS_IN = 1 };
+enum { DNS_HEADER_SIZE = 12, DNS_POINTER = 0xc0, CLASS_IN = 1 };
 
 enum section { SECTION_ANSWER, SECTION_AUTHORITY, SECTION_ADDITIONAL, SECTION_END };
 

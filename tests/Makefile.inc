@@ -3,7 +3,7 @@ check_PROGRAMS += tests/unit
 tests_unit_SOURCES =
 tests_unit_CFLAGS = -std=c11 -pthread -Wall -Wextra $(WERROR) $(CRITERION_CFLAGS) -DSOURCE_DIR='"$(abs_srcdir)"'
 tests_unit_LDADD = $(LDADD) $(CRITERION_LIBS)
-EXTRA_DIST += pytest.ini tests
+EXTRA_DIST += pytest.ini
 
 tests_unit_SOURCES += tests/base/address_test.c tests/base/index_test.c tests/base/name_test.c tests/base/sort_test.c
 

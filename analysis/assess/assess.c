@@ -34,7 +34,7 @@ static void report_rules(const struct study *study, struct report *report)
     struct arena *arena = &report->arena;
     const char *file = "";
 
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
         count_hits(study, &hits, entry, entry->name);
@@ -99,14 +99,26 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     study_free(&study);
 }
 
-void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+static void assess_briefly(struct report *report, const struct facts *facts, const struct site *site, bool names)
 {
     struct study study;
 
     study_begin(&study, facts, site);
     study_run(&study);
     scores_total(&study, &report->totals);
+    if (names)
+        scores_report(&study, report);
     findings_report(&study, report);
     health_report(&study, report);
     study_free(&study);
+}
+
+void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+{
+    assess_briefly(report, facts, site, false);
+}
+
+void assess_names(struct report *report, const struct facts *facts, const struct site *site)
+{
+    assess_briefly(report, facts, site, true);
 }

@@ -140,7 +140,7 @@ static uint32_t name_behind(const struct study *study, uint32_t node)
 
     if (study_node(study, node)->figures)
         return node;
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         for (size_t i = 0; i < entry->shape->count && !entry->earlier; i++)
             if (entry_candidate(study, entry, i) == node &&
                 (!best || entry->row->lookups.count > best->row->lookups.count))
@@ -159,7 +159,7 @@ static void explain_name(struct explanation *out, const struct study *study, uin
     const struct figures *figures = &study->names.at[study_node(study, node)->figures - 1];
     VECTOR(struct explained_chain) chains = {0};
 
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         if (entry->name == node && !entry->earlier)
             *VECTOR_ADD(&chains) = explain_entry(study, entry, &out->arena);
     VECTOR_SORT(&chains, compare_chains);

@@ -82,8 +82,7 @@ static void gather_wrong_answer(struct gathering *gathering, const struct entry 
     else if (entry->cause == CAUSE_COLLISION)
         gather(gathering, FINDING_ACTIVE_COLLISION, entry->name, entry);
     else
-        gather(gathering, FINDING_NXDOMAIN_REWRITE,
-               (uint32_t)(study_find_server(study, &entry->shape->server) - study->servers.at), entry);
+        gather(gathering, FINDING_NXDOMAIN_REWRITE, entry->server, entry);
 }
 
 /* The search suffix or local zone that a candidate stands for: the highest, since it is one cause. */
@@ -199,7 +198,7 @@ static void gather_step(struct gathering *gathering, const struct entry *entry, 
         gather_namespace(gathering, namespace, entry, step);
     else if (!(entry->cause && step == entry->answered))
         gather_bare_name(gathering, entry, step);
-    if (study_has(study, node, NODE_LOCAL) && study_find_server(study, &entry->shape->server)->outside &&
+    if (study_has(study, node, NODE_LOCAL) && entry_server(study, entry)->outside &&
         is_misdirected(study, node, &entry->shape->server)) {
         struct gathered *gathered = gather(gathering, FINDING_LOCAL_LEAK, zone_of(study, node), entry);
 
@@ -408,8 +407,7 @@ void findings_report(const struct study *study, struct report *report)
 
     gather_upstream(&gathering);
     bool misdirected = gathering.all.count;
-    ACTIVE_ENTRIES(entry, study)
-    {
+    ACTIVE_ENTRIES_EACH (entry, study) {
         gather_entry(&gathering, entry);
         if (misdirected)
             blame_clients(&gathering, entry);

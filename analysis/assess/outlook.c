@@ -85,8 +85,7 @@ static void report_watch(const struct study *study, struct report *report)
 {
     struct watching watching = {0};
 
-    ACTIVE_ENTRIES(entry, study)
-    {
+    ACTIVE_ENTRIES_EACH (entry, study) {
         for (size_t i = 0; i < entry->shape->count; i++) {
             uint32_t node = entry_candidate(study, entry, i);
             bool open = is_open(study, entry, i), local = study_has(study, node, NODE_LOCAL);
@@ -101,7 +100,7 @@ static void report_watch(const struct study *study, struct report *report)
     VECTOR_SORT(&watching.all, compare_watched);
     report->watch.count = MIN_OF(watching.all.count, MOST_WATCHED);
     report->watch.at = arena_alloc(&report->arena, report->watch.count, sizeof *report->watch.at);
-    for (size_t i = 0; i < report->watch.count; i++) {
+    for (size_t i = 0; i < watching.all.count && i < MOST_WATCHED; i++) {
         const struct watched *watched = &watching.all.at[i];
         const struct node *node = study_node(study, watched->node);
 
@@ -228,8 +227,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     struct sketch all = {0};
     struct arena scratch = {0};
 
-    ACTIVE_ENTRIES(entry, study)
-    {
+    ACTIVE_ENTRIES_EACH (entry, study) {
         const struct figures *now = study_figures(study, entry);
         const struct baseline *before = &baseline[entry->name];
         uint64_t lookups = entry->row->lookups.count, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;

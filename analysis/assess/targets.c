@@ -86,8 +86,8 @@ void assess_targets(struct probe_targets *targets, const struct facts *facts, co
     study_run(&study);
 
     struct aim *aims = memory_alloc(study.tree.nodes.count, sizeof *aims);
-    ACTIVE_ENTRIES(entry, &study)
-    aim_at_entry(&study, aims, entry);
+    ACTIVE_ENTRIES_EACH (entry, &study)
+        aim_at_entry(&study, aims, entry);
     for (uint32_t id = 1; id < study.tree.nodes.count; id++)
         if (study_has(&study, id, NODE_SUFFIX | NODE_ZONE))
             aim_at_namespace(&study, aims, id, 0);

@@ -85,7 +85,7 @@ static void find_lies(struct study *study)
 {
     struct answer_table table = {0};
 
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (!may_be_rewritten(study, entry))
             continue;
 
@@ -109,10 +109,10 @@ void causes_find_rewrites(struct study *study)
     find_lies(study);
     VECTOR_EACH (server, &study->servers)
         any |= server->lies.count > 0;
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (!any || !has_plain_answer(entry))
             continue;
-        VECTOR_EACH (lie, &study_find_server(study, &entry->shape->server)->lies)
+        VECTOR_EACH (lie, &entry_server(study, entry)->lies)
             if (address_equal(lie, &entry->row->answer))
                 entry->cause = CAUSE_REWRITE;
     }
@@ -173,7 +173,7 @@ static void find_hidden_suffixes(struct study *study)
 {
     struct answer_table table = {0};
 
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         uint32_t suffix = is_lone_answer(entry) ? suffix_after_real_name(study, entry->name) : NO_NODE;
 
         if (suffix == NO_NODE || study_has(study, suffix, NODE_SUFFIX) || address_is_loopback(&entry->row->answer))
@@ -193,7 +193,7 @@ static void find_hidden_suffixes(struct study *study)
 /* Reads a lone candidate such as www.example.com.corp.example as the real name, where what follows is a suffix. */
 static void reread_lone_answers(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         uint32_t suffix = is_lone_answer(entry) ? suffix_after_real_name(study, entry->name) : NO_NODE;
         struct name whole = facts_name(study->facts, entry->row->name);
         struct name_buffer head;
@@ -219,7 +219,7 @@ static bool repeats_suffix(const struct study *study, const struct entry *entry,
 /* Browser probes are evidence here, idle as they are: nothing but a wildcard answers them. */
 static void gather_wildcard_evidence(struct study *study, struct answer_table *table)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         uint32_t suffix =
             has_plain_answer(entry) && !entry->cause ? entry_suffix(study, entry, answered_node(study, entry)) : ROOT;
 
@@ -241,7 +241,7 @@ static void gather_wildcard_evidence(struct study *study, struct answer_table *t
 
 static void note_denials(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         for (size_t i = 0; i < entry->shape->count && study_node(study, entry->name)->depth == 1; i++) {
             uint32_t suffix = study_node(study, entry_candidate(study, entry, i))->parent;
 
@@ -300,7 +300,7 @@ static bool is_sound(const struct study *study, const struct entry *entry)
 /* Notes, at each candidate outside the site that a lookup went past to its answer, which lookup that was. */
 static void note_precedents(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (!shape_is_precedent(entry->shape) || !is_sound(study, entry))
             continue;
         for (size_t i = 0; i < entry->answered; i++) {
@@ -321,7 +321,7 @@ static void note_precedents(struct study *study)
 /* Notes each name as given that a local suffix makes a name with data of, and which entry shows it. */
 static void note_local_data(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         uint32_t node = has_plain_answer(entry) && !entry->cause ? answered_node(study, entry) : ROOT;
 
         if (!study_has(study, node, NODE_LOCAL) || !study_node(study, node)->private_data)
@@ -485,7 +485,7 @@ void causes_find(struct study *study)
     find_wildcards(study);
     note_precedents(study);
     note_local_data(study);
-    ACTIVE_ENTRIES(entry, study)
-    if (entry_is_positive(entry))
-        entry->cause = (uint8_t)cause_of(study, entry);
+    ACTIVE_ENTRIES_EACH (entry, study)
+        if (entry_is_positive(entry))
+            entry->cause = (uint8_t)cause_of(study, entry);
 }

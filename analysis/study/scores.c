@@ -112,7 +112,7 @@ void scores_settle(struct study *study)
 {
     study->busiest = 1;
 
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
 
@@ -164,10 +164,16 @@ static void count_clients(const struct study *study, struct report_name *names)
     for (size_t name = 0; name < study->names.count; name++) {
         uint64_t members[SKETCH_SIZE];
         struct sketch sum = {.many = members, .capacity = SKETCH_SIZE};
+        const struct sketch *clients = &sum;
 
-        for (uint32_t i = last[name]; i; i = before[i - 1])
-            sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
-        names[name].clients = clients_count(study, &sum);
+        if (name + 8 < study->names.count)
+            __builtin_prefetch(&study->entries.at[last[name + 8] - 1].row->clients);
+        if (before[last[name] - 1])
+            for (uint32_t i = last[name]; i; i = before[i - 1])
+                sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
+        else
+            clients = &study->entries.at[last[name] - 1].row->clients;
+        names[name].clients = clients_count(study, clients);
     }
     free(last);
     free(before);
@@ -183,7 +189,7 @@ static const char *tag_of(const struct study *study, uint32_t node)
 /* A name takes its own rule's tag, or else that of a candidate. */
 static void tag_names(const struct study *study, struct report_name *names, struct arena *arena)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
 

@@ -95,7 +95,7 @@ static void sight_step(struct study *study, const struct entry *entry, size_t i)
     if (step->result > RESULT_NXDOMAIN || step->marks & (STEP_BLOCKED | STEP_AUTOPATH) ||
         (entry->cause == CAUSE_REWRITE && i == entry->answered))
         return;
-    if ((node->flags & NODE_LOCAL && !study_find_server(study, &entry->shape->server)->outside) || own) {
+    if ((node->flags & NODE_LOCAL && !entry_server(study, entry)->outside) || own) {
         set_private(node, state, group);
         return;
     }
@@ -147,7 +147,7 @@ static void sight_upstream(struct study *study, const struct upstream_fact *row,
 
 static void sight_traffic(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         if (entry->shape->marks & SHAPE_FOLDED)
             sight_folded(study, entry);
         else

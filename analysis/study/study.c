@@ -88,6 +88,7 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
     const struct shape *shape = facts_shape(study->facts, row->shape);
     struct name name = facts_name(study->facts, row->name);
     uint32_t given = cached_node(study, &cache->names[row->name], name);
+    const struct server *server = study_server(study, &shape->server);
 
     *VECTOR_ADD(&study->entries) = (struct entry){.row = row,
                                                   .shape = shape,
@@ -95,6 +96,7 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
                                                   .candidates = (uint32_t)study->candidates.count,
                                                   .meant = NO_NODE,
                                                   .before = INDEX_NONE,
+                                                  .server = (uint32_t)(server - study->servers.at),
                                                   .answered = (uint8_t)shape_answered(shape),
                                                   .earlier = earlier};
     for (size_t i = 0; i < shape->count; i++) {
@@ -106,6 +108,20 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
     }
 }
 
+/* From a row to its name is three steps, and each is sent for before the next. */
+static void look_ahead(const struct study *study, const struct node_cache *cache, const struct sort_item *order,
+                       size_t left)
+{
+    if (left <= 12)
+        return;
+
+    const struct chain_fact *near = order[4].item, *far = order[8].item;
+    __builtin_prefetch(order[12].item);
+    __builtin_prefetch(&cache->names[far->name]);
+    __builtin_prefetch(&study->facts->names.items.at[far->name]);
+    __builtin_prefetch(facts_name(study->facts, near->name).wire);
+}
+
 static void add_entries(struct study *study, struct node_cache *cache, const struct chain_fact *rows, size_t count)
 {
     struct sort_item *order = memory_alloc(count, sizeof *order);
@@ -114,8 +130,7 @@ static void add_entries(struct study *study, struct node_cache *cache, const str
         order[i] = (struct sort_item){(uint64_t)rows[i].lookups.last, &rows[i]};
     sort_items(order, count, compare_chains, (void *)study->facts);
     for (size_t i = 0; i < count; i++) {
-        if (i + 8 < count)
-            __builtin_prefetch(order[i + 8].item);
+        look_ahead(study, cache, order + i, count - i);
         add_entry(study, cache, order[i].item, rows == study->facts->precedents.at);
     }
     free(order);

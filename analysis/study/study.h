@@ -21,12 +21,13 @@ struct entry {
     uint32_t candidates; /* where the nodes of its steps start in study.candidates */
     uint32_t meant;      /* after a wrong answer: the node that should have answered, or NO_NODE for none */
     uint32_t before;     /* and the entry that shows the chain as it used to be, or INDEX_NONE */
-    double probability, exposure;
+    uint32_t server;
     uint8_t answered; /* shape_answered() */
     uint8_t cause;
     bool earlier; /* a precedent from before the window: evidence only */
     bool idle;    /* a browser's probe, ignored by a rule, or sent to no resolver: neither scored nor a finding */
     bool leaks;
+    double probability, exposure;
 };
 
 /* What is gathered about the few nodes that may be a suffix, a zone or the site of a collision. */
@@ -164,10 +165,33 @@ static inline bool entry_is_positive(const struct entry *entry)
     return entry->answered < entry->shape->count;
 }
 
+static inline struct server *entry_server(const struct study *study, const struct entry *entry)
+{
+    return &study->servers.at[entry->server];
+}
+
+/* Rows and nodes lie in another order than the entries, so those of a later entry are sent for. */
+static inline bool entries_go_on(const struct study *study, const struct entry *entry)
+{
+    enum { AHEAD = 8 };
+    size_t left = entry ? study->entries.count - (size_t)(entry - study->entries.at) : 0;
+
+    if (left > AHEAD) {
+        __builtin_prefetch(&entry[AHEAD].row->lookups);
+        __builtin_prefetch(&entry[AHEAD].row->clients);
+        __builtin_prefetch(&study_node(study, entry[AHEAD].name)->flags);
+        __builtin_prefetch(&study_node(study, entry_candidate(study, &entry[AHEAD], 0))->flags);
+    }
+    return left;
+}
+
+#define ENTRIES_EACH(item, study)                                                                                      \
+    for (struct entry * (item) = (study)->entries.at; entries_go_on(study, item); (item)++)
+
 /* The entries of the window that are scored. */
-#define ACTIVE_ENTRIES(entry, study)                                                                                   \
-    VECTOR_EACH (entry, &(study)->entries)                                                                             \
-        if (!(entry)->earlier && !(entry)->idle)
+#define ACTIVE_ENTRIES_EACH(item, study)                                                                               \
+    ENTRIES_EACH (item, study)                                                                                         \
+        if (!(item)->earlier && !(item)->idle)
 
 /* clients.c */
 void clients_gather(struct study *study);

@@ -42,7 +42,7 @@ static void mark_special_names(struct study *study)
 
 static void weigh_server(struct study *study, const struct entry *entry)
 {
-    struct server *server = study_server(study, &entry->shape->server);
+    struct server *server = entry_server(study, entry);
 
     server->lookups += entry->row->lookups.count;
     for (const struct step *step = entry->shape->steps; step < entry->shape->steps + entry->shape->count; step++) {
@@ -63,7 +63,7 @@ static void weigh_servers(struct study *study)
 {
     uint64_t busiest = 0;
 
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         weigh_server(study, entry);
     VECTOR_EACH (server, &study->servers)
         busiest = MAX_OF(busiest, server->lookups);
@@ -95,8 +95,8 @@ bool zones_is_own_answer(const struct study *study, const struct entry *entry, s
         return false;
 
     /* Some resolvers pass on the mark of whoever they asked. */
-    const struct server *server = study_find_server(study, &entry->shape->server);
-    return server && !server->outside && (server->answers < 10 || 10 * server->own_answers < 3 * server->answers);
+    const struct server *server = entry_server(study, entry);
+    return !server->outside && (server->answers < 10 || 10 * server->own_answers < 3 * server->answers);
 }
 
 bool zones_step_leaves(const struct study *study, const struct entry *entry, size_t step)
@@ -143,9 +143,9 @@ static void mark_cut(struct study *study, uint32_t node, uint8_t zone_labels)
 
 static bool went_to_no_resolver(const struct study *study, const struct entry *entry)
 {
-    const struct server *server = study_find_server(study, &entry->shape->server);
+    const struct server *server = entry_server(study, entry);
 
-    return server && server->declined && !server->recursive && !server->serves_site &&
+    return server->declined && !server->recursive && !server->serves_site &&
            !site_is_resolver(study->site, &server->address);
 }
 
@@ -156,7 +156,7 @@ static void mark_suffixes_and_cuts(struct study *study)
     VECTOR_EACH (client, &study->clients)
         for (size_t i = 0; i < client->profile_count; i++)
             mark_profile(study, &client->profiles[i]);
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         entry->idle = went_to_no_resolver(study, entry);
         if (entry->idle)
             continue;
@@ -236,10 +236,10 @@ static bool goes_outside(const struct study *study, const struct upstream_fact *
 
 static void gather_zone_evidence(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
             note_inside_evidence(study, entry, i);
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
             note_outside_evidence(study, entry, i);
     for (size_t i = 0; i < study->upstream.count; i++) {
@@ -344,9 +344,9 @@ static void mark_idle_entries(struct study *study)
 {
     uint8_t *times_asked = memory_alloc(study->tree.nodes.count, 1);
 
-    VECTOR_EACH (entry, &study->entries)
+    ENTRIES_EACH (entry, study)
         times_asked[entry->name] = (uint8_t)MIN_OF(times_asked[entry->name] + entry->row->lookups.count, UINT8_MAX);
-    VECTOR_EACH (entry, &study->entries) {
+    ENTRIES_EACH (entry, study) {
         entry->idle |=
             entry->shape->marks & SHAPE_PROBE && (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
         entry->idle |= study_has(study, entry->name, NODE_IGNORED);

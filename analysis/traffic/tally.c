@@ -21,7 +21,7 @@ struct tally {
     /* Straight from a lookup to its row, by a digest of 64 bits: half is the hash, and half is checked in `proofs`. */
     struct index shortcuts;
     VECTOR(uint32_t) proofs; /* by row */
-    uint64_t digest_key;
+    uint64_t digest_keys[3];
     struct folder *folder;
     const struct pseudonym_key *key;
     size_t budget;
@@ -38,7 +38,8 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 
     tally->folder = folder_create(budget / 2 / BYTES_PER_NAME);
     tally->budget = budget;
-    tally->digest_key = random_u64();
+    for (size_t i = 0; i < COUNT_OF(tally->digest_keys); i++)
+        tally->digest_keys[i] = random_u64();
     tally->key = key;
     facts_text_id(&tally->facts, ""); /* number 0, the site label of every row */
     return tally;
@@ -142,7 +143,7 @@ static uint32_t folded_shape(struct tally *tally, const struct shape *shape, siz
 struct pending {
     struct address client;
     uint64_t digest; /* of its bucket, name and shape */
-    uint32_t shape, row;
+    uint32_t client_hash, row;
 };
 
 /* The row of a lookup that has no shortcut yet. */
@@ -161,7 +162,7 @@ static struct chain_fact *find_row(struct tally *tally, const struct lookup *loo
                           is_precious(shape), folded);
     key.shape = *folded
                     ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, key.name)))
-                    : pending->shape;
+                    : facts_shape_id(&tally->facts, shape);
 
     struct chain_fact *row = facts_add_chain(&tally->facts, &key);
     uint32_t number = (uint32_t)(row - tally->facts.chains.at);
@@ -196,10 +197,11 @@ static void count_lookup(struct tally *tally, const struct lookup *lookup, const
         .wasted_queries = lookup->wasted_queries,
         .wasted_time = (uint64_t)lookup->wasted_time,
         .answer = tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer,
-        .clients = {.few = {sketch_member(sketch_hash(&pending->client), 0)}, .count = 1},
+        .clients = {.few = {sketch_member(pending->client_hash, 0)}, .count = 1},
     };
     bool folded = false;
-    bool known = pending->row != INDEX_NONE && tally->proofs.at[pending->row] == pending->digest >> 32;
+    bool known = pending->row != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL &&
+                 tally->proofs.at[pending->row] == pending->digest >> 32;
 
     chain_fact_merge(known ? &tally->facts.chains.at[pending->row] : find_row(tally, lookup, pending, &folded), &once,
                      &tally->facts.arena);
@@ -210,18 +212,34 @@ static void count_lookup(struct tally *tally, const struct lookup *lookup, const
     count_client(tally, lookup, &pending->client, folded);
 }
 
-static struct pending prepare(struct tally *tally, const struct lookup *lookup)
+static uint64_t digest_of(const struct tally *tally, const struct lookup *lookup)
 {
-    struct pending pending = {.client = disguise(tally, &lookup->client), .shape = INDEX_NONE};
+    const struct shape *shape = &lookup->shape;
+    const uint64_t *keys = tally->digest_keys;
+    uint64_t server[2];
 
-    if (tally->pressure < PRESSURE_CRITICAL)
-        pending.shape = facts_shape_id(&tally->facts, &lookup->shape);
-    pending.digest =
-        XXH3_64bits_withSeed(lookup->name.wire, lookup->name.size,
-                             tally->digest_key ^ ((uint64_t)(lookup->time / BUCKET_SPAN) << 32 | pending.shape) *
-                                                     UINT64_C(0x9e3779b97f4a7c15));
-    index_prefetch(&tally->shortcuts, (uint32_t)pending.digest);
-    return pending;
+    memcpy(server, &shape->server, sizeof server);
+
+    uint64_t digest = hash_pair(server[0] ^ keys[0], server[1] ^ keys[1]);
+    digest = hash_pair(digest,
+                       ((uint64_t)(lookup->time / BUCKET_SPAN) << 16 | shape->group * 256U | shape->marks) ^ keys[2]);
+    for (const struct step *step = shape->steps; step < shape->steps + shape->count; step++) {
+        uint32_t outcome;
+
+        memcpy(&outcome, &step->result, sizeof outcome);
+        digest = hash_pair(digest, outcome ^ keys[2]);
+        if (step->suffix.size)
+            digest = XXH3_64bits_withSeed(step->suffix.wire, step->suffix.size, digest);
+    }
+    return XXH3_64bits_withSeed(lookup->name.wire, lookup->name.size, digest);
+}
+
+static void prepare(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
+{
+    pending->client = disguise(tally, &lookup->client);
+    pending->client_hash = sketch_hash(&pending->client);
+    pending->digest = digest_of(tally, lookup);
+    index_prefetch(&tally->shortcuts, (uint32_t)pending->digest);
 }
 
 static void prefetch_row(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
@@ -245,12 +263,12 @@ void tally_lookups(struct tally *tally, const struct lookup *const *lookups, siz
 
         stride = MIN_OF(count, STRIDE);
         for (size_t i = 0; i < stride; i++)
-            pending[i] = prepare(tally, lookups[i]);
+            prepare(tally, lookups[i], &pending[i]);
         for (size_t i = 0; i < stride; i++)
             prefetch_row(tally, lookups[i], &pending[i]);
         for (size_t i = 0; i < stride; i++)
             if (pending[i].row != INDEX_NONE)
-                sketch_prefetch(&tally->facts.chains.at[pending[i].row].clients, sketch_hash(&pending[i].client));
+                sketch_prefetch(&tally->facts.chains.at[pending[i].row].clients, pending[i].client_hash);
         for (size_t i = 0; i < stride; i++)
             count_lookup(tally, lookups[i], &pending[i]);
     }

@@ -145,8 +145,7 @@ static size_t retire(struct tracker *tracker, struct episode *episode, const str
     size_t count = 0;
 
     for (size_t step = 0; step < walk->count; step++) {
-        STEP_EACH(i, &tracker->reading, walk->steps[step])
-        {
+        STEP_EACH (i, &tracker->reading, walk->steps[step]) {
             struct exchange *exchange = &episode->exchanges[i];
 
             exchange->flags |= EXCHANGE_DONE;

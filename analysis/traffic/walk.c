@@ -73,8 +73,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 {
     struct step_state state = {.sequential = true, .result = RESULT_SILENCE};
 
-    STEP_EACH(i, reader->reading, first)
-    {
+    STEP_EACH (i, reader->reading, first) {
         const struct exchange *exchange = &reader->exchanges[i];
         bool answered = exchange->flags & EXCHANGE_ANSWERED, in_time = answered && exchange->answered <= other->start;
         int64_t event = last_event_by(exchange, other->start);
@@ -360,7 +359,8 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         return move;
 
     /* Behind a shared address, and where the gap proves little, the habits of the library must decide. */
-    bool unlike = (reader->reading->count > 1 || move.gap > UNPROVEN_GAP) && !state.positive && !has_same_habits(reader, walk->steps[walk->count - 1], exchange);
+    bool unlike = (reader->reading->count > 1 || move.gap > UNPROVEN_GAP) && !state.positive &&
+                  !has_same_habits(reader, walk->steps[walk->count - 1], exchange);
     if (unlike && move.gap > UNPROVEN_GAP && !reader->lossy && state.count <= 2 && learner_is_mature(reader->learner) &&
         !learner_has_one_list(reader->learner))
         return move;
@@ -456,8 +456,7 @@ static const struct exchange *read_step(const struct reading *reading, const str
 {
     const struct exchange *best = &episode->exchanges[first];
 
-    STEP_EACH(i, reading, first)
-    {
+    STEP_EACH (i, reading, first) {
         *queries += episode->exchanges[i].queries;
         if (precedence(&episode->exchanges[i]) < precedence(best))
             best = &episode->exchanges[i];

@@ -113,7 +113,7 @@ static void *assess_facts(void *argument)
 {
     struct replay *replay = argument;
 
-    assess(&replay->report, &replay->facts, replay->site);
+    assess_names(&replay->report, &replay->facts, replay->site);
     return NULL;
 }
 

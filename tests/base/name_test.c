@@ -40,7 +40,8 @@ Test(name, faults_are_named)
         {"a b", "a space"},
         {"a\\", "backslash"},
         {"a\\256", "backslash"},
-        {"\xff.example", "not an international name"},
+        {"\xff.example", "not UTF-8"},
+        {"-\xc3\xa9.example", "not an international name"},
         {"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", "longer than 63"},
     };
 

@@ -102,8 +102,8 @@ def test_any_number_of_threads_gives_the_same_report(namesake, traffic, clean, t
 
 def test_a_small_memory_budget_keeps_the_totals(namesake, build, tmp_path):
     with open(tmp_path / "many.pcap", "wb") as out:
-        counts = json.loads(subprocess.run([build / "bench/gen-traffic", "--packets", "200000", "--flood", "--qps", "10"],
-                                           stdout=out, stderr=subprocess.PIPE, check=True).stderr)
+        command = [build / "bench/gen-traffic", "--packets", "200000", "--flood", "--qps", "10"]
+        counts = json.loads(subprocess.run(command, stdout=out, stderr=subprocess.PIPE, check=True).stderr)
     namesake.run("replay", "--db", tmp_path / "db", "--memory", "64M", tmp_path / "many.pcap")
     got = totals(namesake, tmp_path / "db")
     assert (got["queries"], got["lookups"]) == (counts["queries"], counts["lookups"])
