@@ -6,17 +6,6 @@
 
 enum { STEP_KEY_SIZE = 5 };
 
-void seen_merge(struct seen *into, const struct seen *from)
-{
-    bool empty = !into->count && !into->last;
-
-    if (!from->count && !from->last)
-        return;
-    into->count += from->count;
-    into->first = empty ? from->first : MIN_OF(into->first, from->first);
-    into->last = MAX_OF(into->last, from->last);
-}
-
 uint32_t facts_name_id(struct facts *facts, struct name name)
 {
     return interner_add_name(&facts->names, name);

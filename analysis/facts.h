@@ -137,7 +137,17 @@ struct facts {
     uint64_t key;
 };
 
-void seen_merge(struct seen *into, const struct seen *from);
+static inline void seen_merge(struct seen *into, const struct seen *from)
+{
+    bool empty = !into->count && !into->last;
+
+    if (!from->count && !from->last)
+        return;
+    into->count += from->count;
+    into->first = empty ? from->first : MIN_OF(into->first, from->first);
+    into->last = MAX_OF(into->last, from->last);
+}
+
 /* Returns `into`, whose sketch grows in `arena`. */
 struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_fact *row, struct arena *arena);
 void client_fact_merge(struct client_fact *into, const struct client_fact *row);

@@ -6,6 +6,7 @@
 
 #include "base/address.h"
 #include "base/arena.h"
+#include "base/memory.h"
 
 enum { SKETCH_SIZE = 256, SKETCH_INLINE = 2 };
 
@@ -46,10 +47,10 @@ static inline const uint64_t *sketch_members(const struct sketch *sketch)
 /* Sends for the part of a sketch that adding this hash will read. */
 static inline void sketch_prefetch(const struct sketch *sketch, uint32_t hash)
 {
-    if (sketch->capacity) {
-        __builtin_prefetch(&sketch->many[sketch->count - 1]);
-        __builtin_prefetch(&sketch->many[sketch->count < SKETCH_SIZE ? (uint64_t)hash * sketch->count >> 32 : 0]);
-    }
+    size_t place = sketch->count < SKETCH_SIZE ? (uint64_t)hash * sketch->count >> 32 : SKETCH_SIZE;
+
+    if (sketch->capacity)
+        memory_prefetch(sketch->many + place - MIN_OF(place, 4), (sketch->count - place + 4) * sizeof *sketch->many);
 }
 
 /* A sketch grows in `arena`. */

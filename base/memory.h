@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 #define MIN_OF(a, b) ((a) < (b) ? (a) : (b))
@@ -21,8 +22,9 @@ char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, for
 /* Asks for memory that will soon be read. The address need not be valid. */
 static inline void memory_prefetch(const void *block, size_t size)
 {
-    for (size_t offset = 0; block && offset < size; offset += 64)
-        __builtin_prefetch((const char *)block + offset);
+    for (size_t offset = 0; offset < size; offset += 64)
+        __builtin_prefetch((const char *)((uintptr_t)block + offset));
+    __builtin_prefetch((const char *)((uintptr_t)block + size - 1));
 }
 
 /* Passes on the result of a library's allocating function, and treats NULL as exhaustion. */

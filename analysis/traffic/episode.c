@@ -6,14 +6,14 @@
 #include "base/clock.h"
 #include "base/memory.h"
 
-enum { LARGE_ANSWER = 24, SMALLEST = 256, LARGEST = SMALLEST << (EPISODE_SIZES - 1) };
+enum { LARGE_ANSWER = 24, LARGEST = EPISODE_SMALLEST << (EPISODE_SIZES - 1) };
 
 /* The longest that a library waits before it sends a query again under the same id. */
 #define RETRANSMISSION_TIME (11 * SECOND)
 
 static struct episode **free_list(struct episode_pool *pool, size_t size)
 {
-    return &pool->free[__builtin_ctzl(size / SMALLEST)];
+    return &pool->free[__builtin_ctzl(size / EPISODE_SMALLEST)];
 }
 
 static struct episode *take_block(struct episode_pool *pool, size_t size)
@@ -33,7 +33,7 @@ static struct episode *take_block(struct episode_pool *pool, size_t size)
 
 struct episode *episode_create(struct episode_pool *pool)
 {
-    return take_block(pool, SMALLEST);
+    return take_block(pool, EPISODE_SMALLEST);
 }
 
 void episode_release(struct episode_pool *pool, struct episode *episode)
@@ -219,7 +219,6 @@ void episode_compact(struct episode_pool *pool, struct episode **episode)
         to->name_at = name_at;
     }
     kept->client = old->client;
-    kept->hash = old->hash;
     episode_release(pool, old);
     *episode = kept;
 }

@@ -10,7 +10,7 @@
 #include "analysis/shape.h"
 #include "decode/message.h"
 
-enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SIZES = 8 };
+enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SMALLEST = 256, EPISODE_SIZES = 8 };
 
 enum exchange_flag {
     EXCHANGE_ANSWERED = 1 << 0,
@@ -40,7 +40,6 @@ struct episode {
         struct address client;
         struct episode *next_free;
     };
-    uint32_t hash; /* of its client and label */
     uint16_t size, names_size;
     uint16_t count;
     struct exchange exchanges[];

@@ -53,9 +53,25 @@ static bool was_admitted(const struct folder *folder, uint64_t hash)
     return (folder->admitted[hash % FILTER_WORDS] & filter_bits(hash)) == filter_bits(hash);
 }
 
+static uint64_t hash_name(enum fold_kind kind, struct name name)
+{
+    return XXH3_64bits_withSeed(name.wire, name.size, kind == FOLD_UPSTREAM);
+}
+
+static size_t counter_of(enum fold_kind kind, struct name parent)
+{
+    return hash_bytes(kind, parent.wire, parent.size) % PARENT_COUNTERS;
+}
+
+void folder_prefetch(const struct folder *folder, enum fold_kind kind, struct name name)
+{
+    __builtin_prefetch(&folder->admitted[hash_name(kind, name) % FILTER_WORDS]);
+    __builtin_prefetch(&folder->children[counter_of(kind, name_parent(name))]);
+}
+
 bool folder_admit(struct folder *folder, enum fold_kind kind, struct name name, struct name *parent)
 {
-    uint64_t hash = XXH3_64bits_withSeed(name.wire, name.size, kind == FOLD_UPSTREAM);
+    uint64_t hash = hash_name(kind, name);
     size_t allowance = folder->names < folder->limit ? PARENT_ALLOWANCE : CROWDED_ALLOWANCE;
 
     if (was_admitted(folder, hash))
@@ -63,7 +79,7 @@ bool folder_admit(struct folder *folder, enum fold_kind kind, struct name name, 
     for (*parent = name; parent->size;) {
         *parent = name_parent(*parent);
 
-        uint32_t *children = &folder->children[hash_bytes(kind, parent->wire, parent->size) % PARENT_COUNTERS];
+        uint32_t *children = &folder->children[counter_of(kind, *parent)];
         if (*children >= allowance)
             return false;
         if (++*children > ESTABLISHED && folder->names < 2 * folder->limit)

@@ -20,3 +20,5 @@ void folder_new_hour(struct folder *folder);
 bool folder_admit(struct folder *folder, enum fold_kind kind, struct name name, struct name *parent);
 /* Whether a client whose lookup was folded may still have a row. */
 bool folder_admit_client(struct folder *folder, const struct address *client);
+/* Sends for the memory that folder_admit() will read. */
+void folder_prefetch(const struct folder *folder, enum fold_kind kind, struct name name);

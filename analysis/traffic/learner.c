@@ -98,6 +98,17 @@ enum link learner_link(const struct learner *learner, const struct hop *hop)
     return best;
 }
 
+void learner_prefetch(const struct learner *learner, size_t number)
+{
+    const struct search_list *list = learner->lists;
+
+    if (number >= learner->count)
+        return;
+    while (number--)
+        list = list->next;
+    memory_prefetch(list, sizeof *list + 32);
+}
+
 bool learner_is_mature(const struct learner *learner)
 {
     for (const struct search_list *list = learner->lists; list; list = list->next)

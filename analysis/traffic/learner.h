@@ -33,6 +33,9 @@ struct hop {
 
 enum link learner_link(const struct learner *learner, const struct hop *hop);
 
+/* Sends for one of its lists. Those before it should be at hand. */
+void learner_prefetch(const struct learner *learner, size_t number);
+
 /* Whether it has seen enough for a new list to be a surprise. */
 bool learner_is_mature(const struct learner *learner);
 /* Whether one list is far busier than any other, as when the address is not shared. */

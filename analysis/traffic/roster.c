@@ -118,6 +118,7 @@ void member_note_label(struct member *member, const struct message *query)
         int letters = earlier[0].letters + earlier[1].letters + label.letters;
         int vowels = earlier[0].vowels + earlier[1].vowels + label.vowels;
 
+        member->has_bursts = true;
         member->bursts[member->next_burst++ % MEMBER_BURSTS] = (struct burst){label.time, 10 * vowels < 3 * letters};
     }
     earlier[0] = earlier[1];
@@ -128,6 +129,8 @@ const struct burst *member_burst_of(const struct member *member, const struct lo
 {
     struct random_label label;
 
+    if (!member->has_bursts)
+        return NULL;
     for (const struct burst *burst = member->bursts; burst < member->bursts + MEMBER_BURSTS && burst->time; burst++)
         if (lookup->time <= burst->time && burst->time - lookup->time <= BURST_TIME &&
             could_be_random(lookup->name, &label))

@@ -13,6 +13,7 @@ struct member {
     uint32_t episodes; /* open ones; the member stays while it has any */
     uint8_t credit;    /* how many passes of the eviction hand it will outlast */
     uint8_t next_alias, next_burst;
+    bool has_bursts;
     int64_t alias_time; /* of the latest of these: */
     struct {
         uint32_t tag;
@@ -46,7 +47,7 @@ static inline void roster_prefetch(const struct roster *roster, uint32_t hash)
     uint32_t position = hash, number = index_next(&roster->index, hash, &position);
 
     if (number != INDEX_NONE)
-        memory_prefetch(&roster->members.at[number], sizeof *roster->members.at);
+        memory_prefetch(&roster->members.at[number], offsetof(struct member, bursts));
 }
 
 /* CNAME follow-ups. */

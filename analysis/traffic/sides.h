@@ -22,15 +22,23 @@ struct sides {
 /* Give it every message, in order. */
 enum side sides_classify(struct sides *sides, const struct site *site, const struct message *message);
 
+/* By arithmetic, since queries and responses come in no order that a branch could predict. */
+static inline const struct address *message_end(const struct message *message, bool destination)
+{
+    size_t apart = offsetof(struct message, destination) - offsetof(struct message, source);
+
+    return (const struct address *)((const char *)message + offsetof(struct message, source) + destination * apart);
+}
+
 /* The address that asked, and the one that was asked. */
 static inline const struct address *message_client(const struct message *message)
 {
-    return message->flags & FLAG_RESPONSE ? &message->destination : &message->source;
+    return message_end(message, message->flags & FLAG_RESPONSE);
 }
 
 static inline const struct address *message_server(const struct message *message)
 {
-    return message->flags & FLAG_RESPONSE ? &message->source : &message->destination;
+    return message_end(message, !(message->flags & FLAG_RESPONSE));
 }
 
 static inline uint16_t message_client_port(const struct message *message)

@@ -5,7 +5,7 @@
 #include "analysis/traffic/sides.h"
 #include "base/random.h"
 
-enum { BYTES_PER_NAME = 400, STRIDE = 16 };
+enum { BYTES_PER_NAME = 400, STRIDE = 4, CLIENT_HINTS = 1 << 15 };
 
 #define STAR NAME_LITERAL("\1*")
 
@@ -22,6 +22,7 @@ struct tally {
     struct index shortcuts;
     VECTOR(uint32_t) proofs; /* by row */
     uint64_t digest_keys[3];
+    uint32_t client_hints[CLIENT_HINTS]; /* by sketch_hash(): where a client's row is likely to be */
     struct folder *folder;
     const struct pseudonym_key *key;
     size_t budget;
@@ -122,6 +123,11 @@ static bool is_precious(const struct shape *shape)
     return answered < shape->count && (shape->steps[answered].marks & STEP_INTERRUPTED || shape_is_precedent(shape));
 }
 
+static enum fold_kind fold_kind_of(const struct shape *shape)
+{
+    return shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE;
+}
+
 static uint32_t folded_shape(struct tally *tally, const struct shape *shape, size_t labels_lost)
 {
     struct shape folded;
@@ -158,8 +164,7 @@ static struct chain_fact *find_row(struct tally *tally, const struct lookup *loo
     /* A pseudonym may be longer than the address, and too long for a suffix. */
     for (size_t i = 0; tally->key && i < shape->count; i++)
         name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
-    key.name = place_name(tally, name, shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE,
-                          is_precious(shape), folded);
+    key.name = place_name(tally, name, fold_kind_of(shape), is_precious(shape), folded);
     key.shape = *folded
                     ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, key.name)))
                     : facts_shape_id(&tally->facts, shape);
@@ -174,19 +179,31 @@ static struct chain_fact *find_row(struct tally *tally, const struct lookup *loo
     return row;
 }
 
-static void count_client(struct tally *tally, const struct lookup *lookup, const struct address *client, bool folded)
+static struct client_fact *hinted_client(const struct tally *tally, const struct pending *pending)
 {
-    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, client))) {
+    uint32_t hint = tally->client_hints[pending->client_hash % CLIENT_HINTS];
+
+    return hint < tally->facts.clients.count ? &tally->facts.clients.at[hint] : NULL;
+}
+
+static void count_client(struct tally *tally, const struct lookup *lookup, const struct pending *pending, bool folded)
+{
+    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, &pending->client))) {
         tally->folded_clients++;
         return;
     }
 
-    struct client_fact row = {.bucket = period_of(tally, lookup->time, BUCKET_SPAN),
-                              .address = *client,
-                              .lookups = {1, lookup->time, lookup->time},
-                              .queries = lookup->queries,
-                              .hours = 1U << (lookup->time % DAY / HOUR)};
-    facts_add_client(&tally->facts, &row)->hours_seen = 1;
+    struct client_fact *row = hinted_client(tally, pending);
+    int64_t bucket = period_of(tally, lookup->time, BUCKET_SPAN);
+
+    if (!row || row->bucket != bucket || !address_equal(&row->address, &pending->client)) {
+        row = facts_add_client(&tally->facts, &(struct client_fact){.bucket = bucket, .address = pending->client});
+        row->hours = 1U << (bucket % DAY / HOUR);
+        row->hours_seen = 1;
+        tally->client_hints[pending->client_hash % CLIENT_HINTS] = (uint32_t)(row - tally->facts.clients.at);
+    }
+    seen_merge(&row->lookups, &(struct seen){1, lookup->time, lookup->time});
+    row->queries += lookup->queries;
 }
 
 static void count_lookup(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
@@ -209,7 +226,7 @@ static void count_lookup(struct tally *tally, const struct lookup *lookup, const
         write_counters(tally);
     seen_merge(&tally->lookups, &once.lookups);
     tally->folded_lookups += folded;
-    count_client(tally, lookup, &pending->client, folded);
+    count_client(tally, lookup, pending, folded);
 }
 
 static uint64_t digest_of(const struct tally *tally, const struct lookup *lookup)
@@ -240,37 +257,43 @@ static void prepare(const struct tally *tally, const struct lookup *lookup, stru
     pending->client_hash = sketch_hash(&pending->client);
     pending->digest = digest_of(tally, lookup);
     index_prefetch(&tally->shortcuts, (uint32_t)pending->digest);
+    __builtin_prefetch(&tally->client_hints[pending->client_hash % CLIENT_HINTS]);
 }
 
-static void prefetch_row(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static void prefetch_rows(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
     uint32_t position = (uint32_t)pending->digest;
 
+    memory_prefetch(hinted_client(tally, pending), sizeof(struct client_fact));
     pending->row = index_next(&tally->shortcuts, position, &position);
     if (pending->row == INDEX_NONE) {
         interner_prefetch(&tally->facts.names, lookup->name.wire, lookup->name.size);
+        folder_prefetch(tally->folder, fold_kind_of(&lookup->shape), lookup->name);
         return;
     }
-    memory_prefetch(&tally->facts.chains.at[pending->row], sizeof(struct chain_fact) + 56);
+    memory_prefetch(&tally->facts.chains.at[pending->row], sizeof(struct chain_fact));
     __builtin_prefetch(&tally->proofs.at[pending->row]);
 }
 
-/* Each pass sends for the memory that the next will read. */
+/* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
 {
-    for (size_t stride; count; lookups += stride, count -= stride) {
-        struct pending pending[STRIDE];
+    struct pending ring[4 * STRIDE];
 
-        stride = MIN_OF(count, STRIDE);
-        for (size_t i = 0; i < stride; i++)
-            prepare(tally, lookups[i], &pending[i]);
-        for (size_t i = 0; i < stride; i++)
-            prefetch_row(tally, lookups[i], &pending[i]);
-        for (size_t i = 0; i < stride; i++)
-            if (pending[i].row != INDEX_NONE)
-                sketch_prefetch(&tally->facts.chains.at[pending[i].row].clients, pending[i].client_hash);
-        for (size_t i = 0; i < stride; i++)
-            count_lookup(tally, lookups[i], &pending[i]);
+    for (size_t lead = 0; lead < count + 4 * STRIDE; lead++) {
+        size_t i = lead - 4 * STRIDE;
+
+        if (i < count)
+            count_lookup(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
+        if ((i += STRIDE) < count && ring[i % COUNT_OF(ring)].row != INDEX_NONE)
+            sketch_prefetch(&tally->facts.chains.at[ring[i % COUNT_OF(ring)].row].clients,
+                            ring[i % COUNT_OF(ring)].client_hash);
+        if ((i += STRIDE) < count)
+            prefetch_rows(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
+        if ((i += STRIDE) < count)
+            prepare(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
+        if (lead < count)
+            memory_prefetch(lookups[lead], 192);
     }
 }
 

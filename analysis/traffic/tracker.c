@@ -3,7 +3,7 @@
  * round: lookups that have been quiet for long enough are taught to the client's learner and emitted, and the rest go
  * round again. A lookup that the learner could not explain waits longer, and is read again with what came after it.
  *
- * Every episode is in the index and in the queue exactly once, under its number.
+ * Every episode is in the queue once, and in the index under its ticket: the number of its place in the queue.
  */
 #include "analysis/traffic/tracker.h"
 
@@ -18,12 +18,12 @@
 #define SILENT_HOLD (11 * SECOND)
 #define QUEUE_MARGIN (250 * MILLISECOND)
 
-enum { STRIDE = 16 };
+enum { STRIDE = 4, TICKETS = 1 << 30, FIRST_SLOTS = 64 };
 
 struct slot {
     struct episode *episode;
     int64_t queued;
-    uint32_t next;   /* in the queue, or among the free slots */
+    uint32_t hash;   /* of its client and label */
     uint32_t member; /* its client's number in the roster */
 };
 
@@ -33,10 +33,10 @@ struct tracker {
     lookup_fn *emit;
     void *context;
 
-    VECTOR(struct slot) slots;
-    uint32_t head, tail, free_slots;
+    struct slot *slots; /* a ring */
+    uint32_t mask, head;
     struct index index;
-    uint64_t key;
+    uint64_t keys[2];
     struct episode_pool pool;
     struct roster roster;
 
@@ -65,16 +65,28 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
     tracker->limits.patience = MAX_OF(limits->patience, 2 * (tracker->hold + QUEUE_MARGIN));
     tracker->emit = emit;
     tracker->context = context;
-    tracker->head = tracker->tail = tracker->free_slots = INDEX_NONE;
-    tracker->key = random_u64();
+    tracker->slots = memory_alloc(FIRST_SLOTS, sizeof *tracker->slots);
+    tracker->mask = FIRST_SLOTS - 1;
+    tracker->keys[0] = random_u64();
+    tracker->keys[1] = random_u64();
     return tracker;
+}
+
+static struct slot *slot_at(const struct tracker *tracker, uint32_t ticket)
+{
+    return &tracker->slots[ticket & tracker->mask];
+}
+
+static uint32_t queue_length(const struct tracker *tracker)
+{
+    return tracker->index.count;
 }
 
 void tracker_destroy(struct tracker *tracker)
 {
-    VECTOR_EACH (slot, &tracker->slots)
-        free(slot->episode);
-    VECTOR_FREE(&tracker->slots);
+    for (uint32_t i = 0; i < queue_length(tracker); i++)
+        free(slot_at(tracker, tracker->head + i)->episode);
+    free(tracker->slots);
     index_free(&tracker->index);
     episode_pool_drain(&tracker->pool);
     roster_free(&tracker->roster);
@@ -88,7 +100,10 @@ static struct member *member_of(const struct tracker *tracker, const struct slot
 
 static uint64_t hash_client(const struct tracker *tracker, const struct address *client)
 {
-    return XXH3_64bits_withSeed(client, sizeof *client, tracker->key);
+    uint64_t half[2];
+
+    memcpy(half, client, sizeof half);
+    return hash_pair(half[0] ^ tracker->keys[0], half[1] ^ tracker->keys[1]);
 }
 
 void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last)
@@ -205,65 +220,77 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
         episode_compact(&tracker->pool, &slot->episode);
 }
 
-static void enqueue(struct tracker *tracker, uint32_t number)
+static void grow_queue(struct tracker *tracker)
 {
-    tracker->slots.at[number].queued = tracker->now;
-    tracker->slots.at[number].next = INDEX_NONE;
-    *(tracker->head == INDEX_NONE ? &tracker->head : &tracker->slots.at[tracker->tail].next) = number;
-    tracker->tail = number;
+    uint32_t mask = 2 * tracker->mask + 1;
+    struct slot *slots = memory_alloc(mask + (size_t)1, sizeof *slots);
+
+    for (uint32_t i = 0; i <= tracker->mask; i++)
+        slots[(tracker->head + i) & mask] = *slot_at(tracker, tracker->head + i);
+    free(tracker->slots);
+    tracker->slots = slots;
+    tracker->mask = mask;
 }
 
-/* An episode has left the cache by the time it is settled, so the next two are sent for. */
+static struct slot *enqueue(struct tracker *tracker, struct episode *episode, uint32_t hash, uint32_t member)
+{
+    uint32_t ticket = (tracker->head + queue_length(tracker)) % TICKETS;
+
+    if (queue_length(tracker) > tracker->mask)
+        grow_queue(tracker);
+    index_add(&tracker->index, hash, ticket);
+    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, hash, member};
+    return slot_at(tracker, ticket);
+}
+
+/* An episode has left the cache by the time it is settled. Each line here reads what the one before sent for. */
 static void prefetch_queue(const struct tracker *tracker)
 {
-    if (tracker->head == INDEX_NONE)
+    if (queue_length(tracker) <= 4)
         return;
 
-    const struct slot *first = &tracker->slots.at[tracker->head];
-    memory_prefetch(first->episode, first->episode->size);
-    memory_prefetch(member_of(tracker, first)->learner.lists, 192);
-    if (first->next == INDEX_NONE)
-        return;
-
-    const struct slot *second = &tracker->slots.at[first->next];
-    memory_prefetch(second->episode, 256);
-    memory_prefetch(member_of(tracker, second), sizeof(struct member));
-    index_prefetch(&tracker->index, first->episode->hash);
+    const struct slot *near = slot_at(tracker, tracker->head + 2), *far = slot_at(tracker, tracker->head + 4);
+    __builtin_prefetch(slot_at(tracker, tracker->head + 12));
+    memory_prefetch(far->episode, EPISODE_SMALLEST);
+    memory_prefetch(member_of(tracker, far), offsetof(struct member, alias_time));
+    index_prefetch(&tracker->index, far->hash);
+    if (near->episode->size > EPISODE_SMALLEST)
+        memory_prefetch((const char *)near->episode + EPISODE_SMALLEST, EPISODE_SMALLEST);
+    learner_prefetch(&member_of(tracker, near)->learner, 0);
+    learner_prefetch(&member_of(tracker, slot_at(tracker, tracker->head + 1))->learner, 1);
 }
 
 /* Settles the episode at the head of the queue, and sends round again what is left of it. */
 static void settle_head(struct tracker *tracker, const struct deadlines *deadlines)
 {
-    uint32_t number = tracker->head;
-    struct slot *slot = &tracker->slots.at[number];
+    struct slot slot = *slot_at(tracker, tracker->head);
 
-    tracker->head = slot->next;
-    settle(tracker, slot, deadlines);
     prefetch_queue(tracker);
-    if (slot->episode->count) {
-        enqueue(tracker, number);
-        return;
+    settle(tracker, &slot, deadlines);
+    index_remove(&tracker->index, slot.hash, tracker->head);
+    tracker->head = (tracker->head + 1) % TICKETS;
+    if (slot.episode->count) {
+        enqueue(tracker, slot.episode, slot.hash, slot.member);
+    } else {
+        member_of(tracker, &slot)->episodes--;
+        episode_release(&tracker->pool, slot.episode);
     }
-    member_of(tracker, slot)->episodes--;
-    index_remove(&tracker->index, slot->episode->hash, number);
-    episode_release(&tracker->pool, slot->episode);
-    *slot = (struct slot){.next = tracker->free_slots};
-    tracker->free_slots = number;
+}
+
+static int64_t head_age(const struct tracker *tracker)
+{
+    return tracker->now - slot_at(tracker, tracker->head)->queued;
 }
 
 static bool head_is_due(const struct tracker *tracker)
 {
-    if (tracker->head == INDEX_NONE)
-        return false;
-
-    int64_t waited = tracker->now - tracker->slots.at[tracker->head].queued;
-    return waited >= tracker->hold + QUEUE_MARGIN || waited < -SILENT_HOLD;
+    return queue_length(tracker) &&
+           (head_age(tracker) >= tracker->hold + QUEUE_MARGIN || head_age(tracker) < -SILENT_HOLD);
 }
 
-void tracker_advance(struct tracker *tracker, int64_t now)
+static inline void advance(struct tracker *tracker, int64_t now)
 {
-    if (llabs(now - tracker->now) > SILENT_HOLD &&
-        (tracker->head != INDEX_NONE || tracker->now < tracker->strays_until))
+    if (llabs(now - tracker->now) > SILENT_HOLD && (queue_length(tracker) || tracker->now < tracker->strays_until))
         tracker->strays_until = now + LONGEST_HOLD;
     tracker->now = now;
     while (head_is_due(tracker))
@@ -271,12 +298,17 @@ void tracker_advance(struct tracker *tracker, int64_t now)
                                                  now + SILENT_HOLD});
 }
 
+void tracker_advance(struct tracker *tracker, int64_t now)
+{
+    advance(tracker, now);
+}
+
 void tracker_finish(struct tracker *tracker)
 {
     /* One round in which all is taught, before the round in which all is emitted. */
-    for (uint32_t left = tracker->index.count; left; left--)
+    for (uint32_t left = queue_length(tracker); left; left--)
         settle_head(tracker, &(struct deadlines){INT64_MAX, INT64_MAX, INT64_MIN, INT64_MAX});
-    while (tracker->head != INDEX_NONE)
+    while (queue_length(tracker))
         settle_head(tracker, &everything);
 }
 
@@ -306,9 +338,9 @@ static void keep_within_budget(struct tracker *tracker)
 {
     struct episode_pool *pool = &tracker->pool;
 
-    while (pool->bytes_used > tracker->limits.episode_bytes && tracker->head != INDEX_NONE) {
+    while (pool->bytes_used > tracker->limits.episode_bytes && queue_length(tracker)) {
         /* To finish an episode that has had its answers for a while loses nothing that matters. */
-        if (tracker->now - tracker->slots.at[tracker->head].queued < SHORTEST_HOLD)
+        if (head_age(tracker) < SHORTEST_HOLD)
             note_eviction(tracker);
         tracker->strays_until = tracker->now + SILENT_HOLD;
         settle_head(tracker, &everything);
@@ -325,33 +357,24 @@ struct keys {
 static struct slot *open_episode(struct tracker *tracker, const struct message *message, struct keys keys)
 {
     struct episode *episode = episode_create(&tracker->pool);
-    uint32_t number = tracker->free_slots;
+    uint32_t member =
+        roster_admit(&tracker->roster, message_client(message), keys.client, tracker->limits.client_bytes);
+    struct slot *slot = enqueue(tracker, episode, keys.episode, member);
 
-    if (number == INDEX_NONE)
-        number = (uint32_t)(VECTOR_ADD(&tracker->slots) - tracker->slots.at);
-    else
-        tracker->free_slots = tracker->slots.at[number].next;
-
-    struct slot *slot = &tracker->slots.at[number];
     episode->client = *message_client(message);
-    episode->hash = keys.episode;
-    slot->episode = episode;
-    slot->member = roster_admit(&tracker->roster, &episode->client, keys.client, tracker->limits.client_bytes);
     member_of(tracker, slot)->episodes++;
     member_note_label(member_of(tracker, slot), message);
-    index_add(&tracker->index, keys.episode, number);
-    enqueue(tracker, number);
     return slot;
 }
 
 static struct slot *slot_for(struct tracker *tracker, const struct message *message, struct keys keys)
 {
-    INDEX_EACH (number, &tracker->index, keys.episode) {
-        const struct episode *episode = tracker->slots.at[number].episode;
+    INDEX_EACH (ticket, &tracker->index, keys.episode) {
+        const struct episode *episode = slot_at(tracker, ticket)->episode;
 
         if (address_equal(&episode->client, message_client(message)) &&
             name_equal(name_first_label(episode_name(episode, episode->exchanges)), name_first_label(message->qname)))
-            return &tracker->slots.at[number];
+            return slot_at(tracker, ticket);
     }
     return open_episode(tracker, message, keys);
 }
@@ -411,36 +434,45 @@ static struct keys keys_of(const struct tracker *tracker, const struct message *
     return (struct keys){(uint32_t)client, hash_bytes(client, label.wire, label.size)};
 }
 
-/* Works in three passes, so that the memory which each needs is on its way before it is read. */
-static void add_messages(struct tracker *tracker, const struct message *const *messages, size_t count, size_t left)
+/* Sends for the episode of a message if it has one, and else for its client. */
+static void prefetch_state(const struct tracker *tracker, struct keys keys)
 {
-    struct keys keys[STRIDE];
+    uint32_t position = keys.episode, ticket = index_next(&tracker->index, keys.episode, &position);
 
-    for (size_t i = 0; i < count; i++) {
-        keys[i] = keys_of(tracker, messages[i]);
-        index_prefetch(&tracker->index, keys[i].episode);
-        index_prefetch(&tracker->roster.index, keys[i].client);
-    }
-    for (size_t i = 0; i < count; i++) {
-        if (i + count < left) {
-            memory_prefetch(messages[i + count], sizeof **messages);
-            __builtin_prefetch(messages[i + count]->qname.wire);
-        }
-        if (!(messages[i]->flags & FLAG_RESPONSE))
-            roster_prefetch(&tracker->roster, keys[i].client);
-    }
-    for (size_t i = 0; i < count; i++) {
-        int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, left - 1)]->time;
-
-        tracker_advance(tracker, tracker->head == INDEX_NONE ? time : median(tracker->now, time, next));
-        add_message(tracker, messages[i], keys[i]);
-    }
+    if (ticket == INDEX_NONE)
+        roster_prefetch(&tracker->roster, keys.client);
+    else
+        memory_prefetch(slot_at(tracker, ticket)->episode, EPISODE_SMALLEST);
 }
 
+/* Each stage works STRIDE messages ahead of the next, and sends for the memory that the next will read. */
 void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count)
 {
-    for (size_t done = 0; done < count; done += STRIDE)
-        add_messages(tracker, messages + done, MIN_OF(STRIDE, count - done), count - done);
+    struct keys keys[4 * STRIDE];
+
+    for (size_t lead = 0; lead < count + 4 * STRIDE; lead++) {
+        size_t i = lead - 4 * STRIDE;
+
+        if (i < count) {
+            int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, count - 1)]->time;
+
+            advance(tracker, queue_length(tracker) ? median(tracker->now, time, next) : time);
+            add_message(tracker, messages[i], keys[i % COUNT_OF(keys)]);
+        }
+        if ((i += STRIDE) < count)
+            prefetch_state(tracker, keys[i % COUNT_OF(keys)]);
+        if ((i += STRIDE) < count) {
+            struct keys *own = &keys[i % COUNT_OF(keys)];
+
+            *own = keys_of(tracker, messages[i]);
+            index_prefetch(&tracker->index, own->episode);
+            index_prefetch(&tracker->roster.index, own->client);
+        }
+        if ((i += STRIDE) < count)
+            __builtin_prefetch(messages[i]->qname.wire);
+        if (lead < count)
+            memory_prefetch(messages[lead], sizeof **messages);
+    }
 }
 
 void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)
