@@ -4,9 +4,11 @@
  */
 #pragma once
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 struct cursor {
     const uint8_t *at, *end;
@@ -40,6 +42,23 @@ static inline const uint8_t *cursor_take(struct cursor *in, size_t size)
     return in->at - size;
 }
 
+/* For bytes that cursor_take() has given. */
+static inline uint16_t u16_at(const uint8_t *at)
+{
+    uint16_t number;
+
+    memcpy(&number, at, sizeof number);
+    return be16toh(number);
+}
+
+static inline uint32_t u32_at(const uint8_t *at)
+{
+    uint32_t number;
+
+    memcpy(&number, at, sizeof number);
+    return be32toh(number);
+}
+
 static inline uint8_t cursor_u8(struct cursor *in)
 {
     const uint8_t *b = cursor_take(in, 1);
@@ -51,12 +70,12 @@ static inline uint16_t cursor_u16(struct cursor *in)
 {
     const uint8_t *b = cursor_take(in, 2);
 
-    return (uint16_t)(b ? b[0] << 8 | b[1] : 0);
+    return b ? u16_at(b) : 0;
 }
 
 static inline uint32_t cursor_u32(struct cursor *in)
 {
     const uint8_t *b = cursor_take(in, 4);
 
-    return b ? (uint32_t)b[0] << 24 | (uint32_t)b[1] << 16 | (uint32_t)b[2] << 8 | b[3] : 0;
+    return b ? u32_at(b) : 0;
 }

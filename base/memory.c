@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 void memory_exhausted(void)
 {
@@ -42,6 +42,15 @@ void *memory_alloc(size_t count, size_t size)
 void *memory_resize(void *block, size_t count, size_t size)
 {
     return advise(memory_check(reallocarray(block, count ? count : 1, size)), count * size);
+}
+
+void *memory_aligned(size_t size)
+{
+    void *block;
+
+    if (posix_memalign(&block, size < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE, size))
+        memory_exhausted();
+    return advise(block, size);
 }
 
 char *memory_strdup(const char *text)

@@ -16,6 +16,8 @@ _Noreturn void memory_exhausted(void);
 /* Zeroed memory for `count` items. Release all of these with free(). */
 void *memory_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
 void *memory_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+/* Not zeroed, and aligned to a cache line. */
+void *memory_aligned(size_t size) __attribute__((returns_nonnull, malloc));
 char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
 char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
 
@@ -25,6 +27,18 @@ static inline void memory_prefetch(const void *block, size_t size)
     for (size_t offset = 0; offset < size; offset += 64)
         __builtin_prefetch((const char *)((uintptr_t)block + offset));
     __builtin_prefetch((const char *)((uintptr_t)block + size - 1));
+}
+
+/* The same, for whole lines that will be written. */
+static inline void memory_prefetch_to_write(const void *block, size_t size)
+{
+    for (size_t offset = 0; offset < size; offset += 64) {
+#ifdef __x86_64__ /* where compilers leave the instruction out unless they are told the model */
+        __asm__("prefetchw (%0)" : : "r"((uintptr_t)block + offset));
+#else
+        __builtin_prefetch((const char *)((uintptr_t)block + offset), 1);
+#endif
+    }
 }
 
 /* Passes on the result of a library's allocating function, and treats NULL as exhaustion. */

@@ -23,7 +23,7 @@ struct name {
 /* Room for any name. */
 struct name_buffer {
     uint8_t size;
-    uint8_t wire[NAME_MAX_SIZE + 1];
+    uint8_t wire[NAME_MAX_SIZE + 2]; /* whole blocks of it can be read */
 };
 
 struct name_text {

@@ -9,7 +9,7 @@
 #include "base/clock.h"
 #include "base/crew.h"
 
-enum { MOST_PACKETS = 65536, FEW_PACKETS = 256, LOOK_AHEAD = 1024 };
+enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
 
 #define LIVE_LATENCY (50 * MILLISECOND)
 /* A longer silence in a file is taken for a gap in the capture, and not for a quiet link. */
@@ -39,7 +39,8 @@ struct feed {
 
 static void empty_batch(struct batch *batch)
 {
-    batch->packets = batch->count = batch->used = batch->counts.count = 0;
+    batch->packets = batch->counts.count = 0;
+    tray_empty(&batch->tray);
 }
 
 static void begin_batch(struct feed *feed)
@@ -115,36 +116,13 @@ static void note_time(struct feed *feed, int64_t time)
     feed->now = batch->last = time;
 }
 
-static struct message_room find_room(void *context)
+static void take_message(void *context, const struct message *message)
 {
     struct feed *feed = context;
-    size_t most = sizeof(struct name_buffer) + (feed->options.keep_responses ? UINT16_MAX : 0);
 
-    if (feed->batch->count == BATCH_MESSAGES || feed->batch->used + most > BATCH_BYTES) {
+    while (!sorter_add(feed->options.sorter, &feed->batch->tray, message)) {
         make_room(feed);
         note_time(feed, feed->now);
-    }
-
-    struct batch *batch = feed->batch;
-    /* The other thread read these lines last, and they are slow to come back. */
-    __builtin_prefetch((char *)&batch->messages[batch->count] + LOOK_AHEAD, 1);
-    __builtin_prefetch((char *)&batch->messages[batch->count] + LOOK_AHEAD + 64, 1);
-    __builtin_prefetch(batch->bytes + batch->used + LOOK_AHEAD, 1);
-    return (struct message_room){&batch->messages[batch->count], (struct name_buffer *)(batch->bytes + batch->used)};
-}
-
-static void take_message(void *context, const struct message *decoded)
-{
-    struct feed *feed = context;
-    struct batch *batch = feed->batch;
-    struct message *message = &batch->messages[batch->count++];
-
-    batch->used += offsetof(struct name_buffer, wire) + decoded->qname.size;
-    if (feed->options.keep_responses && decoded->flags & FLAG_RESPONSE) {
-        message->wire = memcpy(batch->bytes + batch->used, decoded->wire, decoded->wire_size);
-        batch->used += decoded->wire_size;
-    } else {
-        message->wire = NULL;
     }
 }
 
@@ -159,7 +137,7 @@ static bool ends_batch(const struct feed *feed, int64_t time)
     if (into_minute >= MINUTE && (batch->packets >= FEW_PACKETS || time - batch->last < 31 * DAY))
         return true;
     if (feed->options.source->live && llabs(time - batch->first) >= LIVE_LATENCY)
-        return batch->count < BATCH_MESSAGES / 2 || batch->packets % FEW_PACKETS == 0;
+        return batch->tray.counts.all < MOST_EVENTS / 2 || batch->packets % FEW_PACKETS == 0;
     return batch->packets >= MOST_PACKETS || (into_minute < -MINUTE && batch->packets >= FEW_PACKETS);
 }
 
@@ -207,9 +185,10 @@ struct feed *feed_start(const struct feed_options *options)
     struct feed *feed = memory_alloc(1, sizeof *feed);
 
     feed->options = *options;
-    feed->ring = memory_alloc(options->batches, sizeof *feed->ring);
+    feed->ring = memory_aligned(options->batches * sizeof *feed->ring);
+    for (size_t i = 0; i < options->batches; i++)
+        memset(&feed->ring[i], 0, offsetof(struct batch, tray));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
-    decoder_set_rooms(feed->decoder, find_room);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);

@@ -1,11 +1,10 @@
-/* The capture thread: it reads a source, decodes, and hands batches of messages over a bounded queue. */
+/* The capture thread: it reads a source, decodes and sorts, and hands batches over a bounded queue. */
 #pragma once
 
+#include "analysis/traffic/sorter.h"
 #include "base/vector.h"
 #include "capture/source.h"
 #include "decode/decoder.h"
-
-enum { BATCH_MESSAGES = 4096, BATCH_BYTES = 384 << 10 };
 
 struct batch_count {
     const char *counter;
@@ -21,17 +20,14 @@ struct batch {
     VECTOR(struct batch_count) counts; /* the decoder's */
     uint64_t bytes_read, bytes_total;  /* so far */
     bool final;
-
-    size_t count, used;
-    struct message messages[BATCH_MESSAGES];
-    uint8_t bytes[BATCH_BYTES]; /* what the messages point to */
+    struct tray tray;
 };
 
 struct feed_options {
     struct source *source;
     struct decoder_options decoder;
     size_t batches;
-    bool keep_responses; /* with their wire form; otherwise `wire` is NULL */
+    struct sorter *sorter;
 };
 
 /* When the queue is full a file waits, and a live source drops a batch and counts its packets. */

@@ -14,6 +14,7 @@ struct pipeline {
     bool anonymize;
     struct pseudonym_key key;
 
+    struct sorter *sorter;
     struct feed *feed;
     struct analyzer *analyzer;
     struct pipeline_progress progress;
@@ -83,11 +84,12 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
     /* A live queue gets a tenth of the memory, to ride out bursts. A file's is short, so that it stays in the cache. */
     size_t batches = MIN_OF(pipeline->memory / 10 / sizeof(struct batch), MOST_BATCHES);
 
+    pipeline->sorter = sorter_create(options->site, options->on_response);
     pipeline->analyzer = analyzer_create(&(struct analyzer_options){
-        .site = options->site,
+        .sorter = pipeline->sorter,
         .profiles = options->profiles,
         .key = pipeline->anonymize ? &pipeline->key : NULL,
-        .threads = MIN_OF(pipeline->threads, ANALYZER_SHARDS),
+        .threads = MIN_OF(pipeline->threads, SHARDS),
         .memory = pipeline->memory,
         .patience = options->patience ? MIN_OF(options->patience, DEFAULT_PATIENCE) : DEFAULT_PATIENCE,
         .on_lookup = options->on_lookup,
@@ -98,7 +100,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .source = options->source,
         .decoder = pipeline->decoder,
         .batches = options->source->live ? batches : FILE_BATCHES,
-        .keep_responses = options->on_response,
+        .sorter = pipeline->sorter,
     });
 }
 
@@ -109,6 +111,7 @@ void pipeline_destroy(struct pipeline *pipeline)
     if (pipeline->feed) {
         feed_destroy(pipeline->feed);
         analyzer_destroy(pipeline->analyzer);
+        sorter_destroy(pipeline->sorter);
     }
     free(pipeline);
 }
@@ -118,7 +121,7 @@ static void analyse(struct pipeline *pipeline, const struct batch *batch)
     struct analyzer *analyzer = pipeline->analyzer;
     struct pipeline_progress *progress = &pipeline->progress;
 
-    analyzer_add(analyzer, batch->messages, batch->count, batch->first, batch->last);
+    analyzer_add(analyzer, &batch->tray, batch->first, batch->last);
     analyzer_count(analyzer, COUNTER_PACKETS, batch->packets);
     analyzer_count(analyzer, COUNTER_OBSERVED, (uint64_t)MAX_OF(batch->observed, 0));
     analyzer_count(analyzer, COUNTER_LOST "kernel", batch->kernel_drops);
@@ -164,7 +167,7 @@ void pipeline_take(struct pipeline *pipeline, struct facts *out)
 
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site)
 {
-    analyzer_set_site(pipeline->analyzer, site);
+    sorter_set_site(pipeline->sorter, site);
 }
 
 struct pipeline_progress pipeline_progress(const struct pipeline *pipeline)

@@ -11,14 +11,12 @@
 
 struct decoder {
     struct decoder_options options;
-    room_fn *find_room;
     message_fn *emit;
     void *context;
     struct tally tally;
     struct duplicates *duplicates;
     struct fragments *fragments;
     struct tcp *tcp;
-    struct message message;
     struct name_buffer qname;
     struct tap_scratch scratch;
 };
@@ -45,56 +43,45 @@ static const char *const counters[VERDICTS] = {
     [SKIP_MALFORMED_DNSTAP] = "skipped.malformed-dnstap",
 };
 
-/* Gives the message, which lacks its time and its ends, or NULL. */
-static struct message *parse(struct decoder *decoder, const struct cursor *in, enum verdict *verdict)
-{
-    struct message_room room = decoder->find_room ? decoder->find_room(decoder->context)
-                                                  : (struct message_room){&decoder->message, &decoder->qname};
-
-    *verdict = dns_parse(room.message, room.qname, in->at, cursor_left(in));
-    return *verdict == VERDICT_USED ? room.message : NULL;
-}
-
 static enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
 {
-    enum verdict verdict;
-    struct message *message = parse(decoder, &walk->in, &verdict);
+    struct message message;
+    enum verdict verdict = dns_parse(&message, &decoder->qname, walk->in.at, cursor_left(&walk->in));
 
-    if (!message)
+    if (verdict != VERDICT_USED)
         return verdict;
-    message->time = time;
-    message->source = walk->source;
-    message->destination = walk->destination;
-    message->source_port = walk->source_port;
-    message->destination_port = walk->destination_port;
-    if (duplicates_check(decoder->duplicates, message, walk->ip_id, walk->path))
-        message->marks |= MESSAGE_DUPLICATE;
-    decoder->emit(decoder->context, message);
-    return verdict;
+    message.time = time;
+    message.source = walk->source;
+    message.destination = walk->destination;
+    message.source_port = walk->source_port;
+    message.destination_port = walk->destination_port;
+    if (duplicates_check(decoder->duplicates, &message, walk->ip_id, walk->path))
+        message.marks |= MESSAGE_DUPLICATE;
+    decoder->emit(decoder->context, &message);
+    return VERDICT_USED;
 }
 
 static enum verdict decode_streamed(void *context, const struct flow *flow, struct cursor in)
 {
     struct decoder *decoder = context;
-    enum verdict verdict;
-    struct message *message = parse(decoder, &in, &verdict);
+    struct message message = {
+        .time = flow->time,
+        .source = flow->key.source,
+        .destination = flow->key.destination,
+        .source_port = (uint16_t)flow->key.first,
+        .destination_port = (uint16_t)flow->key.second,
+    };
+    enum verdict verdict = dns_parse(&message, &decoder->qname, in.at, cursor_left(&in));
 
-    if (!message)
-        return verdict;
-    message->time = flow->time;
-    message->source = flow->key.source;
-    message->destination = flow->key.destination;
-    message->source_port = (uint16_t)flow->key.first;
-    message->destination_port = (uint16_t)flow->key.second;
-    message->marks |= MESSAGE_STREAM;
-    decoder->emit(decoder->context, message);
+    message.marks |= MESSAGE_STREAM;
+    if (verdict == VERDICT_USED)
+        decoder->emit(decoder->context, &message);
     return verdict;
 }
 
 static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *packet)
 {
     struct tap_frame frame;
-    enum verdict verdict;
 
     if (!tap_frame_unpack(&frame, &decoder->scratch, packet->data, packet->size))
         return SKIP_MALFORMED_DNSTAP;
@@ -103,17 +90,19 @@ static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *
     if (!frame.wire.at)
         return SKIP_DNSTAP_NO_MESSAGE;
 
-    struct message *message = parse(decoder, &frame.wire, &verdict);
-    if (!message)
-        return verdict;
-    message->time = frame.time ? frame.time : packet->time;
-    message->source = frame.source;
-    message->destination = frame.destination;
-    message->source_port = frame.source_port;
-    message->destination_port = frame.destination_port;
-    message->marks |= frame.side == TAP_CLIENT_SIDE ? MESSAGE_CLIENT_SIDE : MESSAGE_UPSTREAM;
-    message->marks |= frame.stream ? MESSAGE_STREAM : 0;
-    decoder->emit(decoder->context, message);
+    struct message message = {
+        .time = frame.time ? frame.time : packet->time,
+        .source = frame.source,
+        .destination = frame.destination,
+        .source_port = frame.source_port,
+        .destination_port = frame.destination_port,
+    };
+    enum verdict verdict = dns_parse(&message, &decoder->qname, frame.wire.at, cursor_left(&frame.wire));
+
+    message.marks |= frame.side == TAP_CLIENT_SIDE ? MESSAGE_CLIENT_SIDE : MESSAGE_UPSTREAM;
+    message.marks |= frame.stream ? MESSAGE_STREAM : 0;
+    if (verdict == VERDICT_USED)
+        decoder->emit(decoder->context, &message);
     return verdict;
 }
 
@@ -176,11 +165,6 @@ struct decoder *decoder_create(const struct decoder_options *options, message_fn
     decoder->fragments = fragments_create(&decoder->tally);
     decoder->tcp = tcp_create(&decoder->tally, decode_streamed, decoder);
     return decoder;
-}
-
-void decoder_set_rooms(struct decoder *decoder, room_fn *find_room)
-{
-    decoder->find_room = find_room;
 }
 
 void decoder_destroy(struct decoder *decoder)

@@ -13,21 +13,11 @@ struct decoder_options {
 /* The message, and what it points to, are valid only during the call. */
 typedef void message_fn(void *context, const struct message *message);
 
-/* A place for the next message and its name. */
-struct message_room {
-    struct message *message;
-    struct name_buffer *qname;
-};
-
-typedef struct message_room room_fn(void *context);
-
 /* Given a counter's whole name from analysis/counter.h, such as "skipped.not-dns" or "evicted.tcp". */
 typedef void count_fn(void *context, const char *counter, uint64_t count);
 
 struct decoder *decoder_create(const struct decoder_options *options, message_fn *emit, void *context);
 void decoder_destroy(struct decoder *decoder);
-/* Has messages decoded where the caller will keep them, which saves a copy. A room may go unused. */
-void decoder_set_rooms(struct decoder *decoder, room_fn *find_room);
 
 void decoder_packet(struct decoder *decoder, const struct packet *packet);
 /* After the last packet: emits the messages that waited behind a gap in TCP, and counts what stayed incomplete. */

@@ -228,7 +228,8 @@ static bool read_questions(struct parser *parser, struct name_buffer *qname, uns
     return !in->failed;
 }
 
-enum verdict dns_parse(struct message *message, struct name_buffer *qname, const uint8_t *wire, size_t size)
+__attribute__((flatten)) enum verdict dns_parse(struct message *restrict message, struct name_buffer *qname,
+                                                const uint8_t *wire, size_t size)
 {
     if (size < DNS_HEADER_SIZE || size > UINT16_MAX)
         return SKIP_MALFORMED_HEADER;

@@ -1,7 +1,7 @@
 /*
- * A copy has the bytes, addresses, ports and IP id of a recent message. The id settles it where there is one, since a
- * retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that came by the
- * same path is a copy only if it is very close, and closer still if the other end has spoken in between.
+ * A copy has the header, question, size, answer, ends and IP id of a recent message. The id settles it where there is
+ * one, since a retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that
+ * came by the same path is a copy only if it is very close, and closer still if the other end has spoken in between.
  *
  * The last messages are in a ring, chained by digest. Nothing is lost to a collision, so the result of a replay does
  * not depend on the random key.
@@ -13,6 +13,7 @@
 #include "base/index.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "decode/records.h"
 
 enum { BUCKET_BITS = 15 };
 
@@ -94,7 +95,9 @@ bool duplicates_check(struct duplicates *duplicates, const struct message *messa
     const uint64_t *keys = duplicates->keys;
     uint64_t from = hash_end(keys, &message->source, message->source_port);
     uint64_t to = hash_end(keys, &message->destination, message->destination_port);
-    uint64_t digest = (XXH3_64bits(message->wire, message->wire_size) + (from - to) + keys[3] * ip_id) * keys[4];
+    size_t asked = MIN_OF(message->wire_size, DNS_HEADER_SIZE + message->qname.size + 5);
+    uint64_t content = XXH3_64bits(message->wire, asked) + hash_end(keys, &message->answer, message->wire_size);
+    uint64_t digest = (content + (from - to) + keys[3] * ip_id) * keys[4];
     uint16_t *bucket = &duplicates->buckets[digest >> (64 - BUCKET_BITS)];
     struct sighting now = {
         .time = message->time,

@@ -31,16 +31,6 @@ enum { PORT_VXLAN = 4789, PORT_GENEVE = 6081, PORT_LINUX_VXLAN = 8472, PORT_TZSP
 enum { GRE_CHECKSUM = 0x8000, GRE_ROUTING = 0x4000, GRE_KEY = 0x2000, GRE_SEQUENCE = 0x1000, GRE_ACK = 0x0080 };
 enum { ETHERTYPE_ERSPAN = 0x88be, ETHERTYPE_ERSPAN_III = 0x22eb };
 
-static inline uint16_t u16_at(const uint8_t *at)
-{
-    return (uint16_t)(at[0] << 8 | at[1]);
-}
-
-static inline uint32_t u32_at(const uint8_t *at)
-{
-    return (uint32_t)u16_at(at) << 16 | u16_at(at + 2);
-}
-
 static inline void note_path(struct walk *walk, uint64_t value)
 {
     walk->path = (walk->path + value + 1) * UINT64_C(0x9e3779b97f4a7c15);
@@ -483,7 +473,7 @@ static enum walk_end descend(struct walk *walk, int layer)
     return (enum walk_end)layer;
 }
 
-__attribute__((flatten)) enum walk_end walk_packet(struct walk *walk, const struct decoder_options *options,
+__attribute__((flatten)) enum walk_end walk_packet(struct walk *restrict walk, const struct decoder_options *options,
                                                    const struct packet *packet)
 {
     walk->options = options;

@@ -3,16 +3,12 @@
 #include <stdio.h>
 
 #include "analysis/counter.h"
-#include "analysis/traffic/sides.h"
 #include "analysis/traffic/tally.h"
 #include "analysis/traffic/tracker.h"
 #include "base/crew.h"
 
-enum { COUNTED_TYPES = 260, RCODES = 16 };
-
 struct shard {
     struct tracker *tracker;
-    VECTOR(const struct message *) messages;
     /* The lookups of the current round, each a struct lookup up to its last step, and then its names. */
     struct {
         char *at;
@@ -20,20 +16,13 @@ struct shard {
     } output;
 };
 
-struct message_counts {
-    uint64_t duplicates, probes;
-    uint64_t client[2], upstream[2]; /* queries, responses */
-    uint64_t types[COUNTED_TYPES];   /* 0 stands for the higher ones */
-    uint64_t rcodes[RCODES];
-};
-
 struct analyzer {
     struct analyzer_options options;
-    struct shard shards[ANALYZER_SHARDS];
+    struct shard shards[SHARDS];
     VECTOR(const struct lookup *) lookups; /* of the current round */
     struct crew *crew;
     struct tally *tally;
-    struct sides sides;
+    const struct tray *tray; /* of the current round */
     struct seen stretch;
     int64_t now;
     struct analyzer_totals totals;
@@ -82,11 +71,6 @@ static void collect_output(struct analyzer *analyzer, struct shard *shard)
     shard->output.size = 0;
 }
 
-static struct shard *shard_of(struct analyzer *analyzer, const struct address *client)
-{
-    return &analyzer->shards[(uint64_t)address_mix(client) * ANALYZER_SHARDS >> 32];
-}
-
 static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
 {
     VECTOR_EACH (row, &facts->profiles) {
@@ -97,7 +81,8 @@ static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
         if (analyzer->options.key)
             client = pseudonym_reverse(analyzer->options.key, &client);
         if (facts_profile(facts, row, &profile, &arena))
-            tracker_seed(shard_of(analyzer, &client)->tracker, &client, &profile, row->lookups.last);
+            tracker_seed(analyzer->shards[sorter_shard_of(&client)].tracker, &client,
+                         sorter_client_hash(analyzer->options.sorter, &client), &profile, row->lookups.last);
         arena_free(&arena);
     }
 }
@@ -107,12 +92,12 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 {
     struct analyzer *analyzer = memory_alloc(1, sizeof *analyzer);
     size_t percent = options->memory / 100;
-    struct tracker_limits limits = {14 * percent / ANALYZER_SHARDS, 8 * percent / ANALYZER_SHARDS, options->patience};
+    struct tracker_limits limits = {14 * percent / SHARDS, 8 * percent / SHARDS, options->patience};
 
     analyzer->options = *options;
     analyzer->tally = tally_create(30 * percent, options->key);
     analyzer->crew = crew_create(options->threads);
-    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + ANALYZER_SHARDS; shard++)
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
         shard->tracker = tracker_create(&limits, keep_lookup, shard);
     if (options->profiles)
         seed_profiles(analyzer, options->profiles);
@@ -122,9 +107,8 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 void analyzer_destroy(struct analyzer *analyzer)
 {
     crew_destroy(analyzer->crew);
-    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + ANALYZER_SHARDS; shard++) {
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         tracker_destroy(shard->tracker);
-        VECTOR_FREE(&shard->messages);
         free(shard->output.at);
     }
     VECTOR_FREE(&analyzer->lookups);
@@ -149,55 +133,9 @@ static void count_family(struct analyzer *analyzer, const char *family, const ui
     }
 }
 
-/* Updates, transfers and the like are messages, but no part of a lookup. */
-static bool asks_for_a_name(const struct message *message)
-{
-    return (message->marks & (MESSAGE_QUESTION | MESSAGE_OTHER_CLASS)) == MESSAGE_QUESTION &&
-           !(message->flags & FLAG_OPCODE) && message->qname.size &&
-           (message->qtype < TYPE_TKEY || message->qtype > TYPE_AXFR);
-}
-
-static void route_client(struct analyzer *analyzer, const struct message *message, struct message_counts *counts)
-{
-    bool response = message->flags & FLAG_RESPONSE;
-
-    counts->client[response]++;
-    if (response)
-        counts->rcodes[message->flags & FLAG_RCODE]++;
-    else if (message->marks & MESSAGE_QUESTION)
-        counts->types[message->qtype < COUNTED_TYPES ? message->qtype : 0]++;
-    if (!asks_for_a_name(message))
-        return;
-
-    struct shard *shard = shard_of(analyzer, message_client(message));
-    *VECTOR_ADD(&shard->messages) = message;
-    if (response && analyzer->options.on_response)
-        analyzer->options.on_response(analyzer->options.context, message);
-}
-
-static void route(struct analyzer *analyzer, const struct message *message, struct message_counts *counts)
-{
-    if (message->marks & MESSAGE_DUPLICATE) {
-        counts->duplicates++;
-        return;
-    }
-    switch (sides_classify(&analyzer->sides, analyzer->options.site, message)) {
-    case SIDE_CLIENT:
-        route_client(analyzer, message, counts);
-        break;
-    case SIDE_UPSTREAM:
-        counts->upstream[(message->flags & FLAG_RESPONSE) != 0]++;
-        if (asks_for_a_name(message))
-            tally_upstream(analyzer->tally, message);
-        break;
-    case SIDE_PROBE:
-        counts->probes++;
-        break;
-    }
-}
-
 static void count_messages(struct analyzer *analyzer, const struct message_counts *counts)
 {
+    analyzer_count(analyzer, COUNTER_MESSAGES, counts->all);
     analyzer_count(analyzer, COUNTER_DUPLICATES, counts->duplicates);
     analyzer_count(analyzer, COUNTER_PROBE_MESSAGES, counts->probes);
     analyzer_count(analyzer, COUNTER_QUERIES, counts->client[0]);
@@ -213,12 +151,12 @@ static void count_messages(struct analyzer *analyzer, const struct message_count
 static void track_shard(void *context, size_t number)
 {
     struct analyzer *analyzer = context;
-    struct shard *shard = &analyzer->shards[number];
+    const struct events *events = &analyzer->tray->shards[number];
 
-    tracker_add(shard->tracker, shard->messages.at, shard->messages.count);
-    if (!shard->messages.count)
-        tracker_advance(shard->tracker, analyzer->now);
-    shard->messages.count = 0;
+    if (events->count)
+        tracker_add(analyzer->shards[number].tracker, events);
+    else
+        tracker_advance(analyzer->shards[number].tracker, analyzer->now);
 }
 
 static void finish_shard(void *context, size_t number)
@@ -230,8 +168,8 @@ static void run_round(struct analyzer *analyzer, crew_job_fn *job)
 {
     struct tracker_counts counts = {0};
 
-    crew_run(analyzer->crew, job, analyzer, ANALYZER_SHARDS);
-    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + ANALYZER_SHARDS; shard++) {
+    crew_run(analyzer->crew, job, analyzer, SHARDS);
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         collect_output(analyzer, shard);
         tracker_take_counts(shard->tracker, &counts);
     }
@@ -254,33 +192,30 @@ static void take_profile(void *tally, const struct address *client, const struct
 
 static void tally_profiles(struct analyzer *analyzer)
 {
-    for (size_t i = 0; i < ANALYZER_SHARDS; i++)
+    for (size_t i = 0; i < SHARDS; i++)
         tracker_report_profiles(analyzer->shards[i].tracker, take_profile, analyzer->tally);
 }
 
-void analyzer_add(struct analyzer *analyzer, const struct message *messages, size_t count, int64_t first, int64_t last)
+void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last)
 {
-    struct message_counts counts = {0};
-
     if (first / BUCKET_SPAN != analyzer->stretch.first / BUCKET_SPAN)
         tally_profiles(analyzer);
     analyzer->now = last;
     analyzer->stretch = (struct seen){0, first, MIN_OF(MAX_OF(first, last), (first / MINUTE + 1) * MINUTE - 1)};
-    for (size_t i = 0; i < count; i++)
-        route(analyzer, &messages[i], &counts);
-    analyzer_count(analyzer, COUNTER_MESSAGES, count);
-    count_messages(analyzer, &counts);
+    for (const struct aside *aside = tray->asides; aside; aside = aside->next) {
+        if (aside->upstream)
+            tally_upstream(analyzer->tally, &aside->message);
+        else
+            analyzer->options.on_response(analyzer->options.context, &aside->message);
+    }
+    count_messages(analyzer, &tray->counts);
+    analyzer->tray = tray;
     run_round(analyzer, track_shard);
 }
 
 void analyzer_finish(struct analyzer *analyzer)
 {
     run_round(analyzer, finish_shard);
-}
-
-void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
-{
-    analyzer->options.site = site;
 }
 
 bool analyzer_is_full(const struct analyzer *analyzer)

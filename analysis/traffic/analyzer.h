@@ -1,26 +1,24 @@
 /*
- * Messages to facts. Clients are split among a fixed number of trackers, which any number of threads may share; their
- * lookups are tallied in the order of the trackers, so the facts do not depend on the number of threads.
+ * Sorted messages to facts. Clients are split among a fixed number of trackers, which any number of threads may share;
+ * their lookups are tallied in the order of the trackers, so the facts do not depend on the number of threads.
  */
 #pragma once
 
 #include "analysis/facts.h"
-#include "analysis/site/site.h"
 #include "analysis/traffic/lookup.h"
+#include "analysis/traffic/sorter.h"
 #include "base/pseudonym.h"
 #include "decode/decoder.h"
 
-enum { ANALYZER_SHARDS = 8 };
-
 struct analyzer_options {
-    const struct site *site;
+    const struct sorter *sorter;     /* that fills the trays */
     const struct facts *profiles;    /* from an earlier run, or NULL */
     const struct pseudonym_key *key; /* or NULL */
-    size_t threads;                  /* 1 to ANALYZER_SHARDS, the caller's among them */
+    size_t threads;                  /* 1 to SHARDS, the caller's among them */
     size_t memory;
     int64_t patience;
     lookup_fn *on_lookup;    /* or NULL */
-    message_fn *on_response; /* or NULL: for each response to a client */
+    message_fn *on_response; /* or NULL: for each response that the sorter has kept */
     void *context;
 };
 
@@ -34,13 +32,12 @@ struct analyzer *analyzer_create(const struct analyzer_options *options);
 void analyzer_destroy(struct analyzer *analyzer);
 
 /* Takes the messages of a stretch of packet time, in order. They are counted under the minute of `first`. */
-void analyzer_add(struct analyzer *analyzer, const struct message *messages, size_t count, int64_t first, int64_t last);
+void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last);
 /* Adds to a counter, under the stretch last given. */
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count);
 /* Finishes every lookup that is still open. */
 void analyzer_finish(struct analyzer *analyzer);
 
-void analyzer_set_site(struct analyzer *analyzer, const struct site *site);
 bool analyzer_is_full(const struct analyzer *analyzer);
 /* Moves the facts so far into `out`. */
 void analyzer_take(struct analyzer *analyzer, struct facts *out);

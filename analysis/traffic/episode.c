@@ -2,11 +2,10 @@
 
 #include <stdlib.h>
 
-#include "analysis/traffic/sides.h"
 #include "base/clock.h"
 #include "base/memory.h"
 
-enum { LARGE_ANSWER = 24, LARGEST = EPISODE_SMALLEST << (EPISODE_SIZES - 1) };
+enum { LARGEST = EPISODE_SMALLEST << (EPISODE_SIZES - 1) };
 
 /* The longest that a library waits before it sends a query again under the same id. */
 #define RETRANSMISSION_TIME (11 * SECOND)
@@ -24,7 +23,7 @@ static struct episode *take_block(struct episode_pool *pool, size_t size)
         *list = block->next_free;
         pool->bytes_free -= size;
     } else {
-        block = memory_resize(NULL, 1, size);
+        block = memory_aligned(size);
     }
     pool->bytes_used += size;
     *block = (struct episode){.size = (uint16_t)size};
@@ -67,18 +66,16 @@ static size_t used_size(const struct episode *episode)
 bool episode_is_full(const struct episode *episode)
 {
     return episode->count == EPISODE_MAX_EXCHANGES ||
-           used_size(episode) + sizeof *episode->exchanges + NAME_MAX_SIZE > LARGEST;
+           used_size(episode) + sizeof *episode->exchanges + padded_size(NAME_MAX_SIZE) > LARGEST;
 }
 
-static void make_room(struct episode_pool *pool, struct episode **episode, size_t more)
+__attribute__((noinline)) static void grow(struct episode_pool *pool, struct episode **episode, size_t least)
 {
     struct episode *old = *episode;
     size_t size = old->size;
 
-    while (used_size(old) + more > size)
+    while (least > size)
         size *= 2;
-    if (size == old->size)
-        return;
 
     struct episode *grown = take_block(pool, size);
     memcpy(grown, old, used_size(old) - old->names_size);
@@ -88,114 +85,81 @@ static void make_room(struct episode_pool *pool, struct episode **episode, size_
     *episode = grown;
 }
 
-/* Adds an exchange with only its name filled in. */
-static struct exchange *add_named(struct episode_pool *pool, struct episode **where, struct name name, uint16_t name_at)
+/* Adds an exchange with only its name filled in. The name is padded. */
+static inline struct exchange *add_named(struct episode_pool *pool, struct episode **where, struct name name,
+                                         uint16_t name_at)
 {
-    make_room(pool, where, sizeof(struct exchange) + (name_at ? 0 : name.size));
+    size_t size = name_at ? 0 : padded_size(name.size), least = used_size(*where) + sizeof(struct exchange) + size;
+
+    if (least > (*where)->size)
+        grow(pool, where, least);
 
     struct episode *episode = *where;
+    struct exchange *exchange = &episode->exchanges[episode->count++];
     if (!name_at) {
-        name_at = episode->names_size = (uint16_t)(episode->names_size + name.size);
-        memcpy((char *)episode + episode->size - name_at, name.wire, name.size);
+        uint8_t *to = (uint8_t *)episode + episode->size - episode->names_size - size;
+
+        name_at = episode->names_size = (uint16_t)(episode->names_size + size);
+        memcpy(to, name.wire, NAME_BLOCK);
+        if (size > NAME_BLOCK)
+            memcpy(to, name.wire, size);
     }
-    episode->exchanges[episode->count] = (struct exchange){.name_at = name_at, .name_size = (uint8_t)name.size};
-    return &episode->exchanges[episode->count++];
-}
-
-/* A library keeps the id when it asks again, also from another port, of another server or over TCP. */
-struct exchange *episode_find(struct episode *episode, const struct message *message, const struct exchange **twin)
-{
-    struct exchange *other_port = NULL;
-    bool response = message->flags & FLAG_RESPONSE;
-
-    *twin = NULL;
-    for (struct exchange *exchange = episode->exchanges + episode->count; exchange-- > episode->exchanges;) {
-        if (*twin ? exchange->name_at != (*twin)->name_at
-                  : !name_equal(episode_name(episode, exchange), message->qname))
-            continue;
-        *twin = exchange;
-        if (exchange->id != message->id || exchange->type != message->qtype ||
-            (!response && message->time - exchange->asked > RETRANSMISSION_TIME))
-            continue;
-        if (exchange->port == message_client_port(message))
-            return exchange;
-        if (exchange->result >= RESULT_SERVFAIL || exchange->flags & EXCHANGE_TRUNCATED || (message->id && !other_port))
-            other_port = exchange;
-    }
-    /* Clients of DNS over HTTPS and QUIC give every query the id 0. */
-    return message->id || response ? other_port : NULL;
-}
-
-struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct message *message,
-                                const struct exchange *twin)
-{
-    struct exchange *exchange = add_named(pool, episode, message->qname, twin ? twin->name_at : 0);
-
-    exchange->start = exchange->asked = message->time;
-    exchange->server = *message_server(message);
-    exchange->id = message->id;
-    exchange->port = message_client_port(message);
-    exchange->type = message->qtype;
-    exchange->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EXCHANGE_EDNS : 0);
-    exchange->result = RESULT_SILENCE;
-    exchange->zone_labels = exchange->wildcard_labels = LABELS_UNKNOWN;
+    exchange->name_at = name_at;
+    exchange->name_size = (uint8_t)name.size;
     return exchange;
 }
 
-static enum result result_of(const struct message *message)
+static inline bool has_name(const struct episode *episode, const struct exchange *exchange, const struct event *event)
 {
-    switch (message->flags & FLAG_RCODE) {
-    case RCODE_NOERROR:
-        if (message->marks & MESSAGE_DATA)
-            return RESULT_DATA;
-        if (message->flags & FLAG_TRUNCATED)
-            return RESULT_SILENCE;
-        if (message->marks & MESSAGE_REFERRAL)
-            return RESULT_REFUSED;
-        return message->marks & MESSAGE_NXNAME ? RESULT_NXDOMAIN : RESULT_NODATA;
-    case RCODE_NXDOMAIN:
-        return RESULT_NXDOMAIN;
-    case RCODE_SERVFAIL:
-        return RESULT_SERVFAIL;
-    default:
-        return RESULT_REFUSED;
-    }
+    const uint8_t *own = episode_name(episode, exchange).wire;
+
+    return exchange->name_size == event->name_size && !memcmp(own, event->name, NAME_BLOCK) &&
+           (event->name_size <= NAME_BLOCK || !memcmp(own, event->name, event->name_size));
 }
 
-static uint8_t marks_of(const struct message *message)
+/* A library keeps the id when it asks again, also from another port, of another server or over TCP. */
+struct exchange *episode_find(struct episode *episode, const struct event *event, const struct exchange **twin)
 {
-    return (uint8_t)((message->flags & FLAG_AUTHORITATIVE ? STEP_AUTHORITATIVE : 0) |
-                     (address_is_private(&message->answer) ? STEP_PRIVATE : 0) |
-                     (message->marks & MESSAGE_ALIAS ? STEP_ALIAS : 0) |
-                     (message->marks & MESSAGE_AUTOPATH ? STEP_AUTOPATH : 0) |
-                     (message->marks & MESSAGE_INTERRUPTED ? STEP_INTERRUPTED : 0) |
-                     (message->marks & MESSAGE_BLOCKED ? STEP_BLOCKED : 0) |
-                     (message->flags & FLAG_RECURSION_AVAILABLE ? 0 : STEP_NO_RECURSION));
+    struct exchange *other_port = NULL;
+    bool response = event->flags & EVENT_RESPONSE;
+    uint16_t name_at = 0;
+
+    *twin = NULL;
+    for (struct exchange *exchange = episode->exchanges + episode->count; exchange-- > episode->exchanges;) {
+        if (name_at ? exchange->name_at != name_at : !has_name(episode, exchange, event))
+            continue;
+        *twin = exchange;
+        name_at = exchange->name_at;
+        if (exchange->id != event->id || exchange->type != event->type ||
+            (!response && event->time - exchange->asked > RETRANSMISSION_TIME))
+            continue;
+        if (exchange->port == event->port)
+            return exchange;
+        if (exchange->result >= RESULT_SERVFAIL || exchange->flags & EXCHANGE_TRUNCATED || (event->id && !other_port))
+            other_port = exchange;
+    }
+    /* Clients of DNS over HTTPS and QUIC give every query the id 0. */
+    return event->id || response ? other_port : NULL;
 }
 
-void exchange_record(struct exchange *exchange, const struct message *message)
+struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct event *event,
+                                const struct exchange *twin)
 {
-    exchange->port = message_client_port(message);
-    if (!(message->flags & FLAG_RESPONSE)) {
-        exchange->asked = message->time;
-        exchange->queries = (uint16_t)MIN_OF(exchange->queries + 1, UINT16_MAX);
-        return;
-    }
+    struct exchange *exchange = add_named(pool, episode, event_name(event), twin ? twin->name_at : 0);
 
-    enum result result = result_of(message);
-    exchange->answered = message->time;
-    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | EXCHANGE_ANSWERED |
-                                (message->flags & FLAG_TRUNCATED ? EXCHANGE_TRUNCATED : 0) |
-                                (message->ancount >= LARGE_ANSWER ? EXCHANGE_LARGE : 0));
-    /* Of the answers from several servers, a client takes one that it can use. */
-    if (result >= RESULT_SERVFAIL && result > exchange->result)
-        return;
-    exchange->result = (uint8_t)result;
-    exchange->marks = marks_of(message);
-    exchange->zone_labels = message->zone_labels;
-    exchange->wildcard_labels = message->wildcard_labels;
-    exchange->answer = message->answer;
-    exchange->server = message->source;
+    exchange->start = exchange->asked = event->time;
+    exchange->answered = 0;
+    exchange->server = event->server;
+    exchange->answer = (struct address){{0}};
+    exchange->id = event->id;
+    exchange->port = event->port;
+    exchange->type = event->type;
+    exchange->queries = 0;
+    exchange->flags = event->flags & EVENT_EDNS;
+    exchange->result = RESULT_SILENCE;
+    exchange->marks = 0;
+    exchange->zone_labels = exchange->wildcard_labels = LABELS_UNKNOWN;
+    return exchange;
 }
 
 void episode_compact(struct episode_pool *pool, struct episode **episode)

@@ -7,20 +7,20 @@
  */
 #pragma once
 
-#include "analysis/shape.h"
+#include "analysis/traffic/event.h"
 #include "decode/message.h"
 
 enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SMALLEST = 256, EPISODE_SIZES = 8 };
 
 enum exchange_flag {
-    EXCHANGE_ANSWERED = 1 << 0,
-    EXCHANGE_TRUNCATED = 1 << 1, /* the last response was */
-    EXCHANGE_FOLLOW_UP = 1 << 2, /* it asks for the target of a CNAME that the client has just been given */
-    EXCHANGE_STRAY = 1 << 3,     /* a response whose query may have been counted already */
-    EXCHANGE_TAUGHT = 1 << 4,    /* its lookup has been shown to the learner */
-    EXCHANGE_DONE = 1 << 5,      /* to be dropped by episode_compact() */
-    EXCHANGE_LARGE = 1 << 6,     /* its answer has more addresses than getaddrinfo() first makes room for */
-    EXCHANGE_EDNS = 1 << 7,      /* its first message used it */
+    EXCHANGE_ANSWERED = EVENT_RESPONSE,
+    EXCHANGE_TRUNCATED = EVENT_TRUNCATED, /* the last response was */
+    EXCHANGE_FOLLOW_UP = 1 << 2,          /* it asks for the target of a CNAME that the client has just been given */
+    EXCHANGE_STRAY = 1 << 3,              /* a response whose query may have been counted already */
+    EXCHANGE_TAUGHT = 1 << 4,             /* its lookup has been shown to the learner */
+    EXCHANGE_DONE = 1 << 5,               /* to be dropped by episode_compact() */
+    EXCHANGE_LARGE = EVENT_LARGE,
+    EXCHANGE_EDNS = EVENT_EDNS, /* its first message used it */
 };
 
 /* A query, with its retransmissions and its response. */
@@ -32,7 +32,7 @@ struct exchange {
     uint16_t name_at; /* from the end of the block */
     uint8_t name_size;
     uint8_t flags;
-    uint8_t result, marks, zone_labels, wildcard_labels; /* as in struct step */
+    uint8_t result, marks, zone_labels, wildcard_labels; /* as in struct step, but for STEP_PRIVATE */
 };
 
 struct episode {
@@ -64,12 +64,34 @@ static inline struct name episode_name(const struct episode *episode, const stru
 /* Whether another exchange may not fit, however the block grows. */
 bool episode_is_full(const struct episode *episode);
 
-/* The exchange that `message` is part of, or NULL. `*twin` is set to one that has its name, or NULL. */
-struct exchange *episode_find(struct episode *episode, const struct message *message, const struct exchange **twin);
-/* Begins the exchange of a message that has none. The episode may move. */
-struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct message *message,
+/* The exchange that `event` is part of, or NULL. `*twin` is set to one that has its name, or NULL. */
+struct exchange *episode_find(struct episode *episode, const struct event *event, const struct exchange **twin);
+/* Begins the exchange of an event that has none. The episode may move. */
+struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct event *event,
                                 const struct exchange *twin);
-void exchange_record(struct exchange *exchange, const struct message *message);
+
+static inline void exchange_record_query(struct exchange *exchange, const struct event *event)
+{
+    exchange->port = event->port;
+    exchange->asked = event->time;
+    exchange->queries = (uint16_t)(exchange->queries + (exchange->queries < UINT16_MAX));
+}
+
+static inline void exchange_record_response(struct exchange *exchange, const struct event *event)
+{
+    exchange->port = event->port;
+    exchange->answered = event->time;
+    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~EVENT_EDNS));
+    /* Of the answers from several servers, a client takes one that it can use. */
+    if (event->result >= RESULT_SERVFAIL && event->result > exchange->result)
+        return;
+    exchange->result = event->result;
+    exchange->marks = event->marks;
+    exchange->zone_labels = event->zone_labels;
+    exchange->wildcard_labels = event->wildcard_labels;
+    exchange->answer = event->answer;
+    exchange->server = event->server;
+}
 
 /* Drops the exchanges marked EXCHANGE_DONE. The episode moves. */
 void episode_compact(struct episode_pool *pool, struct episode **episode);

@@ -1,5 +1,7 @@
 #include "analysis/traffic/roster.h"
 
+#include "decode/message.h"
+
 enum { MOST_CREDIT = 3, LONGEST_SEARCH = 64, LEAST_LETTERS = 7, MOST_LETTERS = 15 };
 
 #define FOLLOW_UP_TIME (2500 * MILLISECOND)
@@ -57,7 +59,7 @@ void roster_free(struct roster *roster)
     index_free(&roster->index);
 }
 
-void member_note_alias(struct member *member, const struct message *response)
+void member_note_alias(struct member *member, const struct event *response)
 {
     size_t slot = member->next_alias++ % MEMBER_ALIASES;
 
@@ -65,22 +67,22 @@ void member_note_alias(struct member *member, const struct message *response)
         memset(member->aliases, 0, sizeof member->aliases);
     member->alias_time = response->time;
     member->aliases[slot].tag = response->alias;
-    member->aliases[slot].settled_type = response->marks & MESSAGE_DATA ? response->qtype : 0;
+    member->aliases[slot].settled_type = response->result == RESULT_DATA ? response->type : 0;
 }
 
 /* A client that was given the target's data has no reason to ask for it again, unless a program did. */
-bool member_follows_alias(const struct member *member, const struct message *query)
+bool member_follows_alias(const struct member *member, const struct event *query)
 {
     bool follows = false, settled = false, unsettled = false;
 
     if (llabs(query->time - member->alias_time) > FOLLOW_UP_TIME)
         return false;
 
-    uint32_t tag = message_alias_tag(query->qname);
+    uint32_t tag = message_alias_tag(event_name(query));
     for (size_t i = 0; i < MEMBER_ALIASES; i++) {
         if (member->aliases[i].tag == tag) {
             follows = true;
-            settled |= member->aliases[i].settled_type == query->qtype;
+            settled |= member->aliases[i].settled_type == query->type;
             unsettled |= !member->aliases[i].settled_type;
         }
     }
@@ -103,12 +105,12 @@ static bool could_be_random(struct name name, struct random_label *label)
     return true;
 }
 
-void member_note_label(struct member *member, const struct message *query)
+void member_note_label(struct member *member, const struct event *query)
 {
     struct random_label label, *earlier = member->random_labels;
-    struct name parent = name_parent(query->qname);
+    struct name parent = name_parent(event_name(query));
 
-    if (type_group_of(query->qtype) != GROUP_ADDRESS || !could_be_random(query->qname, &label))
+    if (type_group_of(query->type) != GROUP_ADDRESS || !could_be_random(event_name(query), &label))
         return;
     label.time = query->time;
     label.parent = hash_bytes(0, parent.wire, parent.size);

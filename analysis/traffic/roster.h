@@ -1,8 +1,8 @@
 /* The clients of one tracker: what each has shown, and what it has just been doing. A zeroed roster is empty. */
 #pragma once
 
+#include "analysis/traffic/event.h"
 #include "analysis/traffic/learner.h"
-#include "decode/message.h"
 
 enum { MEMBER_ALIASES = 4, MEMBER_BURSTS = 3, PROBE_LABELS = 3 };
 
@@ -42,19 +42,19 @@ struct roster {
 uint32_t roster_admit(struct roster *roster, const struct address *address, uint32_t hash, size_t budget);
 void roster_free(struct roster *roster);
 
+/* Sends for whoever has the client's first place in the index. It is mostly the client, and to make sure costs more. */
 static inline void roster_prefetch(const struct roster *roster, uint32_t hash)
 {
-    uint32_t position = hash, number = index_next(&roster->index, hash, &position);
+    uint32_t item = roster->index.slots ? roster->index.slots[hash & roster->index.mask].item : 0;
 
-    if (number != INDEX_NONE)
-        memory_prefetch(&roster->members.at[number], offsetof(struct member, bursts));
+    memory_prefetch((const void *)((uintptr_t)roster->members.at + (item - 1) * sizeof(struct member)), 128);
 }
 
 /* CNAME follow-ups. */
-void member_note_alias(struct member *member, const struct message *response);
-bool member_follows_alias(const struct member *member, const struct message *query);
+void member_note_alias(struct member *member, const struct event *response);
+bool member_follows_alias(const struct member *member, const struct event *query);
 
 /* Browser probes: three labels of 7 to 15 letters, at once and under one parent. Give it each new first label. */
-void member_note_label(struct member *member, const struct message *query);
+void member_note_label(struct member *member, const struct event *query);
 /* The burst that a lookup is part of, or NULL. */
 const struct burst *member_burst_of(const struct member *member, const struct lookup *lookup);

@@ -10,43 +10,55 @@
 #define FIRST_ANSWER_TIME (5 * SECOND)
 #define PLACE_TIME (10 * MINUTE)
 
-static struct known_server *place_of(struct sides *sides, const struct address *address)
+static size_t place_of(const struct address *address)
 {
-    return &sides->servers[address_mix(address) % SIDES_SERVERS];
+    return address_mix(address) % SIDES_SERVERS;
 }
 
-static bool is_recursive(struct sides *sides, const struct address *address)
+static bool is_recursive(const struct sides *sides, const struct address *address)
 {
-    const struct known_server *server = place_of(sides, address);
+    const struct known_server *server = &sides->servers[place_of(address)];
 
     return server->recursive && address_equal(&server->address, address);
 }
 
-static bool is_resolving(struct sides *sides, const struct address *address, int64_t now)
+static bool is_resolving(const struct sides *sides, const struct address *address, int64_t now)
 {
-    const struct known_server *server = place_of(sides, address);
+    size_t place = place_of(address);
+    const struct known_server *server = &sides->servers[place];
 
-    return address_equal(&server->address, address) && (server->recursive || now - server->last < FIRST_ANSWER_TIME);
+    return sides->occupied[place / 64] >> place % 64 & 1 && address_equal(&server->address, address) &&
+           (server->recursive || now - server->last < FIRST_ANSWER_TIME);
 }
 
-static void note_server(struct sides *sides, const struct message *message)
+static bool is_named(const struct sides *sides, const struct address *address)
 {
-    const struct address *address = message_server(message);
-    struct known_server *server = place_of(sides, address);
+    for (size_t i = 0; i < sides->resolvers->count; i++)
+        if (address_equal(&sides->resolvers->at[i], address))
+            return true;
+    return false;
+}
+
+static void note_server(struct sides *sides, const struct message *message, const struct address *address)
+{
+    const unsigned offer = FLAG_RESPONSE | FLAG_RECURSION_AVAILABLE;
+    size_t place = place_of(address);
+    struct known_server *server = &sides->servers[place];
 
     if (!address_equal(&server->address, address)) {
         if (server->recursive && message->time - server->last < PLACE_TIME)
             return;
         *server = (struct known_server){.address = *address};
+        sides->occupied[place / 64] |= UINT64_C(1) << place % 64;
     }
     server->last = message->time;
-    server->recursive |= message->flags & FLAG_RESPONSE && message->flags & FLAG_RECURSION_AVAILABLE;
+    server->recursive |= (message->flags & offer) == offer;
 }
 
 /* A probe's response need not carry the mark, so its query is remembered. */
-static bool is_probe(struct sides *sides, const struct message *message)
+static bool is_probe(struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    uint32_t tag = address_mix(message_client(message)) ^ (uint32_t)message_client_port(message) << 16 ^ message->id;
+    uint32_t tag = address_mix(ends->client) ^ (uint32_t)ends->client_port << 16 ^ message->id;
     uint32_t *slot = &sides->probes[tag % SIDES_PROBES];
 
     if (message->marks & MESSAGE_PROBE) {
@@ -57,26 +69,25 @@ static bool is_probe(struct sides *sides, const struct message *message)
     return message->flags & FLAG_RESPONSE && *slot == tag;
 }
 
-static bool is_upstream(struct sides *sides, const struct site *site, const struct message *message)
+static bool is_upstream(const struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    const struct address *client = message_client(message), *server = message_server(message);
     bool wants_recursion = message->flags & FLAG_RECURSION_DESIRED;
 
     if (message->marks & (MESSAGE_CLIENT_SIDE | MESSAGE_UPSTREAM))
         return message->marks & MESSAGE_UPSTREAM;
-    if (address_equal(client, server))
+    if (address_equal(ends->client, ends->server))
         return !wants_recursion;
-    if (site->resolvers.count)
-        return site_is_resolver(site, client) || (!wants_recursion && !site_is_resolver(site, server));
-    return is_resolving(sides, client, message->time) || (!wants_recursion && !is_recursive(sides, server));
+    if (sides->resolvers->count)
+        return is_named(sides, ends->client) || (!wants_recursion && !is_named(sides, ends->server));
+    return is_resolving(sides, ends->client, message->time) || (!wants_recursion && !is_recursive(sides, ends->server));
 }
 
-enum side sides_classify(struct sides *sides, const struct site *site, const struct message *message)
+enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    if ((sides->probed || message->marks & MESSAGE_PROBE) && is_probe(sides, message))
+    if ((sides->probed || message->marks & MESSAGE_PROBE) && is_probe(sides, message, ends))
         return SIDE_PROBE;
-    if (is_upstream(sides, site, message))
+    if (is_upstream(sides, message, ends))
         return SIDE_UPSTREAM;
-    note_server(sides, message);
+    note_server(sides, message, ends->server);
     return SIDE_CLIENT;
 }

@@ -1,50 +1,46 @@
 /* Tells the resolver's clients from its upstream traffic, and both from namesake's own probes. */
 #pragma once
 
-#include "analysis/site/site.h"
 #include "decode/message.h"
 
 enum side { SIDE_CLIENT, SIDE_UPSTREAM, SIDE_PROBE };
 
 enum { SIDES_SERVERS = 1024, SIDES_PROBES = 4096 };
 
-/* Both tables are caches with one place for each key. A zeroed struct is ready for use. */
+/* Those that the site names. */
+struct resolvers {
+    size_t count;
+    struct address at[];
+};
+
+/* Both tables are caches with one place for each key. With `resolvers` set, a zeroed struct is ready for use. */
 struct sides {
+    struct resolvers *resolvers;
+    bool probed;
+    uint64_t occupied[SIDES_SERVERS / 64]; /* a bit for each place, which spares most clients a look at theirs */
     struct known_server {
         struct address address;
         int64_t last;   /* when a client last asked it */
         bool recursive; /* it has answered a client with recursion available */
     } servers[SIDES_SERVERS];
     uint32_t probes[SIDES_PROBES];
-    bool probed;
 };
 
-/* Give it every message, in order. */
-enum side sides_classify(struct sides *sides, const struct site *site, const struct message *message);
-
-/* By arithmetic, since queries and responses come in no order that a branch could predict. */
-static inline const struct address *message_end(const struct message *message, bool destination)
-{
-    size_t apart = offsetof(struct message, destination) - offsetof(struct message, source);
-
-    return (const struct address *)((const char *)message + offsetof(struct message, source) + destination * apart);
-}
-
 /* The address that asked, and the one that was asked. */
-static inline const struct address *message_client(const struct message *message)
+struct ends {
+    const struct address *client, *server;
+    uint16_t client_port;
+};
+
+static inline struct ends ends_of(const struct message *message)
 {
-    return message_end(message, message->flags & FLAG_RESPONSE);
+    if (message->flags & FLAG_RESPONSE)
+        return (struct ends){&message->destination, &message->source, message->destination_port};
+    return (struct ends){&message->source, &message->destination, message->source_port};
 }
 
-static inline const struct address *message_server(const struct message *message)
-{
-    return message_end(message, !(message->flags & FLAG_RESPONSE));
-}
-
-static inline uint16_t message_client_port(const struct message *message)
-{
-    return message->flags & FLAG_RESPONSE ? message->destination_port : message->source_port;
-}
+/* Give it every message, in order. */
+enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends);
 
 /* A quick fixed hash, for caches and shards. Not for tables in which a collision costs time. */
 static inline uint32_t address_mix(const struct address *address)

@@ -320,7 +320,7 @@ void tally_upstream(struct tally *tally, const struct message *message)
     struct name_buffer room;
     struct upstream_fact row = {
         .bucket = period_of(tally, message->time, BUCKET_SPAN),
-        .server = *message_server(message),
+        .server = *ends_of(message).server,
         .group = (uint8_t)type_group_of(message->qtype),
         .zone_labels = message->flags & FLAG_RESPONSE ? message->zone_labels : LABELS_UNKNOWN,
         .forwarded = (message->flags & FLAG_RECURSION_DESIRED) != 0,

@@ -1,5 +1,5 @@
 /*
- * A message goes into the episode of its client and first label. Episodes wait in a queue, and are read when they come
+ * An event goes into the episode of its client and first label. Episodes wait in a queue, and are read when they come
  * round: lookups that have been quiet for long enough are taught to the client's learner and emitted, and the rest go
  * round again. A lookup that the learner could not explain waits longer, and is read again with what came after it.
  *
@@ -8,9 +8,7 @@
 #include "analysis/traffic/tracker.h"
 
 #include "analysis/traffic/roster.h"
-#include "analysis/traffic/sides.h"
 #include "analysis/traffic/walk.h"
-#include "base/random.h"
 
 /* A lookup is over once it has been quiet for a library's time-out, or for two if a query has no response. */
 #define LONGEST_HOLD (5500 * MILLISECOND)
@@ -23,7 +21,7 @@ enum { STRIDE = 4, TICKETS = 1 << 30, FIRST_SLOTS = 64 };
 struct slot {
     struct episode *episode;
     int64_t queued;
-    uint32_t hash;   /* of its client and label */
+    uint64_t key;    /* of its events */
     uint32_t member; /* its client's number in the roster */
 };
 
@@ -36,7 +34,6 @@ struct tracker {
     struct slot *slots; /* a ring */
     uint32_t mask, head;
     struct index index;
-    uint64_t keys[2];
     struct episode_pool pool;
     struct roster roster;
 
@@ -67,8 +64,6 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
     tracker->context = context;
     tracker->slots = memory_alloc(FIRST_SLOTS, sizeof *tracker->slots);
     tracker->mask = FIRST_SLOTS - 1;
-    tracker->keys[0] = random_u64();
-    tracker->keys[1] = random_u64();
     return tracker;
 }
 
@@ -98,18 +93,10 @@ static struct member *member_of(const struct tracker *tracker, const struct slot
     return &tracker->roster.members.at[slot->member];
 }
 
-static uint64_t hash_client(const struct tracker *tracker, const struct address *client)
+void tracker_seed(struct tracker *tracker, const struct address *client, uint32_t hash, const struct profile *profile,
+                  int64_t last)
 {
-    uint64_t half[2];
-
-    memcpy(half, client, sizeof half);
-    return hash_pair(half[0] ^ tracker->keys[0], half[1] ^ tracker->keys[1]);
-}
-
-void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last)
-{
-    uint32_t number =
-        roster_admit(&tracker->roster, client, (uint32_t)hash_client(tracker, client), tracker->limits.client_bytes);
+    uint32_t number = roster_admit(&tracker->roster, client, hash, tracker->limits.client_bytes);
     struct learner *learner = &tracker->roster.members.at[number].learner;
 
     tracker->roster.learned_bytes -= learner->bytes;
@@ -232,14 +219,14 @@ static void grow_queue(struct tracker *tracker)
     tracker->mask = mask;
 }
 
-static struct slot *enqueue(struct tracker *tracker, struct episode *episode, uint32_t hash, uint32_t member)
+static struct slot *enqueue(struct tracker *tracker, struct episode *episode, uint64_t key, uint32_t member)
 {
     uint32_t ticket = (tracker->head + queue_length(tracker)) % TICKETS;
 
     if (queue_length(tracker) > tracker->mask)
         grow_queue(tracker);
-    index_add(&tracker->index, hash, ticket);
-    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, hash, member};
+    index_add(&tracker->index, (uint32_t)key, ticket);
+    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, key, member};
     return slot_at(tracker, ticket);
 }
 
@@ -253,7 +240,7 @@ static void prefetch_queue(const struct tracker *tracker)
     __builtin_prefetch(slot_at(tracker, tracker->head + 12));
     memory_prefetch(far->episode, EPISODE_SMALLEST);
     memory_prefetch(member_of(tracker, far), offsetof(struct member, alias_time));
-    index_prefetch(&tracker->index, far->hash);
+    index_prefetch(&tracker->index, (uint32_t)far->key);
     if (near->episode->size > EPISODE_SMALLEST)
         memory_prefetch((const char *)near->episode + EPISODE_SMALLEST, EPISODE_SMALLEST);
     learner_prefetch(&member_of(tracker, near)->learner, 0);
@@ -267,10 +254,10 @@ static void settle_head(struct tracker *tracker, const struct deadlines *deadlin
 
     prefetch_queue(tracker);
     settle(tracker, &slot, deadlines);
-    index_remove(&tracker->index, slot.hash, tracker->head);
+    index_remove(&tracker->index, (uint32_t)slot.key, tracker->head);
     tracker->head = (tracker->head + 1) % TICKETS;
     if (slot.episode->count) {
-        enqueue(tracker, slot.episode, slot.hash, slot.member);
+        enqueue(tracker, slot.episode, slot.key, slot.member);
     } else {
         member_of(tracker, &slot)->episodes--;
         episode_release(&tracker->pool, slot.episode);
@@ -349,48 +336,38 @@ static void keep_within_budget(struct tracker *tracker)
         episode_pool_drain(pool);
 }
 
-/* The hashes of a message's client, and of that with its first label. */
-struct keys {
-    uint32_t client, episode;
-};
-
-static struct slot *open_episode(struct tracker *tracker, const struct message *message, struct keys keys)
+static struct slot *open_episode(struct tracker *tracker, const struct event *event)
 {
     struct episode *episode = episode_create(&tracker->pool);
-    uint32_t member =
-        roster_admit(&tracker->roster, message_client(message), keys.client, tracker->limits.client_bytes);
-    struct slot *slot = enqueue(tracker, episode, keys.episode, member);
+    uint32_t member = roster_admit(&tracker->roster, &event->client, event->client_hash, tracker->limits.client_bytes);
+    struct slot *slot = enqueue(tracker, episode, event->key, member);
 
-    episode->client = *message_client(message);
+    episode->client = event->client;
     member_of(tracker, slot)->episodes++;
-    member_note_label(member_of(tracker, slot), message);
+    member_note_label(member_of(tracker, slot), event);
     return slot;
 }
 
-static struct slot *slot_for(struct tracker *tracker, const struct message *message, struct keys keys)
+static struct slot *find_slot(const struct tracker *tracker, const struct event *event)
 {
-    INDEX_EACH (ticket, &tracker->index, keys.episode) {
-        const struct episode *episode = slot_at(tracker, ticket)->episode;
-
-        if (address_equal(&episode->client, message_client(message)) &&
-            name_equal(name_first_label(episode_name(episode, episode->exchanges)), name_first_label(message->qname)))
+    INDEX_EACH (ticket, &tracker->index, (uint32_t)event->key)
+        if (slot_at(tracker, ticket)->key == event->key)
             return slot_at(tracker, ticket);
-    }
-    return open_episode(tracker, message, keys);
+    return NULL;
 }
 
-static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slot, const struct message *message,
+static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slot, const struct event *event,
                                        const struct exchange *twin)
 {
     if (episode_is_full(slot->episode)) {
         relieve(tracker, slot);
         if (!slot->episode->count)
             slot->episode->names_size = 0;
-        episode_find(slot->episode, message, &twin);
+        episode_find(slot->episode, event, &twin);
     }
 
-    struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, message, twin);
-    if (member_follows_alias(member_of(tracker, slot), message))
+    struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, event, twin);
+    if (member_follows_alias(member_of(tracker, slot), event))
         exchange->flags |= EXCHANGE_FOLLOW_UP;
     if (tracker->now < tracker->strays_until)
         exchange->flags |= EXCHANGE_STRAY;
@@ -404,19 +381,25 @@ static void count_latency(struct tracker *tracker, int64_t latency)
     tracker->counts.latency[MIN_OF(bits, LATENCY_CLASSES - 1)]++;
 }
 
-static void add_message(struct tracker *tracker, const struct message *message, struct keys keys)
+static void add_event(struct tracker *tracker, const struct event *event)
 {
-    struct slot *slot = slot_for(tracker, message, keys);
-    const struct exchange *twin;
-    struct exchange *exchange = episode_find(slot->episode, message, &twin);
+    struct slot *slot = find_slot(tracker, event);
+    const struct exchange *twin = NULL;
+    struct exchange *exchange = slot ? episode_find(slot->episode, event, &twin) : NULL;
 
+    if (!slot)
+        slot = open_episode(tracker, event);
     if (!exchange)
-        exchange = begin_exchange(tracker, slot, message, twin);
-    if (message->flags & FLAG_RESPONSE && exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
-        count_latency(tracker, message->time - exchange->asked);
-    if (message->alias)
-        member_note_alias(member_of(tracker, slot), message);
-    exchange_record(exchange, message);
+        exchange = begin_exchange(tracker, slot, event, twin);
+    if (event->flags & EVENT_RESPONSE) {
+        if (exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
+            count_latency(tracker, event->time - exchange->asked);
+        if (event->alias)
+            member_note_alias(member_of(tracker, slot), event);
+        exchange_record_response(exchange, event);
+    } else {
+        exchange_record_query(exchange, event);
+    }
     keep_within_budget(tracker);
 }
 
@@ -426,52 +409,32 @@ static int64_t median(int64_t a, int64_t b, int64_t c)
     return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
 }
 
-static struct keys keys_of(const struct tracker *tracker, const struct message *message)
+/* Each line reads what the one before it sent for, STRIDE events earlier. */
+static void prefetch_events(const struct tracker *tracker, const struct events *events, size_t i)
 {
-    uint64_t client = hash_client(tracker, message_client(message));
-    struct name label = name_first_label(message->qname);
+    if (i + 3 * STRIDE >= events->count)
+        return;
 
-    return (struct keys){(uint32_t)client, hash_bytes(client, label.wire, label.size)};
+    const struct event *far = events_at(events, i + 3 * STRIDE), *middle = events_at(events, i + 2 * STRIDE);
+    __builtin_prefetch(far);
+    __builtin_prefetch(far->short_name);
+    index_prefetch(&tracker->index, (uint32_t)middle->key);
+    index_prefetch(&tracker->roster.index, middle->client_hash);
+    roster_prefetch(&tracker->roster, events_at(events, i + STRIDE)->client_hash);
 }
 
-/* Sends for the episode of a message if it has one, and else for its client. */
-static void prefetch_state(const struct tracker *tracker, struct keys keys)
+void tracker_add(struct tracker *tracker, const struct events *events)
 {
-    uint32_t position = keys.episode, ticket = index_next(&tracker->index, keys.episode, &position);
+    const struct event *next = events_at(events, 0);
 
-    if (ticket == INDEX_NONE)
-        roster_prefetch(&tracker->roster, keys.client);
-    else
-        memory_prefetch(slot_at(tracker, ticket)->episode, EPISODE_SMALLEST);
-}
+    memory_prefetch(next, 3 * STRIDE * sizeof *next);
+    for (size_t i = 0; i < events->count; i++) {
+        const struct event *event = next;
 
-/* Each stage works STRIDE messages ahead of the next, and sends for the memory that the next will read. */
-void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count)
-{
-    struct keys keys[4 * STRIDE];
-
-    for (size_t lead = 0; lead < count + 4 * STRIDE; lead++) {
-        size_t i = lead - 4 * STRIDE;
-
-        if (i < count) {
-            int64_t time = messages[i]->time, next = messages[MIN_OF(i + 1, count - 1)]->time;
-
-            advance(tracker, queue_length(tracker) ? median(tracker->now, time, next) : time);
-            add_message(tracker, messages[i], keys[i % COUNT_OF(keys)]);
-        }
-        if ((i += STRIDE) < count)
-            prefetch_state(tracker, keys[i % COUNT_OF(keys)]);
-        if ((i += STRIDE) < count) {
-            struct keys *own = &keys[i % COUNT_OF(keys)];
-
-            *own = keys_of(tracker, messages[i]);
-            index_prefetch(&tracker->index, own->episode);
-            index_prefetch(&tracker->roster.index, own->client);
-        }
-        if ((i += STRIDE) < count)
-            __builtin_prefetch(messages[i]->qname.wire);
-        if (lead < count)
-            memory_prefetch(messages[lead], sizeof **messages);
+        next = events_at(events, MIN_OF(i + 1, events->count - 1));
+        prefetch_events(tracker, events, i);
+        advance(tracker, queue_length(tracker) ? median(tracker->now, event->time, next->time) : event->time);
+        add_event(tracker, event);
     }
 }
 

@@ -1,9 +1,9 @@
-/* Groups clients' messages into exchanges and those into lookups. Not thread-safe: one tracker for each shard of
+/* Groups clients' events into exchanges and those into lookups. Not thread-safe: one tracker for each shard of
  * clients. */
 #pragma once
 
+#include "analysis/traffic/event.h"
 #include "analysis/traffic/learner.h"
-#include "decode/message.h"
 
 enum { LATENCY_CLASSES = 26 };
 
@@ -22,10 +22,10 @@ struct tracker_counts {
 struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *emit, void *context);
 void tracker_destroy(struct tracker *tracker);
 
-void tracker_seed(struct tracker *tracker, const struct address *client, const struct profile *profile, int64_t last);
+void tracker_seed(struct tracker *tracker, const struct address *client, uint32_t hash, const struct profile *profile,
+                  int64_t last);
 
-/* Takes client-side messages that have a question, in order, without duplicates. */
-void tracker_add(struct tracker *tracker, const struct message *const *messages, size_t count);
+void tracker_add(struct tracker *tracker, const struct events *events);
 /* Finishes the lookups that have timed out by `now`. */
 void tracker_advance(struct tracker *tracker, int64_t now);
 /* Finishes them all. */

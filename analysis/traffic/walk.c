@@ -395,6 +395,20 @@ static struct move best_move(const struct reader *reader, const struct exchange 
     return best;
 }
 
+/* The commonest move by far, which needs no weighing: the only walk's last candidate, at once for the other type. */
+static bool completes_pair(const struct reader *reader, const struct exchange *exchange)
+{
+    const struct walk *walk = reader->reading->walks;
+
+    if (reader->reading->count != 1)
+        return false;
+
+    const struct exchange *first = &reader->exchanges[walk->steps[walk->count - 1]];
+    return first + 1 == exchange && first->name_at == exchange->name_at &&
+           are_companions(first->type, exchange->type) && exchange->start >= first->start &&
+           exchange->start - first->start <= PAIR_GAP;
+}
+
 static struct walk *apply(struct reading *reading, const struct move *move, const struct exchange *exchange, uint8_t i)
 {
     struct walk *walk = move->walk;
@@ -435,7 +449,9 @@ void walk_read(struct reading *reading, const struct episode *episode, const str
     reading->count = 0;
     for (size_t i = 0; i < episode->count; i++) {
         const struct exchange *exchange = &episode->exchanges[i];
-        struct move move = best_move(&reader, exchange);
+        struct move move = completes_pair(&reader, exchange)
+                               ? (struct move){.walk = reading->walks, .step = (uint8_t)(reading->walks->count - 1)}
+                               : best_move(&reader, exchange);
         struct walk *walk = apply(reading, &move, exchange, (uint8_t)i);
 
         walk->last = MAX_OF(walk->last, MAX_OF(exchange->asked, exchange->answered));
@@ -474,8 +490,10 @@ bool walk_lookup(const struct reading *reading, const struct episode *episode, c
         uint32_t before = out->queries;
         const struct exchange *exchange = read_step(reading, episode, walk->steps[i], &out->queries);
 
+        uint8_t marks = exchange->marks | (address_is_private(&exchange->answer) ? STEP_PRIVATE : 0);
+
         out->shape.steps[i] = (struct step){name_tail(episode_name(episode, exchange), walk->base), exchange->result,
-                                            exchange->marks, exchange->zone_labels, exchange->wildcard_labels};
+                                            marks, exchange->zone_labels, exchange->wildcard_labels};
         if (!decisive || decisive->result != RESULT_DATA) {
             decisive = exchange;
             out->wasted_queries = before;

@@ -116,17 +116,26 @@ static int compare_times(const void *a, const void *b)
     return COMPARE(*(const int64_t *)a, *(const int64_t *)b);
 }
 
-static void feed(struct story *story, struct analyzer *analyzer)
+void story_feed(const struct story *story, struct sorter *sorter, struct analyzer *analyzer, bool by_minute)
 {
     const struct message *messages = story->messages.at;
+    struct tray *tray = memory_aligned(sizeof *tray);
 
     for (size_t start = 0, end = 0; start < story->messages.count; start = end) {
-        while (end < story->messages.count && end - start < 4096 &&
-               messages[end].time / MINUTE == messages[start].time / MINUTE)
-            end++;
-        analyzer_add(analyzer, messages + start, end - start, messages[start].time, messages[end - 1].time);
+        tray_empty(tray);
+        for (; end < story->messages.count; end++) {
+            struct message message = messages[end];
+            struct name_buffer qname = {0};
+
+            message.qname = name_store(&qname, message.qname);
+            if ((by_minute && message.time / MINUTE != messages[start].time / MINUTE) ||
+                !sorter_add(sorter, tray, &message))
+                break;
+        }
+        analyzer_add(analyzer, tray, messages[start].time, messages[end - 1].time);
     }
     analyzer_finish(analyzer);
+    free(tray);
 }
 
 void story_play(struct story *story)
@@ -140,8 +149,9 @@ void story_play(struct story *story)
         unlink(rules->value);
     cr_assert(story->site, "%s", error.text);
 
+    struct sorter *sorter = sorter_create(story->site, false);
     struct analyzer *analyzer =
-        analyzer_create(&(struct analyzer_options){.site = story->site,
+        analyzer_create(&(struct analyzer_options){.sorter = sorter,
                                                    .profiles = story->profiles,
                                                    .threads = story->threads ? story->threads : 1,
                                                    .memory = story->memory ? story->memory : 512 << 20,
@@ -149,9 +159,10 @@ void story_play(struct story *story)
                                                    .on_lookup = tell_lookup,
                                                    .context = story});
     VECTOR_SORT(&story->messages, compare_times);
-    feed(story, analyzer);
+    story_feed(story, sorter, analyzer, true);
     analyzer_take(analyzer, &story->facts);
     analyzer_destroy(analyzer);
+    sorter_destroy(sorter);
     VECTOR_SORT(&story->lookups, compare_times);
 }
 
