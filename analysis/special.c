@@ -10,7 +10,8 @@ static const char *const common_tlds[] = {"com", "net", "org"};
 
 static bool label_is(struct name name, const char *text)
 {
-    return name.size && name.wire[0] == strlen(text) && !memcmp(name.wire + 1, text, name.wire[0]);
+    return name.size && name.wire[1] == (uint8_t)*text && name.wire[0] == strlen(text) &&
+           !memcmp(name.wire + 1, text, name.wire[0]);
 }
 
 static bool label_among(struct name name, const char *const *texts, size_t count)
@@ -23,10 +24,13 @@ static bool label_among(struct name name, const char *const *texts, size_t count
 
 bool special_is_credential(struct name name)
 {
-    static const char *const labels[] = {"wpad",      "isatap",           "autodiscover", "autoconfig", "_autodiscover",
-                                         "_kerberos", "_kerberos-master", "_kpasswd",     "_ldap",      "_gc"};
+    static const char *const hosts[] = {"wpad", "isatap", "autodiscover", "autoconfig"};
+    static const char *const services[] = {"_autodiscover", "_kerberos", "_kerberos-master",
+                                           "_kpasswd",      "_ldap",     "_gc"};
 
-    return label_among(name, labels, COUNT_OF(labels));
+    if (name.size && name.wire[1] == '_')
+        return label_among(name, services, COUNT_OF(services));
+    return label_among(name, hosts, COUNT_OF(hosts));
 }
 
 static bool is_private_reverse_zone(struct name name)

@@ -12,6 +12,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include "base/memory.h"
+
 #define INDEX_NONE UINT32_MAX
 
 struct index_slot {
@@ -54,7 +56,7 @@ static inline uint32_t index_next(const struct index *index, uint32_t hash, uint
 static inline void index_prefetch(const struct index *index, uint32_t hash)
 {
     if (index->slots)
-        __builtin_prefetch(&index->slots[hash & index->mask]);
+        memory_prefetch_line(&index->slots[hash & index->mask]);
 }
 
 static inline size_t index_bytes(const struct index *index)

@@ -22,11 +22,17 @@ char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
 char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
 
 /* Asks for memory that will soon be read. The address need not be valid. */
+static inline void memory_prefetch_line(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile(""); /* or GCC drops the calls of a function that only prefetches, as having no effect */
+}
+
 static inline void memory_prefetch(const void *block, size_t size)
 {
     for (size_t offset = 0; offset < size; offset += 64)
-        __builtin_prefetch((const char *)((uintptr_t)block + offset));
-    __builtin_prefetch((const char *)((uintptr_t)block + size - 1));
+        memory_prefetch_line((const void *)((uintptr_t)block + offset));
+    memory_prefetch_line((const void *)((uintptr_t)block + size - 1));
 }
 
 /* The same, for whole lines that will be written. */

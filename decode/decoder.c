@@ -45,6 +45,7 @@ static const char *const counters[VERDICTS] = {
 
 static enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
 {
+    struct fingerprint print = duplicates_fingerprint(decoder->duplicates, walk);
     struct message message;
     enum verdict verdict = dns_parse(&message, &decoder->qname, walk->in.at, cursor_left(&walk->in));
 
@@ -55,7 +56,7 @@ static enum verdict decode_udp(struct decoder *decoder, const struct walk *walk,
     message.destination = walk->destination;
     message.source_port = walk->source_port;
     message.destination_port = walk->destination_port;
-    if (duplicates_check(decoder->duplicates, &message, walk->ip_id, walk->path))
+    if (duplicates_check(decoder->duplicates, print, walk, &message))
         message.marks |= MESSAGE_DUPLICATE;
     decoder->emit(decoder->context, &message);
     return VERDICT_USED;

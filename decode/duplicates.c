@@ -1,5 +1,5 @@
 /*
- * A copy has the header, question, size, answer, ends and IP id of a recent message. The id settles it where there is
+ * A copy has the bytes, addresses, ports and IP id of a recent message. The id settles it where there is
  * one, since a retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that
  * came by the same path is a copy only if it is very close, and closer still if the other end has spoken in between.
  *
@@ -13,7 +13,6 @@
 #include "base/index.h"
 #include "base/memory.h"
 #include "base/random.h"
-#include "decode/records.h"
 
 enum { BUCKET_BITS = 15 };
 
@@ -90,24 +89,36 @@ static bool has_original(const struct duplicates *duplicates, const struct sight
     }
 }
 
-bool duplicates_check(struct duplicates *duplicates, const struct message *message, uint32_t ip_id, uint64_t path)
+static uint16_t *bucket_of(struct duplicates *duplicates, uint64_t digest)
+{
+    return &duplicates->buckets[digest >> (64 - BUCKET_BITS)];
+}
+
+struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk)
 {
     const uint64_t *keys = duplicates->keys;
-    uint64_t from = hash_end(keys, &message->source, message->source_port);
-    uint64_t to = hash_end(keys, &message->destination, message->destination_port);
-    size_t asked = MIN_OF(message->wire_size, DNS_HEADER_SIZE + message->qname.size + 5);
-    uint64_t content = XXH3_64bits(message->wire, asked) + hash_end(keys, &message->answer, message->wire_size);
-    uint64_t digest = (content + (from - to) + keys[3] * ip_id) * keys[4];
-    uint16_t *bucket = &duplicates->buckets[digest >> (64 - BUCKET_BITS)];
+    uint64_t from = hash_end(keys, &walk->source, walk->source_port);
+    uint64_t to = hash_end(keys, &walk->destination, walk->destination_port);
+    uint64_t content = XXH3_64bits(walk->in.at, cursor_left(&walk->in));
+    struct fingerprint print = {(content + (from - to) + keys[3] * walk->ip_id) * keys[4], from + to};
+
+    memory_prefetch_line(bucket_of(duplicates, print.digest));
+    return print;
+}
+
+bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
+                      const struct message *message)
+{
+    uint16_t *bucket = bucket_of(duplicates, print.digest);
     struct sighting now = {
         .time = message->time,
-        .digest = digest,
-        .exchange = (from + to + keys[3] * message->id) << 1 | !!(message->flags & FLAG_RESPONSE),
-        .path = (uint32_t)(path >> 32),
+        .digest = print.digest,
+        .exchange = (print.ends + duplicates->keys[3] * message->id) << 1 | !!(message->flags & FLAG_RESPONSE),
+        .path = (uint32_t)(walk->path >> 32),
         .previous = *bucket,
     };
 
-    if (has_original(duplicates, &now, ip_id))
+    if (has_original(duplicates, &now, walk->ip_id))
         return true;
     duplicates->ring[duplicates->number % DUPLICATES_MEMORY] = now;
     *bucket = duplicates->number++;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/clock.h"
-#include "decode/message.h"
+#include "decode/walk.h"
 
 enum { DUPLICATES_MEMORY = 2048 }; /* messages */
 #define DUPLICATES_WINDOW (100 * MILLISECOND)
@@ -12,5 +12,12 @@ enum { DUPLICATES_MEMORY = 2048 }; /* messages */
 struct duplicates *duplicates_create(void);
 void duplicates_destroy(struct duplicates *duplicates);
 
-/* Remembers the message, unless it is a copy. `ip_id` and `path` are those of struct walk. */
-bool duplicates_check(struct duplicates *duplicates, const struct message *message, uint32_t ip_id, uint64_t path);
+struct fingerprint {
+    uint64_t digest, ends;
+};
+
+/* Take it before the message is parsed, so that what the check reads has time to arrive. */
+struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk);
+/* Remembers the message, unless it is a copy. */
+bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
+                      const struct message *message);

@@ -12,7 +12,7 @@ static void count_hits(const struct study *study, struct hit_counts *hits, const
     for (size_t i = 0; ruling && i < ruling->count; i++) {
         uint32_t rule = ruling->hits[i].rule;
 
-        hits->lookups[rule] += hits->last_counted[rule] == entry ? 0 : entry->row->lookups.count;
+        hits->lookups[rule] += hits->last_counted[rule] == entry ? 0 : entry->lookups;
         hits->last_counted[rule] = entry;
     }
 }

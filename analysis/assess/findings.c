@@ -28,7 +28,7 @@ static void count_name(struct gathering *gathering, struct gathered *gathered, u
     if (interner_add(&gathering->names, pair, sizeof pair) < known)
         return;
     gathered->names++;
-    if (!gathered->credential && special_is_credential(tree_label(&gathering->study->tree, name)))
+    if (!gathered->credential && study_has(gathering->study, name, NODE_CREDENTIAL))
         gathered->credential = name;
 }
 
@@ -37,7 +37,7 @@ static bool is_better_sample(const struct gathered *gathered, const struct entry
 {
     if (!than || (entry->name == gathered->credential) != (than->name == gathered->credential))
         return !than || entry->name == gathered->credential;
-    return entry->row->lookups.count > than->row->lookups.count;
+    return entry->lookups > than->lookups;
 }
 
 static void keep_sample(struct gathered *gathered, const struct entry *entry)
@@ -100,7 +100,7 @@ static uint32_t namespace_of(const struct study *study, const struct entry *entr
             top = id;
     if (suffix == ROOT && top != NO_NODE && study_has(study, top, NODE_PUBLIC_SUFFIX) &&
         states_tld_delegated(study, top))
-        return special_is_credential(tree_label(&study->tree, node)) ? top : NO_NODE;
+        return study_has(study, node, NODE_CREDENTIAL) ? top : NO_NODE;
     return top;
 }
 
@@ -296,7 +296,7 @@ struct report_chain findings_chain(const struct study *study, const struct entry
     struct report_chain chain = {
         label,
         tree_text(&study->tree, entry->name, arena),
-        entry->row->lookups.count,
+        entry->lookups,
         {arena_alloc(arena, entry->shape->count, sizeof *chain.steps.at), entry->shape->count}};
 
     for (size_t i = 0; i < chain.steps.count; i++) {
@@ -408,6 +408,7 @@ void findings_report(const struct study *study, struct report *report)
     gather_upstream(&gathering);
     bool misdirected = gathering.all.count;
     ACTIVE_ENTRIES_EACH (entry, study) {
+        entries_prefetch_row(study, entry);
         gather_entry(&gathering, entry);
         if (misdirected)
             blame_clients(&gathering, entry);

@@ -67,7 +67,7 @@ static void watch(struct watching *watching, uint32_t node, const struct entry *
 
     struct watched *watched = &watching->all.at[id];
     watched->names += interner_add(&watching->names, (uint32_t[]){id, entry->name}, 2 * sizeof id) == names;
-    watched->wrong += open && watched->last_counted != entry ? entry->row->lookups.count : 0;
+    watched->wrong += open && watched->last_counted != entry ? entry->lookups : 0;
     watched->last_counted = open ? entry : watched->last_counted;
     sketch_merge(&watched->clients, &entry->row->clients, &watching->arena);
 }
@@ -230,7 +230,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     ACTIVE_ENTRIES_EACH (entry, study) {
         const struct figures *now = study_figures(study, entry);
         const struct baseline *before = &baseline[entry->name];
-        uint64_t lookups = entry->row->lookups.count, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;
+        uint64_t lookups = entry->lookups, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;
 
         if (!wrong && !has_changed(now, before))
             continue;

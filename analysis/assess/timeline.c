@@ -61,7 +61,7 @@ void timeline_report(const struct study *study, struct report *report)
     bool ticked = facts->ticks.count && facts->ticks.count < FACTS_MAX_TICKS;
 
     make_slots(report);
-    ENTRIES_EACH (entry, study)
+    VECTOR_EACH (entry, &study->entries)
         if (!entry->earlier)
             series[entry->row - facts->chains.at] =
                 (uint8_t)(1U << SERIES_LOOKUPS | (unsigned)entry->leaks << SERIES_LEAKING |

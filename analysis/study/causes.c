@@ -1,5 +1,4 @@
 /* Finds the lookups that got a wrong answer, and why. Each has one cause; the more specific is tried first. */
-#include "analysis/special.h"
 #include "analysis/study/study.h"
 
 enum {
@@ -63,14 +62,9 @@ static bool has_plain_answer(const struct entry *entry)
            !(answered_step(entry)->marks & (STEP_BLOCKED | STEP_AUTOPATH | STEP_INTERRUPTED));
 }
 
-static bool is_listed(const struct study *study, uint32_t tld)
-{
-    return interner_find_name(&study->site->tlds, tree_label(&study->tree, tld)) != INDEX_NONE;
-}
-
 static bool may_be_rewritten(const struct study *study, const struct entry *entry)
 {
-    if (!has_plain_answer(entry) || address_is_none(&entry->row->answer) || address_is_loopback(&entry->row->answer))
+    if (address_is_none(&entry->row->answer) || address_is_loopback(&entry->row->answer))
         return false;
     /* Unrelated names share the address of a CDN. */
     if (answered_step(entry)->marks & STEP_ALIAS && study_node(study, answered_node(study, entry))->depth > 1)
@@ -86,12 +80,12 @@ static void find_lies(struct study *study)
     struct answer_table table = {0};
 
     ENTRIES_EACH (entry, study) {
-        if (!may_be_rewritten(study, entry))
+        if (!has_plain_answer(entry))
             continue;
 
         uint32_t node = answered_node(study, entry), tld = tree_ancestor(&study->tree, node, 1);
-        if (study_has(study, tld, NODE_CUT) || is_listed(study, tld) ||
-            study_has(study, study_domain(study, node), NODE_CUT))
+        if (study_has(study, tld, NODE_CUT | NODE_LISTED) || study_has(study, study_domain(study, node), NODE_CUT) ||
+            !may_be_rewritten(study, entry))
             continue;
         count_answer(&table, (struct answer_evidence){.server = entry->shape->server, .answer = entry->row->answer},
                      tld, node == tld || study_has(study, tld, NODE_RESERVED));
@@ -109,7 +103,7 @@ void causes_find_rewrites(struct study *study)
     find_lies(study);
     VECTOR_EACH (server, &study->servers)
         any |= server->lies.count > 0;
-    ENTRIES_EACH (entry, study) {
+    VECTOR_EACH (entry, &study->entries) {
         if (!any || !has_plain_answer(entry))
             continue;
         VECTOR_EACH (lie, &entry_server(study, entry)->lies)
@@ -124,8 +118,7 @@ static bool is_real_name(const struct study *study, uint32_t name)
     const struct node *node = study_node(study, name);
 
     return node->depth >= 2 && !(node->flags & NODE_LOCAL) &&
-           (node->public_data ||
-            special_is_common_tld(tree_label(&study->tree, tree_ancestor(&study->tree, name, 1))) ||
+           (node->public_data || study_has(study, tree_ancestor(&study->tree, name, 1), NODE_COMMON_TLD) ||
             (study_has(study, study_domain(study, name), NODE_CUT) && states_tld_delegated(study, name)));
 }
 
@@ -142,7 +135,7 @@ static uint32_t suffix_after_real_name(const struct study *study, uint32_t candi
 {
     for (uint32_t id = study_node(study, candidate)->parent; study_node(study, id)->depth > 2;
          id = study_node(study, id)->parent)
-        if (special_is_common_tld(tree_label(&study->tree, id)))
+        if (study_has(study, id, NODE_COMMON_TLD))
             return study_node(study, id)->parent;
     return NO_NODE;
 }
@@ -181,7 +174,7 @@ static void find_hidden_suffixes(struct study *study)
 
         struct answer_evidence *row = count_answer(
             &table, (struct answer_evidence){.node = suffix, .answer = entry->row->answer}, entry->name, true);
-        row->lookups += entry->row->lookups.count;
+        row->lookups += entry->lookups;
         sketch_merge(&row->clients, &entry->row->clients, &study->arena);
     }
     VECTOR_EACH (row, &table.rows)
@@ -195,11 +188,12 @@ static void reread_lone_answers(struct study *study)
 {
     ENTRIES_EACH (entry, study) {
         uint32_t suffix = is_lone_answer(entry) ? suffix_after_real_name(study, entry->name) : NO_NODE;
-        struct name whole = facts_name(study->facts, entry->row->name);
         struct name_buffer head;
 
         if (suffix == NO_NODE || !study_has(study, suffix, NODE_SUFFIX))
             continue;
+
+        struct name whole = facts_name(study->facts, entry->row->name);
         entry->name =
             tree_add(&study->tree, ROOT, name_head(whole, tree_name(&study->tree, entry->name, suffix, &head).size));
     }
@@ -300,7 +294,7 @@ static bool is_sound(const struct study *study, const struct entry *entry)
 /* Notes, at each candidate outside the site that a lookup went past to its answer, which lookup that was. */
 static void note_precedents(struct study *study)
 {
-    ENTRIES_EACH (entry, study) {
+    VECTOR_EACH (entry, &study->entries) {
         if (!shape_is_precedent(entry->shape) || !is_sound(study, entry))
             continue;
         for (size_t i = 0; i < entry->answered; i++) {
@@ -436,7 +430,7 @@ static bool is_captured(const struct study *study, struct entry *entry)
         entry->meant = entry->shape->steps[0].suffix.size || entry->shape->count == 1 ? entry->name : NO_NODE;
         return true;
     }
-    return special_is_credential(tree_label(&study->tree, entry->name)) || expects_negative(study, entry);
+    return study_has(study, entry->name, NODE_CREDENTIAL) || expects_negative(study, entry);
 }
 
 static bool is_collision(const struct study *study, struct entry *entry)

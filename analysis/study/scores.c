@@ -91,7 +91,7 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
 {
     struct standing chain[MAX_CANDIDATES];
     struct meant meant;
-    double lookups = (double)entry->row->lookups.count;
+    double lookups = (double)entry->lookups;
 
     scores_meant(study, entry, &meant);
     for (size_t i = 0; i < meant.count; i++)
@@ -104,8 +104,8 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
     figures->probability += lookups * score.probability;
     figures->exposure += lookups * score.exposure;
     figures->unverified |= score.unverified;
-    figures->wrong += entry->cause ? entry->row->lookups.count : 0;
-    figures->leaking += entry->leaks ? entry->row->lookups.count : 0;
+    figures->wrong += entry->cause ? entry->lookups : 0;
+    figures->leaking += entry->leaks ? entry->lookups : 0;
 }
 
 void scores_settle(struct study *study)
@@ -117,7 +117,7 @@ void scores_settle(struct study *study)
             continue;
 
         struct figures *figures = figures_for(study, entry);
-        figures->lookups += entry->row->lookups.count;
+        figures->lookups += entry->lookups;
         figures->folded |= entry->shape->marks & SHAPE_FOLDED;
         if (!entry->idle)
             score_entry(study, entry, figures);
@@ -142,7 +142,7 @@ double scores_weight(const struct study *study, const struct entry *entry)
 {
     const struct figures *figures = study_figures(study, entry);
 
-    return figures->importance * (double)entry->row->lookups.count / (double)MAX_OF(figures->lookups, 1);
+    return figures->importance * (double)entry->lookups / (double)MAX_OF(figures->lookups, 1);
 }
 
 /* Gives each name the number of its distinct clients. */
@@ -151,8 +151,8 @@ static void count_clients(const struct study *study, struct report_name *names)
     uint32_t *last = memory_alloc(study->names.count, sizeof *last),
              *before = memory_alloc(study->entries.count, sizeof *before);
 
-    for (uint32_t i = 0; i < study->entries.count; i++) {
-        const struct entry *entry = &study->entries.at[i];
+    ENTRIES_EACH (entry, study) {
+        uint32_t i = (uint32_t)(entry - study->entries.at);
 
         if (!entry->earlier) {
             uint32_t *link = &last[study_node(study, entry->name)->figures - 1];
@@ -166,8 +166,10 @@ static void count_clients(const struct study *study, struct report_name *names)
         struct sketch sum = {.many = members, .capacity = SKETCH_SIZE};
         const struct sketch *clients = &sum;
 
-        if (name + 8 < study->names.count)
-            __builtin_prefetch(&study->entries.at[last[name + 8] - 1].row->clients);
+        if (name + 16 < study->names.count) {
+            memory_prefetch_line(&study->entries.at[last[name + 16] - 1]);
+            memory_prefetch(&study->entries.at[last[name + 8] - 1].row->clients, sizeof sum);
+        }
         if (before[last[name] - 1])
             for (uint32_t i = last[name]; i; i = before[i - 1])
                 sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
@@ -248,6 +250,10 @@ void scores_report(const struct study *study, struct report *report)
     for (size_t i = 0; i < count; i++) {
         const struct figures *figures = &study->names.at[i];
 
+        if (i + 16 < count) {
+            memory_prefetch(study_node(study, figures[16].node), sizeof(struct node));
+            memory_prefetch_line(study_node(study, figures[8].node)->label);
+        }
         names[i] = (struct report_name){.name = tree_text(&study->tree, figures->node, &report->arena),
                                         .lookups = figures->lookups,
                                         .wrong = figures->wrong,

@@ -148,6 +148,7 @@ static void sight_upstream(struct study *study, const struct upstream_fact *row,
 static void sight_traffic(struct study *study)
 {
     ENTRIES_EACH (entry, study) {
+        entries_prefetch_row(study, entry);
         if (entry->shape->marks & SHAPE_FOLDED)
             sight_folded(study, entry);
         else
@@ -182,7 +183,7 @@ static void sight_files(struct study *study)
 
         /* A listed TLD stands against a denial, which may be a filter's. */
         if (node->depth == 1 && !(node->flags & NODE_EXISTS)) {
-            bool listed = interner_find_name(&study->site->tlds, tree_label(&study->tree, id)) != INDEX_NONE;
+            bool listed = node->flags & NODE_LISTED;
 
             if (node->evidence == EVIDENCE_NONE || (listed && node->time < study->site->tlds_date)) {
                 node->flags |= listed ? NODE_EXISTS : 0;
@@ -298,6 +299,7 @@ static void carry_down(struct study *study)
         struct node *node = study_node(study, id);
         const struct node *parent = study_node(study, node->parent);
 
+        tree_prefetch_parent(&study->tree, id);
         if (node->parent != ROOT)
             inherit_state(node, parent);
         node->flags |= parent->flags & NODE_DELEGATION;

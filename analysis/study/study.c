@@ -92,6 +92,7 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
 
     *VECTOR_ADD(&study->entries) = (struct entry){.row = row,
                                                   .shape = shape,
+                                                  .lookups = row->lookups.count,
                                                   .name = given,
                                                   .candidates = (uint32_t)study->candidates.count,
                                                   .meant = NO_NODE,
@@ -108,18 +109,27 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
     }
 }
 
-/* From a row to its name is three steps, and each is sent for before the next. */
+/* From a row to its nodes is several steps, and each is sent for before the next. */
 static void look_ahead(const struct study *study, const struct node_cache *cache, const struct sort_item *order,
                        size_t left)
 {
-    if (left <= 12)
+    if (left <= 16)
         return;
 
-    const struct chain_fact *near = order[4].item, *far = order[8].item;
-    __builtin_prefetch(order[12].item);
-    __builtin_prefetch(&cache->names[far->name]);
-    __builtin_prefetch(&study->facts->names.items.at[far->name]);
-    __builtin_prefetch(facts_name(study->facts, near->name).wire);
+    const struct chain_fact *near = order[4].item, *middle = order[8].item, *far = order[12].item;
+    const struct shape *shape = facts_shape(study->facts, near->shape);
+    struct name name = facts_name(study->facts, near->name);
+
+    memory_prefetch(order[16].item, offsetof(struct chain_fact, queries));
+    memory_prefetch_line(&cache->names[far->name]);
+    memory_prefetch_line(&study->facts->names.items.at[far->name]);
+    memory_prefetch_line(facts_name(study->facts, middle->name).wire);
+    memory_prefetch(study_node(study, cache->names[middle->name]), sizeof(struct node));
+    if (cache->names[near->name] == ROOT)
+        tree_prefetch(&study->tree, ROOT, name);
+    for (size_t i = 0; i < shape->count; i++)
+        if (shape->steps[i].suffix.size)
+            tree_prefetch(&study->tree, cache->suffixes[near->shape][i], name);
 }
 
 static void add_entries(struct study *study, struct node_cache *cache, const struct chain_fact *rows, size_t count)

@@ -17,6 +17,7 @@ enum cause { CAUSE_NONE, CAUSE_INTERRUPTION, CAUSE_REWRITE, CAUSE_WILDCARD, CAUS
 struct entry {
     const struct chain_fact *row;
     const struct shape *shape;
+    uint64_t lookups;    /* as in the row */
     uint32_t name;       /* the node of the name as given */
     uint32_t candidates; /* where the nodes of its steps start in study.candidates */
     uint32_t meant;      /* after a wrong answer: the node that should have answered, or NO_NODE for none */
@@ -170,21 +171,31 @@ static inline struct server *entry_server(const struct study *study, const struc
     return &study->servers.at[entry->server];
 }
 
-/* Rows and nodes lie in another order than the entries, so those of a later entry are sent for. */
+enum { ENTRIES_AHEAD = 8 };
+
+/* Nodes lie in another order than the entries, so those of later entries are sent for, and then their parents. */
 static inline bool entries_go_on(const struct study *study, const struct entry *entry)
 {
-    enum { AHEAD = 8 };
     size_t left = entry ? study->entries.count - (size_t)(entry - study->entries.at) : 0;
 
-    if (left > AHEAD) {
-        __builtin_prefetch(&entry[AHEAD].row->lookups);
-        __builtin_prefetch(&entry[AHEAD].row->clients);
-        __builtin_prefetch(&study_node(study, entry[AHEAD].name)->flags);
-        __builtin_prefetch(&study_node(study, entry_candidate(study, &entry[AHEAD], 0))->flags);
+    if (left > 2 * ENTRIES_AHEAD) {
+        const struct entry *near = entry + ENTRIES_AHEAD, *far = near + ENTRIES_AHEAD;
+
+        memory_prefetch(study_node(study, far->name), sizeof(struct node));
+        memory_prefetch(study_node(study, entry_candidate(study, far, 0)), sizeof(struct node));
+        memory_prefetch(study_node(study, study_node(study, near->name)->parent), sizeof(struct node));
     }
     return left;
 }
 
+/* For a pass that reads most entries' rows too. */
+static inline void entries_prefetch_row(const struct study *study, const struct entry *entry)
+{
+    if (study->entries.count - (size_t)(entry - study->entries.at) > ENTRIES_AHEAD)
+        memory_prefetch(&entry[ENTRIES_AHEAD].row->lookups, sizeof *entry->row - offsetof(struct chain_fact, lookups));
+}
+
+/* For a pass that reads most entries' nodes. */
 #define ENTRIES_EACH(item, study)                                                                                      \
     for (struct entry * (item) = (study)->entries.at; entries_go_on(study, item); (item)++)
 

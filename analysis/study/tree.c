@@ -1,5 +1,6 @@
 #include "analysis/study/tree.h"
 
+#include "analysis/special.h"
 #include "base/random.h"
 
 void tree_init(struct tree *tree, size_t expected)
@@ -16,9 +17,14 @@ void tree_free(struct tree *tree)
     index_free(&tree->index);
 }
 
+static uint32_t hash_child(const struct tree *tree, uint32_t parent_hash, struct name label)
+{
+    return hash_bytes(tree->key + parent_hash * UINT64_C(0x9e3779b97f4a7c15), label.wire, label.size);
+}
+
 static uint32_t find_child(const struct tree *tree, uint32_t parent, struct name label, uint32_t *hash)
 {
-    *hash = hash_bytes(tree->key + parent * UINT64_C(0x9e3779b97f4a7c15), label.wire, label.size);
+    *hash = hash_child(tree, tree->nodes.at[parent].hash, label);
     INDEX_EACH (id, &tree->index, *hash)
         if (tree->nodes.at[id].parent == parent && name_equal(tree_label(tree, id), label))
             return id;
@@ -34,9 +40,32 @@ static size_t split(struct name name, uint8_t starts[static NAME_MAX_LABELS])
     return count;
 }
 
+void tree_prefetch(const struct tree *tree, uint32_t under, struct name name)
+{
+    uint8_t starts[NAME_MAX_LABELS];
+    uint32_t hash = tree->nodes.at[under].hash;
+
+    for (size_t i = split(name, starts); i--;) {
+        hash = hash_child(tree, hash, name_first_label(name_tail(name, starts[i])));
+        index_prefetch(&tree->index, hash);
+    }
+}
+
+static uint32_t flags_of(struct name label)
+{
+    if (special_is_common_tld(label))
+        return NODE_COMMON_TLD;
+    if (!special_is_credential(label))
+        return 0;
+    return name_equal(label, NAME_LITERAL("\4wpad")) || name_equal(label, NAME_LITERAL("\6isatap"))
+               ? NODE_CREDENTIAL | NODE_DISCOVERY
+               : NODE_CREDENTIAL;
+}
+
 uint32_t tree_add(struct tree *tree, uint32_t under, struct name name)
 {
     uint8_t starts[NAME_MAX_LABELS];
+    bool whole = under == ROOT;
 
     for (size_t i = split(name, starts); i--;) {
         struct name label = name_first_label(name_tail(name, starts[i]));
@@ -46,7 +75,12 @@ uint32_t tree_add(struct tree *tree, uint32_t under, struct name name)
             uint8_t depth = (uint8_t)(tree->nodes.at[under].depth + 1);
 
             child = (uint32_t)tree->nodes.count;
-            *VECTOR_ADD(&tree->nodes) = (struct node){.label = label.wire, .parent = under, .depth = depth};
+            *VECTOR_ADD(&tree->nodes) = (struct node){.label = label.wire,
+                                                      .parent = under,
+                                                      .flags = flags_of(label),
+                                                      .hash = hash,
+                                                      .depth = depth,
+                                                      .whole_size = (uint8_t)(whole ? name.size - starts[i] : 0)};
             index_add(&tree->index, hash, child);
         }
         under = child;
@@ -75,6 +109,8 @@ uint32_t tree_topmost(const struct tree *tree, uint32_t id, uint32_t flags)
 
 struct name tree_name(const struct tree *tree, uint32_t id, uint32_t above, struct name_buffer *out)
 {
+    if (above == ROOT && tree->nodes.at[id].whole_size)
+        return name_store(out, (struct name){tree->nodes.at[id].label, tree->nodes.at[id].whole_size});
     for (out->size = 0; id != above; id = tree->nodes.at[id].parent) {
         struct name label = tree_label(tree, id);
 

@@ -9,6 +9,10 @@
 #define NO_NODE INDEX_NONE
 
 enum node_flag {
+    /* Set by tree.c, which has the label at hand. */
+    NODE_DISCOVERY = 1 << 19,  /* wpad or isatap */
+    NODE_COMMON_TLD = 1 << 20, /* its label is that of one, wherever it stands */
+    NODE_CREDENTIAL = 1 << 21,
     /* Set by zones.c. */
     NODE_SUFFIX = 1 << 0, /* a search suffix */
     NODE_CUT = 1 << 1,    /* a SOA or a referral has shown a zone to begin here */
@@ -20,6 +24,7 @@ enum node_flag {
     NODE_PUBLIC_SUFFIX = 1 << 7, /* a TLD, or a name like co.uk */
     NODE_IGNORED = 1 << 8,       /* by a rule */
     NODE_REVERSE = 1 << 9,       /* under arpa */
+    NODE_LISTED = 1 << 22,       /* in the list of TLDs */
     /* Set by states.c. */
     NODE_EXISTS = 1 << 10, /* publicly */
     NODE_PRIVATE_EXISTS = 1 << 12,
@@ -38,9 +43,11 @@ struct node {
     const uint8_t *label; /* its length, then its bytes */
     int64_t time;         /* of the evidence for its public state */
     uint32_t parent, flags;
+    uint32_t hash;                          /* of its whole name */
     uint32_t note, ruling, figures;         /* one more than a number in the study's vector of these, or 0 */
     float local_ancestors, other_ancestors; /* as in struct standing */
     uint8_t depth;
+    uint8_t whole_size;                       /* of its name, if all of that lies at `label`; else 0 */
     uint8_t evidence;                         /* enum evidence */
     uint8_t asked, public_data, private_data; /* a bit for each type group */
 };
@@ -57,7 +64,9 @@ void tree_free(struct tree *tree);
 
 /* The node of `name` joined to the name of `under`, which must not be too long. The tree keeps views of its labels. */
 uint32_t tree_add(struct tree *tree, uint32_t under, struct name name);
-/* The same, or NO_NODE if it is not there. */
+/* Sends for the memory that tree_add() will read first. */
+void tree_prefetch(const struct tree *tree, uint32_t under, struct name name);
+/* The same as tree_add(), or NO_NODE if it is not there. */
 uint32_t tree_find(const struct tree *tree, uint32_t under, struct name name);
 
 static inline struct name tree_label(const struct tree *tree, uint32_t id)
@@ -86,6 +95,13 @@ static inline uint32_t tree_nearest(const struct tree *tree, uint32_t id, uint32
     while (id != ROOT && !(tree->nodes.at[id].flags & flags))
         id = tree->nodes.at[id].parent;
     return id == ROOT ? NO_NODE : id;
+}
+
+/* For a pass over the nodes in order: sends for the parent of a later one. */
+static inline void tree_prefetch_parent(const struct tree *tree, uint32_t id)
+{
+    if (id + 16 < tree->nodes.count)
+        memory_prefetch(&tree->nodes.at[tree->nodes.at[id + 16].parent], sizeof(struct node));
 }
 
 /* The farthest of them, or NO_NODE. */

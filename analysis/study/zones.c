@@ -29,12 +29,15 @@ static void mark_special_names(struct study *study)
         struct node *node = study_node(study, id);
         struct name_buffer name;
 
+        tree_prefetch_parent(&study->tree, id);
         node->flags |= study_node(study, node->parent)->flags & INHERITED;
         if (node->depth == 1 && name_equal(tree_label(&study->tree, id), NAME_LITERAL("\4arpa")))
             node->flags |= NODE_REVERSE;
         if ((node->depth == 1 || (node->flags & INHERITED) == NODE_REVERSE) &&
             special_is_reserved(tree_name(&study->tree, id, ROOT, &name)))
             node->flags |= NODE_RESERVED;
+        if (node->depth == 1 && interner_find_name(&study->site->tlds, tree_label(&study->tree, id)) != INDEX_NONE)
+            node->flags |= NODE_LISTED;
         if (is_public_suffix(study, id))
             node->flags |= NODE_PUBLIC_SUFFIX;
     }
@@ -44,7 +47,7 @@ static void weigh_server(struct study *study, const struct entry *entry)
 {
     struct server *server = entry_server(study, entry);
 
-    server->lookups += entry->row->lookups.count;
+    server->lookups += entry->lookups;
     for (const struct step *step = entry->shape->steps; step < entry->shape->steps + entry->shape->count; step++) {
         bool own = step->marks & STEP_AUTHORITATIVE;
 
@@ -63,7 +66,7 @@ static void weigh_servers(struct study *study)
 {
     uint64_t busiest = 0;
 
-    ENTRIES_EACH (entry, study)
+    VECTOR_EACH (entry, &study->entries)
         weigh_server(study, entry);
     VECTOR_EACH (server, &study->servers)
         busiest = MAX_OF(busiest, server->lookups);
@@ -117,9 +120,8 @@ static void mark_profile(struct study *study, const struct study_profile *profil
 static void mark_discovery_suffix(struct study *study, const struct entry *entry)
 {
     const struct node *name = study_node(study, entry->name);
-    struct name label = tree_label(&study->tree, entry->name);
 
-    if (name->depth > 1 && (name_equal(label, NAME_LITERAL("\4wpad")) || name_equal(label, NAME_LITERAL("\6isatap"))))
+    if (name->depth > 1 && name->flags & NODE_DISCOVERY)
         study_node(study, name->parent)->flags |= NODE_SUFFIX;
 }
 
@@ -176,7 +178,7 @@ static uint32_t likely_zone(const struct study *study, uint32_t node)
 {
     uint32_t zone = tree_nearest(&study->tree, node, NODE_CUT | NODE_SUFFIX), domain = study_domain(study, node);
     uint32_t tld = tree_ancestor(&study->tree, node, 1);
-    bool listed = interner_find_name(&study->site->tlds, tree_label(&study->tree, tld)) != INDEX_NONE;
+    bool listed = study_has(study, tld, NODE_LISTED);
 
     if (zone != NO_NODE && (study_node(study, zone)->depth >= study_node(study, domain)->depth || !listed))
         return zone;
@@ -236,7 +238,7 @@ static bool goes_outside(const struct study *study, const struct upstream_fact *
 
 static void gather_zone_evidence(struct study *study)
 {
-    ENTRIES_EACH (entry, study)
+    VECTOR_EACH (entry, &study->entries)
         for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
             note_inside_evidence(study, entry, i);
     ENTRIES_EACH (entry, study)
@@ -330,6 +332,7 @@ static void mark_local_and_owned(struct study *study)
     for (uint32_t id = 1; id < study->tree.nodes.count; id++) {
         struct node *node = study_node(study, id);
 
+        tree_prefetch_parent(&study->tree, id);
         if (study->zones_inferred && tree_nearest(&study->tree, id, NODE_ZONE) != NO_NODE)
             node->flags |= NODE_LOCAL;
         if (node->flags & NODE_RESERVED)
@@ -344,11 +347,13 @@ static void mark_idle_entries(struct study *study)
 {
     uint8_t *times_asked = memory_alloc(study->tree.nodes.count, 1);
 
-    ENTRIES_EACH (entry, study)
-        times_asked[entry->name] = (uint8_t)MIN_OF(times_asked[entry->name] + entry->row->lookups.count, UINT8_MAX);
-    ENTRIES_EACH (entry, study) {
+    VECTOR_EACH (entry, &study->entries)
+        times_asked[entry->name] = (uint8_t)MIN_OF(times_asked[entry->name] + entry->lookups, UINT8_MAX);
+    VECTOR_EACH (entry, &study->entries) {
         entry->idle |=
             entry->shape->marks & SHAPE_PROBE && (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
+        if (!study->rulings.count)
+            continue;
         entry->idle |= study_has(study, entry->name, NODE_IGNORED);
         entry->idle |= entry->shape->count == 1 && study_has(study, entry_candidate(study, entry, 0), NODE_IGNORED);
     }

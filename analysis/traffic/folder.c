@@ -65,8 +65,8 @@ static size_t counter_of(enum fold_kind kind, struct name parent)
 
 void folder_prefetch(const struct folder *folder, enum fold_kind kind, struct name name)
 {
-    __builtin_prefetch(&folder->admitted[hash_name(kind, name) % FILTER_WORDS]);
-    __builtin_prefetch(&folder->children[counter_of(kind, name_parent(name))]);
+    memory_prefetch_line(&folder->admitted[hash_name(kind, name) % FILTER_WORDS]);
+    memory_prefetch_line(&folder->children[counter_of(kind, name_parent(name))]);
 }
 
 bool folder_admit(struct folder *folder, enum fold_kind kind, struct name name, struct name *parent)

@@ -257,7 +257,7 @@ static void prepare(const struct tally *tally, const struct lookup *lookup, stru
     pending->client_hash = sketch_hash(&pending->client);
     pending->digest = digest_of(tally, lookup);
     index_prefetch(&tally->shortcuts, (uint32_t)pending->digest);
-    __builtin_prefetch(&tally->client_hints[pending->client_hash % CLIENT_HINTS]);
+    memory_prefetch_line(&tally->client_hints[pending->client_hash % CLIENT_HINTS]);
 }
 
 static void prefetch_rows(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
@@ -272,7 +272,7 @@ static void prefetch_rows(const struct tally *tally, const struct lookup *lookup
         return;
     }
     memory_prefetch(&tally->facts.chains.at[pending->row], sizeof(struct chain_fact));
-    __builtin_prefetch(&tally->proofs.at[pending->row]);
+    memory_prefetch_line(&tally->proofs.at[pending->row]);
 }
 
 /* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */

@@ -23,6 +23,8 @@ struct slot {
     int64_t queued;
     uint64_t key;    /* of its events */
     uint32_t member; /* its client's number in the roster */
+    uint16_t size;   /* of the episode, and the round in which it was last used: hints for prefetching */
+    uint16_t round;
 };
 
 struct tracker {
@@ -33,6 +35,7 @@ struct tracker {
 
     struct slot *slots; /* a ring */
     uint32_t mask, head;
+    uint16_t round; /* counts the calls of tracker_add() */
     struct index index;
     struct episode_pool pool;
     struct roster roster;
@@ -64,6 +67,7 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
     tracker->context = context;
     tracker->slots = memory_alloc(FIRST_SLOTS, sizeof *tracker->slots);
     tracker->mask = FIRST_SLOTS - 1;
+    index_reserve(&tracker->index, 2 * FIRST_SLOTS);
     return tracker;
 }
 
@@ -217,6 +221,7 @@ static void grow_queue(struct tracker *tracker)
     free(tracker->slots);
     tracker->slots = slots;
     tracker->mask = mask;
+    index_reserve(&tracker->index, 2 * (size_t)mask); /* sparse, so that most searches end at once */
 }
 
 static struct slot *enqueue(struct tracker *tracker, struct episode *episode, uint64_t key, uint32_t member)
@@ -226,8 +231,14 @@ static struct slot *enqueue(struct tracker *tracker, struct episode *episode, ui
     if (queue_length(tracker) > tracker->mask)
         grow_queue(tracker);
     index_add(&tracker->index, (uint32_t)key, ticket);
-    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, key, member};
+    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, key, member, episode->size, tracker->round};
     return slot_at(tracker, ticket);
+}
+
+static void prefetch_episode(const struct slot *slot)
+{
+    for (size_t at = 0; at < MIN_OF(slot->size, 1024U); at += 64)
+        memory_prefetch_line((const char *)slot->episode + at);
 }
 
 /* An episode has left the cache by the time it is settled. Each line here reads what the one before sent for. */
@@ -237,12 +248,10 @@ static void prefetch_queue(const struct tracker *tracker)
         return;
 
     const struct slot *near = slot_at(tracker, tracker->head + 2), *far = slot_at(tracker, tracker->head + 4);
-    __builtin_prefetch(slot_at(tracker, tracker->head + 12));
-    memory_prefetch(far->episode, EPISODE_SMALLEST);
+    memory_prefetch_line(slot_at(tracker, tracker->head + 12));
+    prefetch_episode(far);
     memory_prefetch(member_of(tracker, far), offsetof(struct member, alias_time));
     index_prefetch(&tracker->index, (uint32_t)far->key);
-    if (near->episode->size > EPISODE_SMALLEST)
-        memory_prefetch((const char *)near->episode + EPISODE_SMALLEST, EPISODE_SMALLEST);
     learner_prefetch(&member_of(tracker, near)->learner, 0);
     learner_prefetch(&member_of(tracker, slot_at(tracker, tracker->head + 1))->learner, 1);
 }
@@ -367,6 +376,7 @@ static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slo
     }
 
     struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, event, twin);
+    slot->size = slot->episode->size;
     if (member_follows_alias(member_of(tracker, slot), event))
         exchange->flags |= EXCHANGE_FOLLOW_UP;
     if (tracker->now < tracker->strays_until)
@@ -391,6 +401,7 @@ static void add_event(struct tracker *tracker, const struct event *event)
         slot = open_episode(tracker, event);
     if (!exchange)
         exchange = begin_exchange(tracker, slot, event, twin);
+    slot->round = tracker->round;
     if (event->flags & EVENT_RESPONSE) {
         if (exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
             count_latency(tracker, event->time - exchange->asked);
@@ -409,25 +420,41 @@ static int64_t median(int64_t a, int64_t b, int64_t c)
     return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
 }
 
-/* Each line reads what the one before it sent for, STRIDE events earlier. */
+/* The slot at an event's first place in the index, or any. It is mostly the event's own, if that has one. */
+static const struct slot *likely_slot(const struct tracker *tracker, const struct event *event)
+{
+    return slot_at(tracker, tracker->index.slots[event->key & tracker->index.mask].item - 1);
+}
+
+/* Each step reads what the one before it sent for, STRIDE events earlier. */
 static void prefetch_events(const struct tracker *tracker, const struct events *events, size_t i)
 {
-    if (i + 3 * STRIDE >= events->count)
-        return;
+    size_t last = events->count - 1;
+    const struct event *event = events_at(events, MIN_OF(i + 4 * STRIDE, last));
 
-    const struct event *far = events_at(events, i + 3 * STRIDE), *middle = events_at(events, i + 2 * STRIDE);
-    __builtin_prefetch(far);
-    __builtin_prefetch(far->short_name);
-    index_prefetch(&tracker->index, (uint32_t)middle->key);
-    index_prefetch(&tracker->roster.index, middle->client_hash);
-    roster_prefetch(&tracker->roster, events_at(events, i + STRIDE)->client_hash);
+    memory_prefetch_line(event);
+    memory_prefetch_line(event->short_name);
+
+    event = events_at(events, MIN_OF(i + 3 * STRIDE, last));
+    index_prefetch(&tracker->index, (uint32_t)event->key);
+    index_prefetch(&tracker->roster.index, event->client_hash);
+
+    event = events_at(events, MIN_OF(i + 2 * STRIDE, last));
+    memory_prefetch_line(likely_slot(tracker, event));
+    roster_prefetch(&tracker->roster, event->client_hash);
+
+    event = events_at(events, MIN_OF(i + STRIDE, last));
+    const struct slot *slot = likely_slot(tracker, event);
+    if (((slot->key ^ event->key) | (slot->round == tracker->round)) == 0)
+        prefetch_episode(slot);
 }
 
 void tracker_add(struct tracker *tracker, const struct events *events)
 {
     const struct event *next = events_at(events, 0);
 
-    memory_prefetch(next, 3 * STRIDE * sizeof *next);
+    tracker->round++;
+    memory_prefetch(next, 4 * STRIDE * sizeof *next);
     for (size_t i = 0; i < events->count; i++) {
         const struct event *event = next;
 

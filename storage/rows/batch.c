@@ -112,8 +112,8 @@ bool batch_next(void *any_batch, struct cell *row)
     if (batch->next + LOOK_AHEAD < batch->rows.count) {
         const uint8_t *soon = batch->rows.at[batch->next + LOOK_AHEAD].item;
 
-        __builtin_prefetch(soon);
-        __builtin_prefetch(soon + 64);
+        memory_prefetch_line(soon);
+        memory_prefetch_line(soon + 64);
     }
 
     const uint8_t *in = batch->rows.at[batch->next++].item;

@@ -11,8 +11,8 @@ static void prefetch_items(struct summer *summer, const struct index *index, con
     EACH_WAITING (row, summer) {
         row->likely = index_next(index, row->hash, &(uint32_t){row->hash});
         if (row->likely != INDEX_NONE) {
-            __builtin_prefetch((const char *)items + row->likely * size);
-            __builtin_prefetch((const char *)items + (row->likely + 1) * size - 1);
+            memory_prefetch_line((const char *)items + row->likely * size);
+            memory_prefetch_line((const char *)items + (row->likely + 1) * size - 1);
         }
     }
 }
@@ -26,7 +26,7 @@ static void number_names(struct summer *summer, struct facts *facts)
     prefetch_items(summer, &names->index, names->items.at, sizeof *names->items.at);
     EACH_WAITING (row, summer)
         if (row->likely != INDEX_NONE)
-            __builtin_prefetch(names->items.at[row->likely].data);
+            memory_prefetch_line(names->items.at[row->likely].data);
     EACH_WAITING (row, summer)
         row->chain.name = facts_name_id(facts, name_of(&row->name));
 }
@@ -39,7 +39,7 @@ void summer_flush(struct summer *summer, struct facts *facts)
     prefetch_items(summer, &facts->chains.index, facts->chains.at, sizeof *facts->chains.at);
     EACH_WAITING (row, summer)
         if (row->likely != INDEX_NONE)
-            __builtin_prefetch(sketch_members(&facts->chains.at[row->likely].clients));
+            memory_prefetch_line(sketch_members(&facts->chains.at[row->likely].clients));
     EACH_WAITING (row, summer)
         facts_sum_chain(facts, &row->chain);
     summer->count = 0;
