@@ -50,7 +50,8 @@ static inline void sketch_prefetch(const struct sketch *sketch, uint32_t hash)
     size_t place = sketch->count < SKETCH_SIZE ? (uint64_t)hash * sketch->count >> 32 : SKETCH_SIZE;
 
     if (sketch->capacity)
-        memory_prefetch(sketch->many + place - MIN_OF(place, 4), (sketch->count - place + 4) * sizeof *sketch->many);
+        memory_prefetch(sketch->many + place - MIN_OF(place, 4),
+                        MIN_OF(sketch->count - place + 4, 24) * sizeof *sketch->many);
 }
 
 /* A sketch grows in `arena`. */

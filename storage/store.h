@@ -32,6 +32,8 @@ void store_rollback(struct store *store);
 /* Merges every table of `facts` but the sensors and ticks into the stored rows, and keeps precedents from the chains.
  */
 bool store_add(struct store *store, const struct facts *facts, struct error *error);
+/* Moves what the transaction has written so far to the disk, which leaves less for the commit to do. */
+bool store_flush(struct store *store, struct error *error);
 /* Replaces the table of per-name metrics. */
 bool store_put_metrics(struct store *store, const struct report *report, struct error *error);
 

@@ -99,26 +99,32 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     study_free(&study);
 }
 
-static void assess_briefly(struct report *report, const struct facts *facts, const struct site *site, bool names)
+static void conclude_briefly(struct study *study, struct report *report)
+{
+    scores_total(study, &report->totals);
+    findings_report(study, report);
+    health_report(study, report);
+    study_free(study);
+}
+
+void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
 {
     struct study study;
 
     study_begin(&study, facts, site);
     study_run(&study);
-    scores_total(&study, &report->totals);
-    if (names)
-        scores_report(&study, report);
-    findings_report(&study, report);
-    health_report(&study, report);
-    study_free(&study);
+    conclude_briefly(&study, report);
 }
 
-void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+void assess_names(struct report *report, const struct facts *facts, const struct site *site,
+                  void (*names_done)(void *context), void *context)
 {
-    assess_briefly(report, facts, site, false);
-}
+    struct study study;
 
-void assess_names(struct report *report, const struct facts *facts, const struct site *site)
-{
-    assess_briefly(report, facts, site, true);
+    study_begin(&study, facts, site);
+    study_run(&study);
+    scores_report(&study, report);
+    if (names_done)
+        names_done(context);
+    conclude_briefly(&study, report);
 }

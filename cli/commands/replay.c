@@ -3,6 +3,7 @@
  * what makes it exactly-once, whenever it is killed.
  */
 #include <inttypes.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -33,6 +34,7 @@ struct replay {
 
     struct facts facts;
     struct report report;
+    sem_t names_scored;
 };
 
 /* A signal handler has nowhere else to leave word. */
@@ -109,21 +111,32 @@ static bool read_captures(struct replay *replay, bool *read, struct error *error
     return ok;
 }
 
+static void announce_names(void *context)
+{
+    sem_post(&((struct replay *)context)->names_scored);
+}
+
 static void *assess_facts(void *argument)
 {
     struct replay *replay = argument;
 
-    assess_names(&replay->report, &replay->facts, replay->site);
+    assess_names(&replay->report, &replay->facts, replay->site, announce_names, replay);
     return NULL;
 }
 
 /* The facts at hand are all there are, so they can be scored while they are written. */
 static bool store_while_scoring(struct replay *replay, struct error *error)
 {
-    pthread_t scorer = thread_start(assess_facts, replay);
-    bool ok = store_add(replay->store, &replay->facts, error);
+    sem_init(&replay->names_scored, 0, 0);
 
+    pthread_t scorer = thread_start(assess_facts, replay);
+    bool ok = store_add(replay->store, &replay->facts, error) && store_flush(replay->store, error);
+
+    while (sem_wait(&replay->names_scored))
+        continue; /* a signal came */
+    ok = ok && store_put_metrics(replay->store, &replay->report, error);
     pthread_join(scorer, NULL);
+    sem_destroy(&replay->names_scored);
     return ok;
 }
 
@@ -141,8 +154,8 @@ static bool store_then_score(struct replay *replay, int64_t began, struct error 
     int64_t since = replay->spilled ? MAX_OF(last - DAY, MIN_OF(replay->spilled, last)) : MIN_OF(last - DAY, began);
     if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
         return false;
-    assess_facts(replay);
-    return true;
+    assess_names(&replay->report, &replay->facts, replay->site, NULL, NULL);
+    return store_put_metrics(replay->store, &replay->report, error);
 }
 
 static bool store_all(struct replay *replay, const struct pipeline_progress *progress, struct error *error)
@@ -150,8 +163,7 @@ static bool store_all(struct replay *replay, const struct pipeline_progress *pro
     bool alone = !replay->had_data && !replay->spilled;
 
     if (progress->packets &&
-        !((alone ? store_while_scoring(replay, error) : store_then_score(replay, progress->first, error)) &&
-          store_put_metrics(replay->store, &replay->report, error)))
+        !(alone ? store_while_scoring(replay, error) : store_then_score(replay, progress->first, error)))
         return false;
     return write_history(replay, error) && store_put_ledger(replay->store, &replay->ledger, error) &&
            recorder_retain(replay->recorder, error) && store_commit(replay->store, error);

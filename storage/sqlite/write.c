@@ -36,6 +36,18 @@ bool store_commit(struct store *store, struct error *error)
     return store_finish(store, error);
 }
 
+bool store_flush(struct store *store, struct error *error)
+{
+    sqlite3_file *file;
+    int status = sqlite3_db_cacheflush(store->sqlite);
+
+    /* If a reader is in the way, the commit waits for it. */
+    if (status != SQLITE_BUSY && store_check(store, status) &&
+        store_check(store, sqlite3_file_control(store->sqlite, "main", SQLITE_FCNTL_FILE_POINTER, &file)))
+        store_check(store, file->pMethods->xSync(file, SQLITE_SYNC_NORMAL));
+    return store_finish(store, error);
+}
+
 void store_rollback(struct store *store)
 {
     if (store->sqlite && !sqlite3_get_autocommit(store->sqlite))
