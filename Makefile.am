@@ -11,6 +11,13 @@ noinst_LIBRARIES = libnamesake.a
 libnamesake_a_SOURCES =
 nodist_libnamesake_a_SOURCES =
 
+if LTO
+AM_CFLAGS += -flto=auto -ffat-lto-objects
+AM_LDFLAGS += -fno-lto
+# The compiler has given its warnings by then, and those of the link are mostly false.
+namesake_LDFLAGS = -pthread -w
+endif
+
 BUILT_SOURCES =
 CLEANFILES = $(BUILT_SOURCES)
 EXTRA_DIST = autogen.sh LICENSE README.md debian/control scripts

@@ -5,6 +5,7 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 
+default_cflags=${CFLAGS+no}
 AC_PROG_CC
 AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
@@ -60,6 +61,16 @@ AM_CONDITIONAL([HAVE_CRITERION], [test "$have_criterion" = yes])
 
 dnl Debian's interpreter comes first, since it is the one that sees Debian's python3-* packages.
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
+
+dnl Inlining across files saves a replay about 6%. Only the program is linked so, since it takes a while.
+AS_IF([test "$default_cflags" != no], [
+    AC_MSG_CHECKING([for link-time optimisation])
+    plain_cflags=$CFLAGS
+    CFLAGS="$CFLAGS -Werror -flto=auto -ffat-lto-objects"
+    AC_LINK_IFELSE([AC_LANG_PROGRAM], [lto=yes], [lto=no])
+    CFLAGS=$plain_cflags
+    AC_MSG_RESULT([$lto])])
+AM_CONDITIONAL([LTO], [test "$lto" = yes])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])

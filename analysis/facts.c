@@ -82,10 +82,7 @@ __attribute__((always_inline)) static inline void *find_row(struct facts *facts,
 
 struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_fact *row, struct arena *arena)
 {
-    if (row->lookups.last > into->lookups.last ||
-        (row->lookups.last == into->lookups.last && memcmp(&row->answer, &into->answer, sizeof row->answer) > 0))
-        into->answer = row->answer;
-    seen_merge(&into->lookups, &row->lookups);
+    chain_fact_see(into, &row->lookups, &row->answer);
     into->queries += row->queries;
     into->wasted_queries += row->wasted_queries;
     into->wasted_time += row->wasted_time;

@@ -148,6 +148,15 @@ static inline void seen_merge(struct seen *into, const struct seen *from)
     into->last = MAX_OF(into->last, from->last);
 }
 
+/* Adds lookups whose latest answer was `answer`. */
+static inline void chain_fact_see(struct chain_fact *row, const struct seen *lookups, const struct address *answer)
+{
+    if (lookups->last > row->lookups.last ||
+        (lookups->last == row->lookups.last && memcmp(answer, &row->answer, sizeof *answer) > 0))
+        row->answer = *answer;
+    seen_merge(&row->lookups, lookups);
+}
+
 /* Returns `into`, whose sketch grows in `arena`. */
 struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_fact *row, struct arena *arena);
 void client_fact_merge(struct client_fact *into, const struct client_fact *row);

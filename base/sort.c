@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { RADIX_BITS = 11, RADIX = 1 << RADIX_BITS, FEW = 24 };
+enum { RADIX_BITS = 11, RADIX = 1 << RADIX_BITS, FEW = 24, LOOK_AHEAD = 8 };
 
 static void insertion_sort(struct sort_item *items, size_t count)
 {
@@ -63,6 +63,45 @@ void sort_items(struct sort_item *items, size_t count, int (*compare)(const void
         if (end - start > 1)
             qsort_r(items + start, end - start, sizeof *items, compare, context);
     }
+}
+
+static void sort_level(struct sort_item *items, struct sort_item *spare, size_t count, level_key_fn *key_of,
+                       size_t level)
+{
+    bool more = false;
+
+    for (size_t i = 0; i < count; i++) {
+        if (i + LOOK_AHEAD < count)
+            memory_prefetch(items[i + LOOK_AHEAD].item, 64);
+        more |= key_of(items[i].item, level, &items[i].key);
+    }
+    if (!more)
+        return;
+    sort_by_key(items, spare, count);
+    for (size_t start = 0, end = 1; start < count; start = end++) {
+        while (end < count && items[end].key == items[start].key)
+            end++;
+        if (end - start > 1)
+            sort_level(items + start, spare, end - start, key_of, level + 1);
+    }
+}
+
+void sort_by_levels(struct sort_item *items, size_t count, level_key_fn *key_of)
+{
+    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
+
+    sort_level(items, spare, count, key_of, 0);
+    free(spare);
+}
+
+bool sort_text_key(const void *text, size_t level, uint64_t *key)
+{
+    size_t start = level * sizeof *key, size = strnlen(text, start + sizeof *key);
+
+    *key = 0;
+    for (size_t i = start; i < size; i++)
+        *key |= (uint64_t)((const uint8_t *)text)[i] << 8 * (start + 7 - i);
+    return size > start;
 }
 
 void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count)

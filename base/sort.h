@@ -1,6 +1,7 @@
 /* Sorting many things by a number first, which is several times faster than qsort(). */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,3 +19,10 @@ void sort_items(struct sort_item *items, size_t count, int (*compare)(const void
 
 /* Puts an array into the order of `items`, which point into it, and are spoiled. */
 void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count);
+
+/* Sets an item's key at a level, from 0. Past its last level the key is 0, and the result false. */
+typedef bool level_key_fn(const void *item, size_t level, uint64_t *key);
+/* Sorts by the first key, the ties by the next, and so on. */
+void sort_by_levels(struct sort_item *items, size_t count, level_key_fn *key_of);
+/* A level_key_fn for the order of strcmp(). */
+bool sort_text_key(const void *text, size_t level, uint64_t *key);

@@ -13,7 +13,7 @@ struct decoder {
     struct decoder_options options;
     message_fn *emit;
     void *context;
-    struct tally tally;
+    struct verdict_counts counts;
     struct duplicates *duplicates;
     struct fragments *fragments;
     struct tcp *tcp;
@@ -124,13 +124,13 @@ static void decode_layers(struct decoder *decoder, const struct packet *packet)
     if (end == WALK_TCP)
         tcp_add(decoder->tcp, &walk, packet->time, packets);
     else
-        decoder->tally.packets[end == WALK_UDP ? decode_udp(decoder, &walk, packet->time) : walk.verdict] += packets;
+        decoder->counts.packets[end == WALK_UDP ? decode_udp(decoder, &walk, packet->time) : walk.verdict] += packets;
 }
 
 void decoder_packet(struct decoder *decoder, const struct packet *packet)
 {
     if (packet->link == LINK_DNSTAP)
-        decoder->tally.packets[decode_dnstap(decoder, packet)]++;
+        decoder->counts.packets[decode_dnstap(decoder, packet)]++;
     else
         decode_layers(decoder, packet);
 }
@@ -143,16 +143,16 @@ void decoder_finish(struct decoder *decoder)
 
 void decoder_take_counts(struct decoder *decoder, count_fn *take, void *context)
 {
-    struct tally tally = decoder->tally;
+    struct verdict_counts counts = decoder->counts;
 
-    decoder->tally = (struct tally){0};
+    decoder->counts = (struct verdict_counts){0};
     for (int verdict = VERDICT_USED + 1; verdict < VERDICTS; verdict++)
-        if (tally.packets[verdict])
-            take(context, counters[verdict], tally.packets[verdict]);
-    if (tally.evicted_fragments)
-        take(context, "evicted.fragments", tally.evicted_fragments);
-    if (tally.evicted_tcp)
-        take(context, "evicted.tcp", tally.evicted_tcp);
+        if (counts.packets[verdict])
+            take(context, counters[verdict], counts.packets[verdict]);
+    if (counts.evicted_fragments)
+        take(context, "evicted.fragments", counts.evicted_fragments);
+    if (counts.evicted_tcp)
+        take(context, "evicted.tcp", counts.evicted_tcp);
 }
 
 struct decoder *decoder_create(const struct decoder_options *options, message_fn *emit, void *context)
@@ -163,8 +163,8 @@ struct decoder *decoder_create(const struct decoder_options *options, message_fn
     decoder->emit = emit;
     decoder->context = context;
     decoder->duplicates = duplicates_create();
-    decoder->fragments = fragments_create(&decoder->tally);
-    decoder->tcp = tcp_create(&decoder->tally, decode_streamed, decoder);
+    decoder->fragments = fragments_create(&decoder->counts);
+    decoder->tcp = tcp_create(&decoder->counts, decode_streamed, decoder);
     return decoder;
 }
 

@@ -15,17 +15,17 @@ struct datagram {
 };
 
 struct fragments {
-    struct tally *tally;
+    struct verdict_counts *counts;
     struct flows flows;
     struct datagram datagrams[FRAGMENTS_MAX_DATAGRAMS];
     uint8_t whole[UINT16_MAX]; /* apart from the slots, since it may hold a tunnelled fragment that claims one */
 };
 
-struct fragments *fragments_create(struct tally *tally)
+struct fragments *fragments_create(struct verdict_counts *counts)
 {
     struct fragments *fragments = memory_alloc(1, sizeof *fragments);
 
-    fragments->tally = tally;
+    fragments->counts = counts;
     flows_init(&fragments->flows, FRAGMENTS_MAX_DATAGRAMS);
     return fragments;
 }
@@ -43,7 +43,7 @@ static void restart(struct datagram *datagram)
 
 static void give_up(struct fragments *fragments, struct datagram *datagram)
 {
-    fragments->tally->packets[datagram->finished ? SKIP_REPEATED : SKIP_INCOMPLETE_FRAGMENTS] += datagram->packets;
+    fragments->counts->packets[datagram->finished ? SKIP_REPEATED : SKIP_INCOMPLETE_FRAGMENTS] += datagram->packets;
     datagram->finished = false;
     restart(datagram);
 }
@@ -68,7 +68,7 @@ static struct datagram *datagram_of(struct fragments *fragments, const struct wa
         return &fragments->datagrams[slot];
     }
     if (flows_are_full(flows)) {
-        fragments->tally->evicted_fragments += !fragments->datagrams[flows_oldest(flows)].finished;
+        fragments->counts->evicted_fragments += !fragments->datagrams[flows_oldest(flows)].finished;
         drop(fragments, flows_oldest(flows));
     }
     return &fragments->datagrams[flows_add(flows, &key, now)];
@@ -92,7 +92,7 @@ uint64_t fragments_add(struct fragments *fragments, const struct walk *walk, int
     size_t size = cursor_left(&walk->in), end = walk->fragment_offset + size;
 
     if (!size || end > sizeof fragments->whole || (walk->more_fragments && size % 8)) {
-        fragments->tally->packets[SKIP_MALFORMED_IP] += packets;
+        fragments->counts->packets[SKIP_MALFORMED_IP] += packets;
         return 0;
     }
 

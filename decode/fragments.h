@@ -7,8 +7,8 @@
 enum { FRAGMENTS_MAX_DATAGRAMS = 256 };
 #define FRAGMENTS_TIMEOUT (30 * SECOND)
 
-/* Fragments that come to nothing are counted in `tally`. */
-struct fragments *fragments_create(struct tally *tally);
+/* Fragments that come to nothing are counted in `counts`. */
+struct fragments *fragments_create(struct verdict_counts *counts);
 void fragments_destroy(struct fragments *fragments);
 
 /*

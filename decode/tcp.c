@@ -29,7 +29,7 @@ struct stream {
 };
 
 struct tcp {
-    struct tally *tally;
+    struct verdict_counts *counts;
     tcp_message_fn *deliver;
     void *context;
     struct flows stream_slots, buffer_slots;
@@ -37,11 +37,11 @@ struct tcp {
     struct assembly buffers[TCP_MAX_BUFFERS];
 };
 
-struct tcp *tcp_create(struct tally *tally, tcp_message_fn *deliver, void *context)
+struct tcp *tcp_create(struct verdict_counts *counts, tcp_message_fn *deliver, void *context)
 {
     struct tcp *tcp = memory_alloc(1, sizeof *tcp);
 
-    tcp->tally = tally;
+    tcp->counts = counts;
     tcp->deliver = deliver;
     tcp->context = context;
     flows_init(&tcp->stream_slots, TCP_MAX_STREAMS);
@@ -69,7 +69,7 @@ static const struct flow *flow_of(const struct tcp *tcp, const struct stream *st
 
 static void settle(struct tcp *tcp, struct stream *stream, enum verdict verdict)
 {
-    tcp->tally->packets[verdict] += stream->packets;
+    tcp->counts->packets[verdict] += stream->packets;
     stream->packets = 0;
 }
 
@@ -188,7 +188,7 @@ static struct assembly *buffer_of(struct tcp *tcp, struct stream *stream)
         return &tcp->buffers[stream->buffer];
     }
     if (flows_are_full(slots)) {
-        tcp->tally->evicted_tcp++;
+        tcp->counts->evicted_tcp++;
         drain(tcp, &tcp->streams[flows_find(&tcp->stream_slots, &slots->slots[flows_oldest(slots)].key)]);
     }
     stream->buffer = flows_add(slots, &flow->key, flow->time);
@@ -260,7 +260,7 @@ static void take_segment(struct tcp *tcp, struct stream *stream, uint32_t sequen
             stream->next = distance(stream->next, sequence) > 0 ? sequence : stream->next;
         }
     }
-    tcp->tally->packets[SKIP_REPEATED] += packets;
+    tcp->counts->packets[SKIP_REPEATED] += packets;
 }
 
 static void start_at(struct stream *stream, uint32_t sequence)
@@ -273,7 +273,7 @@ static struct stream *add_stream(struct tcp *tcp, const struct flow_key *key, ui
     struct flows *slots = &tcp->stream_slots;
 
     if (flows_are_full(slots)) {
-        tcp->tally->evicted_tcp += !tcp->streams[flows_oldest(slots)].closed;
+        tcp->counts->evicted_tcp += !tcp->streams[flows_oldest(slots)].closed;
         drop(tcp, flows_oldest(slots));
     }
 
@@ -331,11 +331,11 @@ void tcp_add(struct tcp *tcp, const struct walk *walk, int64_t now, uint64_t pac
     if (stream && walk->tcp_flags & (TCP_FIN | TCP_RST))
         stream->closed = true;
     if (walk->missing) /* the segment leaves a gap, like one that was lost */
-        tcp->tally->packets[SKIP_SNAP_LENGTH] += packets;
+        tcp->counts->packets[SKIP_SNAP_LENGTH] += packets;
     else if (!stream || !cursor_left(&walk->in) || walk->tcp_flags & TCP_RST)
-        tcp->tally->packets[SKIP_TCP_CONTROL] += packets;
+        tcp->counts->packets[SKIP_TCP_CONTROL] += packets;
     else if (cursor_left(&walk->in) > ASSEMBLY_SIZE)
-        tcp->tally->packets[SKIP_MALFORMED_TCP] += packets;
+        tcp->counts->packets[SKIP_MALFORMED_TCP] += packets;
     else
         take_segment(tcp, stream, sequence, walk->in, packets);
 }

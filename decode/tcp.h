@@ -15,8 +15,8 @@ enum {
 /* Given the bytes of one message, without their length. The key holds the ports. */
 typedef enum verdict tcp_message_fn(void *context, const struct flow *flow, struct cursor message);
 
-/* Every segment is counted in `tally`, sooner or later. */
-struct tcp *tcp_create(struct tally *tally, tcp_message_fn *deliver, void *context);
+/* Every segment is counted in `counts`, sooner or later. */
+struct tcp *tcp_create(struct verdict_counts *counts, tcp_message_fn *deliver, void *context);
 void tcp_destroy(struct tcp *tcp);
 
 /* Takes a segment that stands for `packets` packets. */

@@ -27,7 +27,7 @@ enum verdict {
     VERDICTS,
 };
 
-struct tally {
+struct verdict_counts {
     uint64_t packets[VERDICTS];
     uint64_t evicted_fragments, evicted_tcp;
 };

@@ -87,6 +87,8 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     clients_report(&study, report);
     findings_report(&study, report);
     health_report(&study, report);
+    if (report->last)
+        timeline_report(&study, report);
     fixes_report(&study, report);
     outlook_report(&study, report);
     if (baseline)

@@ -1,8 +1,6 @@
 /* Gathers lookups under the causes that explain them: one finding for each cause, however many names it touches. */
 #include "analysis/assess/findings.h"
 
-#include "analysis/special.h"
-
 struct gathering {
     const struct study *study;
     struct interner keys, names;

@@ -288,8 +288,6 @@ void health_report(const struct study *study, struct report *report)
         widen(report, &row->lookups);
     report_totals(study, &sums, report);
     report_traffic(&sums, report);
-    if (report->last)
-        timeline_report(study, report);
     report_sensors(facts, report);
     report_warnings(study, &sums, report);
     report_assumptions(study, report);

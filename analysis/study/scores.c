@@ -204,29 +204,24 @@ static void tag_names(const struct study *study, struct report_name *names, stru
     }
 }
 
-static int compare_names(const void *a, const void *b, void *unused)
+static uint64_t descending(double share)
 {
-    const struct report_name *x = ((const struct sort_item *)a)->item, *y = ((const struct sort_item *)b)->item;
+    uint64_t bits;
 
-    (void)unused;
-    if (x->risk != y->risk)
-        return COMPARE(y->risk, x->risk);
-    if (x->probability != y->probability)
-        return COMPARE(y->probability, x->probability);
-    return x->lookups != y->lookups ? COMPARE(y->lookups, x->lookups) : strcmp(x->name, y->name);
+    share += 0.0; /* not -0 */
+    memcpy(&bits, &share, sizeof bits);
+    return ~bits;
 }
 
-/* Ascends as the names rank, so that few are left for compare_names(). */
-static uint64_t rank_key(const struct report_name *name)
+/* By risk, probability, lookups and then name. */
+static bool rank_key(const void *item, size_t level, uint64_t *key)
 {
-    uint64_t key = 0;
+    const struct report_name *name = item;
 
-    if (name->risk > 0 || name->probability > 0)
-        return (uint64_t)((1 - name->risk) * 0x1p40);
-    key = UINT64_C(1) << 63 | (uint64_t)(INT16_MAX - MIN_OF(name->lookups, INT16_MAX)) << 48;
-    for (size_t i = 0; i < 6 && name->name[i] && name->lookups < INT16_MAX; i++)
-        key |= (uint64_t)(uint8_t)name->name[i] << (40 - 8 * i);
-    return key;
+    if (level >= 3)
+        return sort_text_key(name->name, level - 3, key);
+    *key = level == 2 ? ~name->lookups : descending(level ? name->probability : name->risk);
+    return true;
 }
 
 void scores_total(const struct study *study, struct report_totals *totals)
@@ -263,12 +258,12 @@ void scores_report(const struct study *study, struct report *report)
                                         .risk = figures->importance * figures->exposure,
                                         .unverified = figures->unverified,
                                         .folded = figures->folded};
-        order[i] = (struct sort_item){rank_key(&names[i]), &names[i]};
+        order[i].item = &names[i];
     }
     count_clients(study, names);
     if (study->rulings.count)
         tag_names(study, names, &report->arena);
-    sort_items(order, count, compare_names, NULL);
+    sort_by_levels(order, count, rank_key);
     sort_arrange(names, sizeof *names, order, count);
     free(order);
     report->names.at = names;

@@ -208,23 +208,22 @@ static void count_client(struct tally *tally, const struct lookup *lookup, const
 
 static void count_lookup(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
 {
-    struct chain_fact once = {
-        .lookups = {1, lookup->time, lookup->time},
-        .queries = lookup->queries,
-        .wasted_queries = lookup->wasted_queries,
-        .wasted_time = (uint64_t)lookup->wasted_time,
-        .answer = tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer,
-        .clients = {.few = {sketch_member(pending->client_hash, 0)}, .count = 1},
-    };
+    const struct seen once = {1, lookup->time, lookup->time};
     bool folded = false;
     bool known = pending->row != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL &&
                  tally->proofs.at[pending->row] == pending->digest >> 32;
+    struct chain_fact *row = known ? &tally->facts.chains.at[pending->row] : find_row(tally, lookup, pending, &folded);
+    struct address answer =
+        tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer;
 
-    chain_fact_merge(known ? &tally->facts.chains.at[pending->row] : find_row(tally, lookup, pending, &folded), &once,
-                     &tally->facts.arena);
+    chain_fact_see(row, &once, &answer);
+    row->queries += lookup->queries;
+    row->wasted_queries += lookup->wasted_queries;
+    row->wasted_time += (uint64_t)lookup->wasted_time;
+    sketch_add(&row->clients, sketch_member(pending->client_hash, 0), &tally->facts.arena);
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
         write_counters(tally);
-    seen_merge(&tally->lookups, &once.lookups);
+    seen_merge(&tally->lookups, &once);
     tally->folded_lookups += folded;
     count_client(tally, lookup, pending, folded);
 }

@@ -7,7 +7,7 @@
 #include "capture/files/ledger.h"
 
 struct capture {
-    struct feed feed;
+    struct reel reel;
     int64_t first;
     uint64_t opening;
     struct ledger_place *place; /* with a ledger, while it is being read */
@@ -32,13 +32,13 @@ struct files {
     struct error failure; /* the first; it is reported when all the rest has been read */
 };
 
-static void note_failure(struct files *files, const struct feed *feed)
+static void note_failure(struct files *files, const struct reel *reel)
 {
-    error_prefix(feed->error, "%s", feed->file->name);
+    error_prefix(reel->error, "%s", reel->file->name);
     if (files->failure.status)
-        warner_say(files->warner, "%s", feed->error->text);
+        warner_say(files->warner, "%s", reel->error->text);
     else
-        files->failure = *feed->error;
+        files->failure = *reel->error;
 }
 
 static void warn_of_cut(const struct files *files, const struct listed *file)
@@ -46,29 +46,29 @@ static void warn_of_cut(const struct files *files, const struct listed *file)
     warner_say(files->warner, "%s: cut short in mid-packet; read up to the cut", file->name);
 }
 
-static uint64_t bytes_read(const struct feed *feed)
+static uint64_t bytes_read(const struct reel *reel)
 {
-    return feed->reader && feed->reader->input ? feed->reader->input->bytes_read : 0;
+    return reel->reader && reel->reader->input ? reel->reader->input->bytes_read : 0;
 }
 
 static void put_away(struct files *files, struct capture *capture)
 {
     if (capture->place)
-        ledger_record(&files->keeper, capture->feed.file, capture->place);
-    files->bytes_done += capture->feed.file->pipe ? bytes_read(&capture->feed) : capture->feed.file->size;
-    feed_close(&capture->feed);
-    free(capture->feed.error);
+        ledger_record(&files->keeper, capture->reel.file, capture->place);
+    files->bytes_done += capture->reel.file->pipe ? bytes_read(&capture->reel) : capture->reel.file->size;
+    reel_close(&capture->reel);
+    free(capture->reel.error);
     free(capture->place);
-    capture->feed.error = NULL;
+    capture->reel.error = NULL;
     capture->place = NULL;
 }
 
 static void finish(struct files *files, struct capture *capture)
 {
-    if (capture->feed.status == READ_CUT)
-        warn_of_cut(files, capture->feed.file);
-    else if (capture->feed.status == READ_FAILED)
-        note_failure(files, &capture->feed);
+    if (capture->reel.status == READ_CUT)
+        warn_of_cut(files, capture->reel.file);
+    else if (capture->reel.status == READ_FAILED)
+        note_failure(files, &capture->reel);
     put_away(files, capture);
 }
 
@@ -78,7 +78,7 @@ static inline void reorder(struct files *files, size_t at)
     struct capture **active = files->active, *capture = active[at];
 
     for (; at + 1 < files->active_count; at++) {
-        int64_t mine = capture->feed.head.time, other = active[at + 1]->feed.head.time;
+        int64_t mine = capture->reel.head.time, other = active[at + 1]->reel.head.time;
 
         if (mine < other || (mine == other && capture < active[at + 1]))
             break;
@@ -91,17 +91,17 @@ static inline void reorder(struct files *files, size_t at)
 static void start(struct files *files, struct capture *capture)
 {
     for (enum refusal refusal; capture; capture = capture->twin) {
-        struct feed *feed = &capture->feed;
+        struct reel *reel = &capture->reel;
 
-        if (!feed->reader) {
-            feed->error = memory_alloc(1, sizeof *feed->error);
-            feed_open(feed, &refusal);
+        if (!reel->reader) {
+            reel->error = memory_alloc(1, sizeof *reel->error);
+            reel_open(reel, &refusal);
         }
-        if (files->keeper.ledger && feed->status == READ_PACKET) {
+        if (files->keeper.ledger && reel->status == READ_PACKET) {
             capture->place = memory_alloc(1, sizeof *capture->place);
-            ledger_pass_known(&files->keeper, feed, capture->place);
+            ledger_pass_known(&files->keeper, reel, capture->place);
         }
-        if (feed->status == READ_PACKET)
+        if (reel->status == READ_PACKET)
             break;
         finish(files, capture);
     }
@@ -130,7 +130,7 @@ static bool wait_for_twin(struct files *files, struct capture *capture)
 
 static inline bool start_is_due(const struct files *files)
 {
-    return files->active_count ? files->next_start < files->active[0]->feed.head.time : files->next_start != INT64_MAX;
+    return files->active_count ? files->next_start < files->active[0]->reel.head.time : files->next_start != INT64_MAX;
 }
 
 static void start_due(struct files *files)
@@ -145,7 +145,7 @@ static void start_due(struct files *files)
     if (start_is_due(files) && !files->crowded) {
         files->crowded = true;
         warner_say(files->warner, "%s: more than %d files overlap in time; this one and others are read late",
-                   files->captures.at[files->started].feed.file->name, FILES_MAX_OPEN);
+                   files->captures.at[files->started].reel.file->name, FILES_MAX_OPEN);
     }
 }
 
@@ -153,8 +153,8 @@ static void advance(struct files *files)
 {
     struct capture *capture = files->active[0];
 
-    feed_advance(&capture->feed);
-    if (capture->feed.status == READ_PACKET) {
+    reel_advance(&capture->reel);
+    if (capture->reel.status == READ_PACKET) {
         reorder(files, 0);
         return;
     }
@@ -181,8 +181,8 @@ static enum source_status next(struct source *source, struct packet *packet, str
 
     struct capture *capture = files->active[0];
     if (capture->place)
-        ledger_count(&capture->place->entry, &capture->feed.head);
-    *packet = capture->feed.head;
+        ledger_count(&capture->place->entry, &capture->reel.head);
+    *packet = capture->reel.head;
     return SOURCE_PACKET;
 }
 
@@ -192,7 +192,7 @@ static void stats(struct source *source, struct source_stats *out)
 
     *out = (struct source_stats){.bytes_read = files->bytes_done, .bytes_total = files->bytes_total};
     for (size_t i = 0; i < files->active_count; i++)
-        out->bytes_read += bytes_read(&files->active[i]->feed);
+        out->bytes_read += bytes_read(&files->active[i]->reel);
     if (out->bytes_total) /* a file may have grown */
         out->bytes_total = MAX_OF(out->bytes_total, out->bytes_read);
 }
@@ -215,23 +215,23 @@ struct survey {
     VECTOR(const struct listed *) cut, empty, foreign;
 };
 
-static void add_capture(struct files *files, struct feed feed)
+static void add_capture(struct files *files, struct reel reel)
 {
     struct capture *capture = VECTOR_ADD(&files->captures);
 
-    *capture = (struct capture){.feed = feed, .first = feed.head.time, .opening = ledger_digest(0, &feed.head)};
-    files->bytes_total += feed.file->size;
-    capture->feed.error = feed.file->pipe ? memory_alloc(1, sizeof *feed.error) : NULL;
-    if (!feed.file->pipe)
-        feed_close(&capture->feed);
+    *capture = (struct capture){.reel = reel, .first = reel.head.time, .opening = ledger_digest(0, &reel.head)};
+    files->bytes_total += reel.file->size;
+    capture->reel.error = reel.file->pipe ? memory_alloc(1, sizeof *reel.error) : NULL;
+    if (!reel.file->pipe)
+        reel_close(&capture->reel);
 }
 
 static bool survey_file(struct files *files, struct survey *survey, const struct listed *file, struct error *error)
 {
-    struct feed feed = {.file = file, .error = error};
+    struct reel reel = {.file = file, .error = error};
     enum refusal refusal;
 
-    if (!feed_open(&feed, &refusal)) {
+    if (!reel_open(&reel, &refusal)) {
         /* tcpdump leaves a file empty for a while after it has begun it. */
         if (refusal == REFUSED_EMPTY && files->listing.files.count > 1)
             *VECTOR_ADD(&survey->empty) = file;
@@ -242,13 +242,13 @@ static bool survey_file(struct files *files, struct survey *survey, const struct
         return true;
     }
     survey->captures++;
-    if (feed.status == READ_CUT)
+    if (reel.status == READ_CUT)
         *VECTOR_ADD(&survey->cut) = file;
-    if (feed.status == READ_PACKET)
-        add_capture(files, feed);
+    if (reel.status == READ_PACKET)
+        add_capture(files, reel);
     else
-        feed_close(&feed);
-    return feed.status != READ_FAILED || error_prefix(error, "%s", file->name);
+        reel_close(&reel);
+    return reel.status != READ_FAILED || error_prefix(error, "%s", file->name);
 }
 
 static void warn_of_survey(const struct files *files, const struct survey *survey)
@@ -293,9 +293,9 @@ static int compare_captures(const void *left, const void *right)
         return COMPARE(a->first, b->first);
     if (a->opening != b->opening)
         return COMPARE(a->opening, b->opening);
-    if (a->feed.file->size != b->feed.file->size)
-        return COMPARE(a->feed.file->size, b->feed.file->size);
-    return COMPARE(a->feed.file, b->feed.file);
+    if (a->reel.file->size != b->reel.file->size)
+        return COMPARE(a->reel.file->size, b->reel.file->size);
+    return COMPARE(a->reel.file, b->reel.file);
 }
 
 struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,

@@ -73,20 +73,20 @@ static bool compare(struct comparison *comparison, uint32_t number)
 }
 
 /* Reads until no rival, or no packet, is left. */
-static void run_comparison(struct comparison *comparison, struct feed *feed)
+static void run_comparison(struct comparison *comparison, struct reel *reel)
 {
-    for (feed_mark(feed); comparison->rivals.count && feed->status == READ_PACKET;) {
+    for (reel_mark(reel); comparison->rivals.count && reel->status == READ_PACKET;) {
         uint64_t checkpoint = next_checkpoint(comparison);
         size_t kept = 0;
 
-        for (; comparison->read.packets < checkpoint && feed->status == READ_PACKET; feed_advance(feed))
-            ledger_count(&comparison->read, &feed->head);
+        for (; comparison->read.packets < checkpoint && reel->status == READ_PACKET; reel_advance(reel))
+            ledger_count(&comparison->read, &reel->head);
         VECTOR_EACH (number, &comparison->rivals)
             if (compare(comparison, *number))
                 comparison->rivals.at[kept++] = *number;
         comparison->rivals.count = kept;
         if (comparison->known.known == comparison->read.packets)
-            feed_mark(feed);
+            reel_mark(reel);
     }
 }
 
@@ -96,19 +96,19 @@ static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets,
     char path[sizeof entry->path + 1] = "";
     struct listed file = {.name = memcpy(path, entry->path, sizeof entry->path), .path = path};
     struct error ignored;
-    struct feed feed = {.file = &file, .error = &ignored};
+    struct reel reel = {.file = &file, .error = &ignored};
     struct stat status;
     enum refusal refusal;
     uint64_t digest = 0, count = 0;
 
     if (stat(path, &status) || !S_ISREG(status.st_mode))
         return false;
-    for (feed_open(&feed, &refusal); feed.status == READ_PACKET && count < entry->packets; feed_advance(&feed)) {
-        digest = ledger_digest(digest, &feed.head);
+    for (reel_open(&reel, &refusal); reel.status == READ_PACKET && count < entry->packets; reel_advance(&reel)) {
+        digest = ledger_digest(digest, &reel.head);
         if (++count == packets)
             *out = digest;
     }
-    feed_close(&feed);
+    reel_close(&reel);
     return count == entry->packets && digest == entry->digest;
 }
 
@@ -150,27 +150,27 @@ static void warn_of_parting(const struct ledger_keeper *keeper, const struct com
                    name, keeper->ledger->entries.at[comparison->parted].path, known->known + 1);
 }
 
-void ledger_pass_known(struct ledger_keeper *keeper, struct feed *feed, struct ledger_place *out)
+void ledger_pass_known(struct ledger_keeper *keeper, struct reel *reel, struct ledger_place *out)
 {
     struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
-    uint64_t opening = ledger_digest(0, &feed->head);
+    uint64_t opening = ledger_digest(0, &reel->head);
 
     index_entries(keeper);
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)
         if (keeper->ledger->entries.at[number].opening == opening && keeper->ledger->entries.at[number].packets)
             *VECTOR_ADD(&comparison.rivals) = number;
-    run_comparison(&comparison, feed);
+    run_comparison(&comparison, reel);
 
     if (comparison.known.known == comparison.read.packets) {
-        feed_unmark(feed);
-    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, feed->file->name)) {
+        reel_unmark(reel);
+    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, reel->file->name)) {
         note_known(&comparison, INDEX_NONE);
-        feed_unmark(feed);
+        reel_unmark(reel);
     } else {
-        feed_return(feed, comparison.known.known);
+        reel_return(reel, comparison.known.known);
     }
-    if (feed->status == READ_PACKET)
-        warn_of_parting(keeper, &comparison, feed->file->name);
+    if (reel->status == READ_PACKET)
+        warn_of_parting(keeper, &comparison, reel->file->name);
     keeper->ledger->skipped_packets += comparison.known.known;
     *out = comparison.known;
     VECTOR_FREE(&comparison.rivals);

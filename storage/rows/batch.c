@@ -70,37 +70,18 @@ bool batch_is_full(const struct batch *batch)
     return batch->arena.bytes >= MAX_BYTES;
 }
 
-static size_t size_of(const struct sort_item *row)
+static bool row_key(const void *row, size_t level, uint64_t *key)
 {
     uint32_t size;
 
-    memcpy(&size, (const uint8_t *)row->item - sizeof size, sizeof size);
-    return size;
-}
-
-/* Sorts rows that agree in their first `depth` bytes. No row is the start of another, so if one has ended all have. */
-static void sort_from(struct sort_item *rows, struct sort_item *spare, size_t count, size_t depth)
-{
-    if (depth >= size_of(rows))
-        return;
-    for (size_t i = 0; i < count; i++)
-        rows[i].key = word_at((const uint8_t *)rows[i].item + depth);
-    sort_by_key(rows, spare, count);
-    for (size_t start = 0, end; start < count; start = end) {
-        for (end = start + 1; end < count && rows[end].key == rows[start].key;)
-            end++;
-        if (end - start > 1)
-            sort_from(rows + start, spare, end - start, depth + WORD);
-    }
+    memcpy(&size, (const uint8_t *)row - sizeof size, sizeof size);
+    *key = level * WORD < size ? word_at((const uint8_t *)row + level * WORD) : 0;
+    return level * WORD < size;
 }
 
 void batch_sort(struct batch *batch)
 {
-    struct sort_item *spare = memory_alloc(batch->rows.count, sizeof *spare);
-
-    if (batch->rows.count)
-        sort_from(batch->rows.at, spare, batch->rows.count, 0);
-    free(spare);
+    sort_by_levels(batch->rows.at, batch->rows.count, row_key);
 }
 
 bool batch_next(void *any_batch, struct cell *row)

@@ -15,7 +15,7 @@
 /* Gives the next row, which stays valid until the next call; false at the end. */
 typedef bool feed_fn(void *context, struct cell *row);
 
-struct feed {
+struct row_feed {
     feed_fn *next;
     void *context;
     size_t allowance; /* of rows, for the running statement */
@@ -32,7 +32,7 @@ struct store {
     sqlite3 *sqlite;
     char *path;
     VECTOR(struct prepared) prepared;
-    struct feed feed;
+    struct row_feed feed;
     bool wants_wal; /* it may be written, and is not yet in WAL mode */
     bool unlocked;  /* it is read without locks, and must still be as in `opened` afterwards */
     struct stat opened;

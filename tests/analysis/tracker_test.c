@@ -230,3 +230,43 @@ Test(tracker, a_second_list_is_learned_under_a_sensors_short_patience)
     story_lookups(&s);
     cr_assert_eq(facts_total(&s.facts, COUNTER_LOOKUPS), 6 + 8 + 30);
 }
+
+Test(tracker, names_of_every_size_that_differ_in_their_last_byte_stay_apart)
+{
+    const char *wanted = "";
+
+    for (int size = 3; size <= 253; size++) {
+        char name[254] = {0};
+
+        for (int i = 0; i < size; i++)
+            name[i] = i % 50 == 1 + size % 40 && i < size - 2 ? '.' : 'n';
+        name[size - 2] = name[size - 3] == '.' ? 'n' : '.';
+        for (int twin = 0; twin < 2; twin++) {
+            name[size - 1] = (char)('a' + twin);
+            exchange(&s, MS(10 * size + twin), name, ANSWER, .id = 1, .port = 2000);
+            wanted = arena_printf(&s.arena, "%s%s%s: %s", wanted, *wanted ? "; " : "", name, name);
+        }
+    }
+    assert_text(story_lookups(&s), wanted);
+}
+
+Test(tracker, a_new_site_reaches_the_sorter_with_its_next_message)
+{
+    struct site *site = site_create();
+    struct sorter *sorter = sorter_create(site, false);
+    struct tray *tray = memory_aligned(sizeof *tray);
+    struct name_buffer qname = {0};
+
+    exchange(&s, 0, "www.example", SILENCE);
+    s.messages.at->qname = name_store(&qname, s.messages.at->qname);
+    tray_empty(tray);
+    cr_assert(sorter_add(sorter, tray, s.messages.at));
+    VECTOR_ADD(&site->resolvers)->address = s.messages.at->source;
+    sorter_set_site(sorter, site);
+    site_destroy(site);
+    cr_assert(sorter_add(sorter, tray, s.messages.at));
+    cr_assert_eq(tray->counts.client[0], 1);
+    cr_assert_eq(tray->counts.upstream[0], 1);
+    sorter_destroy(sorter);
+    free(tray);
+}

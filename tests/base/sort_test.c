@@ -25,3 +25,20 @@ Test(sort, orders_by_key_and_then_by_the_function)
     for (size_t i = 1; i < COUNT; i++)
         cr_assert(pairs[i - 1][0] < pairs[i][0] || (pairs[i - 1][0] == pairs[i][0] && pairs[i - 1][1] < pairs[i][1]));
 }
+
+Test(sort, levels_of_text_order_as_strcmp_does)
+{
+    enum { COUNT = 3000, LONGEST = 40 };
+    static struct sort_item items[COUNT];
+    static char texts[COUNT][LONGEST + 1];
+    uint64_t seed = 6;
+
+    for (size_t i = 0; i < COUNT; i++) {
+        for (size_t at = draw(&seed, LONGEST + 1); at--;)
+            texts[i][at] = (char)(draw(&seed, 12) ? 'a' : 0xe9);
+        items[i].item = texts[i];
+    }
+    sort_by_levels(items, COUNT, sort_text_key);
+    for (size_t i = 1; i < COUNT; i++)
+        cr_assert_leq(strcmp(items[i - 1].item, items[i].item), 0);
+}

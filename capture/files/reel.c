@@ -1,4 +1,4 @@
-#include "capture/files/feed.h"
+#include "capture/files/reel.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -16,39 +16,39 @@ struct spool {
     struct packet head;
 };
 
-bool feed_open(struct feed *feed, enum refusal *refusal)
+bool reel_open(struct reel *reel, enum refusal *refusal)
 {
-    feed->reader = listed_open(feed->file, refusal, feed->error);
-    feed->status = READ_FAILED;
-    if (feed->reader)
-        feed_advance(feed);
-    return feed->reader;
+    reel->reader = listed_open(reel->file, refusal, reel->error);
+    reel->status = READ_FAILED;
+    if (reel->reader)
+        reel_advance(reel);
+    return reel->reader;
 }
 
-void feed_close(struct feed *feed)
+void reel_close(struct reel *reel)
 {
-    feed_unmark(feed);
-    reader_close(feed->reader);
-    feed->reader = NULL;
+    reel_unmark(reel);
+    reader_close(reel->reader);
+    reel->reader = NULL;
 }
 
-void feed_mark(struct feed *feed)
+void reel_mark(struct reel *reel)
 {
-    if (!feed->file->pipe)
+    if (!reel->file->pipe)
         return;
-    feed_unmark(feed);
-    feed->spool = memory_alloc(1, sizeof *feed->spool);
+    reel_unmark(reel);
+    reel->spool = memory_alloc(1, sizeof *reel->spool);
 }
 
-void feed_unmark(struct feed *feed)
+void reel_unmark(struct reel *reel)
 {
-    if (!feed->spool)
+    if (!reel->spool)
         return;
-    if (feed->spool->file)
-        fclose(feed->spool->file);
-    free(feed->spool->bytes);
-    free(feed->spool);
-    feed->spool = NULL;
+    if (reel->spool->file)
+        fclose(reel->spool->file);
+    free(reel->spool->bytes);
+    free(reel->spool);
+    reel->spool = NULL;
 }
 
 static const char *temporary_directory(void)
@@ -58,12 +58,12 @@ static const char *temporary_directory(void)
     return directory && *directory ? directory : "/tmp";
 }
 
-static void fail(struct feed *feed)
+static void fail(struct reel *reel)
 {
-    error_failed(feed->error, "cannot hold it in %s while it is compared with an earlier capture: %s; set TMPDIR",
+    error_failed(reel->error, "cannot hold it in %s while it is compared with an earlier capture: %s; set TMPDIR",
                  temporary_directory(), strerror(errno));
-    feed->status = READ_FAILED;
-    feed_unmark(feed);
+    reel->status = READ_FAILED;
+    reel_unmark(reel);
 }
 
 static FILE *temporary_file(void)
@@ -97,47 +97,47 @@ static bool fetch(struct spool *spool, struct packet *packet)
     return ok;
 }
 
-void feed_advance_spooled(struct feed *feed)
+void reel_advance_spooled(struct reel *reel)
 {
-    struct spool *spool = feed->spool;
+    struct spool *spool = reel->spool;
 
     if (spool->replaying && !spool->packets) {
-        feed->status = spool->status;
-        feed->head = spool->head;
-        feed_unmark(feed);
-    } else if (!(spool->replaying ? fetch(spool, &feed->head) : keep(spool, &feed->head))) {
-        fail(feed);
+        reel->status = spool->status;
+        reel->head = spool->head;
+        reel_unmark(reel);
+    } else if (!(spool->replaying ? fetch(spool, &reel->head) : keep(spool, &reel->head))) {
+        fail(reel);
     } else if (!spool->replaying) {
-        feed->status = feed->reader->next(feed->reader, &feed->head, feed->error);
+        reel->status = reel->reader->next(reel->reader, &reel->head, reel->error);
     }
 }
 
-static void replay(struct feed *feed)
+static void replay(struct reel *reel)
 {
-    struct spool *spool = feed->spool;
+    struct spool *spool = reel->spool;
 
     if (spool->file && fseeko(spool->file, 0, SEEK_SET)) {
-        fail(feed);
+        fail(reel);
         return;
     }
     spool->replaying = true;
     spool->bytes = memory_alloc(spool->capacity + (size_t)1, 1);
-    spool->status = feed->status;
-    spool->head = feed->head;
-    feed->status = READ_PACKET;
-    feed_advance_spooled(feed);
+    spool->status = reel->status;
+    spool->head = reel->head;
+    reel->status = READ_PACKET;
+    reel_advance_spooled(reel);
 }
 
-void feed_return(struct feed *feed, uint64_t number)
+void reel_return(struct reel *reel, uint64_t number)
 {
     enum refusal refusal;
 
-    if (feed->file->pipe) {
-        if (feed->spool) /* else keeping it has failed */
-            replay(feed);
+    if (reel->file->pipe) {
+        if (reel->spool) /* else keeping it has failed */
+            replay(reel);
         return;
     }
-    feed_close(feed);
-    for (feed_open(feed, &refusal); number && feed->status == READ_PACKET; number--)
-        feed_advance(feed);
+    reel_close(reel);
+    for (reel_open(reel, &refusal); number && reel->status == READ_PACKET; number--)
+        reel_advance(reel);
 }

@@ -7,25 +7,25 @@
 /* SQLite keeps in memory the old form of each page that a statement changes, so no statement may change too many. */
 enum { ROWS_PER_STATEMENT = 2048 };
 
-struct feed_table {
+struct incoming_table {
     sqlite3_vtab base;
-    struct feed *feed;
+    struct row_feed *feed;
 };
 
-struct feed_cursor {
+struct incoming_cursor {
     sqlite3_vtab_cursor base;
-    struct feed *feed;
+    struct row_feed *feed;
     bool at_end;
 };
 
-static int feed_connect(sqlite3 *sqlite, void *feed, int count, const char *const *arguments, sqlite3_vtab **out,
-                        char **message)
+static int incoming_connect(sqlite3 *sqlite, void *feed, int count, const char *const *arguments, sqlite3_vtab **out,
+                            char **message)
 {
     int status = sqlite3_declare_vtab(sqlite, "CREATE TABLE incoming (a, b, c, d, e, f, g, h, i, j, k)");
 
     (void)count, (void)arguments, (void)message;
     if (status == SQLITE_OK) {
-        struct feed_table *table = memory_alloc(1, sizeof *table);
+        struct incoming_table *table = memory_alloc(1, sizeof *table);
 
         table->feed = feed;
         *out = &table->base;
@@ -33,37 +33,37 @@ static int feed_connect(sqlite3 *sqlite, void *feed, int count, const char *cons
     return status;
 }
 
-static int feed_disconnect(sqlite3_vtab *table)
+static int incoming_disconnect(sqlite3_vtab *table)
 {
     free(table);
     return SQLITE_OK;
 }
 
-static int feed_plan(sqlite3_vtab *table, sqlite3_index_info *plan)
+static int incoming_plan(sqlite3_vtab *table, sqlite3_index_info *plan)
 {
     (void)table, (void)plan;
     return SQLITE_OK;
 }
 
-static int feed_open(sqlite3_vtab *table, sqlite3_vtab_cursor **out)
+static int incoming_open(sqlite3_vtab *table, sqlite3_vtab_cursor **out)
 {
-    struct feed_cursor *cursor = memory_alloc(1, sizeof *cursor);
+    struct incoming_cursor *cursor = memory_alloc(1, sizeof *cursor);
 
-    cursor->feed = ((struct feed_table *)table)->feed;
+    cursor->feed = ((struct incoming_table *)table)->feed;
     *out = &cursor->base;
     return SQLITE_OK;
 }
 
-static int feed_close(sqlite3_vtab_cursor *cursor)
+static int incoming_close(sqlite3_vtab_cursor *cursor)
 {
     free(cursor);
     return SQLITE_OK;
 }
 
-static int feed_next(sqlite3_vtab_cursor *base)
+static int incoming_next(sqlite3_vtab_cursor *base)
 {
-    struct feed_cursor *cursor = (struct feed_cursor *)base;
-    struct feed *feed = cursor->feed;
+    struct incoming_cursor *cursor = (struct incoming_cursor *)base;
+    struct row_feed *feed = cursor->feed;
 
     cursor->at_end = !feed->allowance;
     if (!cursor->at_end) {
@@ -73,20 +73,21 @@ static int feed_next(sqlite3_vtab_cursor *base)
     return SQLITE_OK;
 }
 
-static int feed_start(sqlite3_vtab_cursor *cursor, int plan, const char *plan_text, int count, sqlite3_value **values)
+static int incoming_start(sqlite3_vtab_cursor *cursor, int plan, const char *plan_text, int count,
+                          sqlite3_value **values)
 {
     (void)plan, (void)plan_text, (void)count, (void)values;
-    return feed_next(cursor);
+    return incoming_next(cursor);
 }
 
-static int feed_at_end(sqlite3_vtab_cursor *cursor)
+static int incoming_at_end(sqlite3_vtab_cursor *cursor)
 {
-    return ((struct feed_cursor *)cursor)->at_end;
+    return ((struct incoming_cursor *)cursor)->at_end;
 }
 
-static int feed_column(sqlite3_vtab_cursor *cursor, sqlite3_context *result, int column)
+static int incoming_column(sqlite3_vtab_cursor *cursor, sqlite3_context *result, int column)
 {
-    const struct cell *cell = &((struct feed_cursor *)cursor)->feed->row[column];
+    const struct cell *cell = &((struct incoming_cursor *)cursor)->feed->row[column];
 
     if (cell->kind == CELL_NUMBER)
         sqlite3_result_int64(result, cell->number);
@@ -99,25 +100,25 @@ static int feed_column(sqlite3_vtab_cursor *cursor, sqlite3_context *result, int
     return SQLITE_OK;
 }
 
-static int feed_row_id(sqlite3_vtab_cursor *cursor, sqlite3_int64 *out)
+static int incoming_row_id(sqlite3_vtab_cursor *cursor, sqlite3_int64 *out)
 {
-    *out = (sqlite3_int64)((struct feed_cursor *)cursor)->feed->allowance;
+    *out = (sqlite3_int64)((struct incoming_cursor *)cursor)->feed->allowance;
     return SQLITE_OK;
 }
 
 void store_install_feed(struct store *store)
 {
     static const sqlite3_module module = {
-        .xConnect = feed_connect,
-        .xDisconnect = feed_disconnect,
-        .xBestIndex = feed_plan,
-        .xOpen = feed_open,
-        .xClose = feed_close,
-        .xFilter = feed_start,
-        .xNext = feed_next,
-        .xEof = feed_at_end,
-        .xColumn = feed_column,
-        .xRowid = feed_row_id,
+        .xConnect = incoming_connect,
+        .xDisconnect = incoming_disconnect,
+        .xBestIndex = incoming_plan,
+        .xOpen = incoming_open,
+        .xClose = incoming_close,
+        .xFilter = incoming_start,
+        .xNext = incoming_next,
+        .xEof = incoming_at_end,
+        .xColumn = incoming_column,
+        .xRowid = incoming_row_id,
     };
 
     store_check(store, sqlite3_create_module(store->sqlite, "incoming", &module, &store->feed));
@@ -125,12 +126,12 @@ void store_install_feed(struct store *store)
 
 void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context)
 {
-    store->feed = (struct feed){.next = next, .context = context};
+    store->feed = (struct row_feed){.next = next, .context = context};
     while (!store->failed && !store->feed.ended) {
         store->feed.allowance = ROWS_PER_STATEMENT;
         store_run(store, script, name, NO_ARGUMENTS);
         if (store->feed.allowance == ROWS_PER_STATEMENT)
             store_fail_row(store, "sqlite_schema"); /* it has a table of its own by the name of ours */
     }
-    store->feed = (struct feed){0};
+    store->feed = (struct row_feed){0};
 }

@@ -3,7 +3,7 @@
 
 #include "capture/files/listing.h"
 
-struct feed {
+struct reel {
     const struct listed *file;
     struct reader *reader;   /* NULL while it is closed */
     enum read_status status; /* READ_PACKET while there is a head */
@@ -13,25 +13,25 @@ struct feed {
 };
 
 /* Opens the file at its first packet. False, with READ_FAILED, if it is refused. */
-bool feed_open(struct feed *feed, enum refusal *refusal);
-void feed_close(struct feed *feed);
+bool reel_open(struct reel *reel, enum refusal *refusal);
+void reel_close(struct reel *reel);
 
-void feed_advance_spooled(struct feed *feed);
+void reel_advance_spooled(struct reel *reel);
 
 /* Moves to the next packet. There must be a head. */
-static inline void feed_advance(struct feed *feed)
+static inline void reel_advance(struct reel *reel)
 {
-    if (feed->spool)
-        feed_advance_spooled(feed);
+    if (reel->spool)
+        reel_advance_spooled(reel);
     else
-        feed->status = feed->reader->next(feed->reader, &feed->head, feed->error);
+        reel->status = reel->reader->next(reel->reader, &reel->head, reel->error);
 }
 
 /*
- * To look ahead: feed_mark() at a packet to come back to, and again to move the mark on; then feed_return(), once.
+ * To look ahead: reel_mark() at a packet to come back to, and again to move the mark on; then reel_return(), once.
  * `number` is that of the marked packet, from 0. What a pipe gives in between waits in a temporary file.
  */
-void feed_mark(struct feed *feed);
-void feed_return(struct feed *feed, uint64_t number);
-/* In place of feed_return(), to go on from where it is. */
-void feed_unmark(struct feed *feed);
+void reel_mark(struct reel *reel);
+void reel_return(struct reel *reel, uint64_t number);
+/* In place of reel_return(), to go on from where it is. */
+void reel_unmark(struct reel *reel);
