@@ -239,8 +239,8 @@ Test(tracker, names_of_every_size_that_differ_in_their_last_byte_stay_apart)
         char name[254] = {0};
 
         for (int i = 0; i < size; i++)
-            name[i] = i % 50 == 1 + size % 40 && i < size - 2 ? '.' : 'n';
-        name[size - 2] = name[size - 3] == '.' ? 'n' : '.';
+            name[i] = i % 50 == 1 + size % 40 && i < size - 2 ? '.' : '5';
+        name[size - 2] = name[size - 3] == '.' ? '5' : '.';
         for (int twin = 0; twin < 2; twin++) {
             name[size - 1] = (char)('a' + twin);
             exchange(&s, MS(10 * size + twin), name, ANSWER, .id = 1, .port = 2000);
