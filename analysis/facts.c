@@ -105,7 +105,7 @@ struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact 
     struct chain_fact key = {.name = row->name, .shape = row->shape};
     struct chain_fact *sum = chain_fact_merge(FIND_ROW(facts, &facts->chains, &key, shape), row, &facts->arena);
 
-    if (facts->ticks.count < FACTS_MAX_TICKS)
+    if (!facts->tickless && facts->ticks.count < FACTS_MAX_TICKS)
         *VECTOR_ADD(&facts->ticks) =
             (struct chain_tick){(uint32_t)(sum - facts->chains.at), (uint32_t)MIN_OF(row->lookups.count, UINT32_MAX),
                                 (uint32_t)(row->lookups.first / SECOND), (uint32_t)(row->lookups.last / SECOND)};

@@ -133,6 +133,7 @@ struct facts {
     VECTOR(struct alg_fact) algs;
     VECTOR(struct sensor_fact) sensors;
     VECTOR(struct chain_tick) ticks;
+    bool tickless; /* set it before loading if no timeline is wanted */
     struct arena arena;
     uint64_t key;
 };

@@ -74,10 +74,11 @@ static size_t unite(uint64_t out[static SKETCH_SIZE], const struct sketch *a, co
     size_t count = 0, i = 0, j = 0;
 
     while (i < a->count && j < b->count && count < SKETCH_SIZE) {
-        uint64_t least = out[count++] = MIN_OF(x[i], y[j]);
+        uint64_t left = x[i], right = y[j];
 
-        i += x[i] == least;
-        j += y[j] == least;
+        out[count++] = MIN_OF(left, right);
+        i += left <= right;
+        j += right <= left;
     }
     while (i < a->count && count < SKETCH_SIZE)
         out[count++] = x[i++];
@@ -90,9 +91,13 @@ void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *
 {
     uint64_t united[SKETCH_SIZE];
 
-    if (from->count <= FEW) {
-        for (size_t i = 0; i < from->count; i++)
-            sketch_add(into, sketch_members(from)[i], arena);
+    /* A full sketch takes few of any other's members. */
+    if (from->count <= FEW || into->count == SKETCH_SIZE) {
+        const uint64_t *members = sketch_members(from);
+
+        for (size_t i = 0; i < from->count && (into->count < SKETCH_SIZE || members[i] < into->many[SKETCH_SIZE - 1]);
+             i++)
+            sketch_add(into, members[i], arena);
         return;
     }
 

@@ -107,6 +107,11 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
+static bool is_plain(char c)
+{
+    return ((uint8_t)(c - 'a') < 26) | ((uint8_t)(c - '0') < 10) | (c == '-');
+}
+
 /* Reads one byte of a label, escaped or not. Returns -1 for a broken escape. */
 static int parse_byte(const char **text)
 {
@@ -138,6 +143,11 @@ static const char *parse_ascii(struct name_buffer *out, const char *text, bool *
         size_t start = out->size, end = start + 1;
 
         while (*text && *text != '.') {
+            /* Stored names are nearly all such bytes, and there may be millions. */
+            while (is_plain(*text) && end - start <= NAME_MAX_LABEL && end < NAME_MAX_SIZE)
+                out->wire[end++] = (uint8_t)*text++;
+            if (!*text || *text == '.')
+                break;
             if ((uint8_t)*text <= ' ' || *text == 0x7f)
                 return "a name cannot hold a space or control character unless it is written as \\DDD";
 

@@ -82,7 +82,6 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     study_begin(&study, facts, site);
     study_run(&study);
     scores_total(&study, &report->totals);
-    scores_report(&study, report);
     zones_report(&study, report);
     clients_report(&study, report);
     findings_report(&study, report);
@@ -91,6 +90,7 @@ void assess(struct report *report, const struct facts *facts, const struct site 
         timeline_report(&study, report);
     fixes_report(&study, report);
     outlook_report(&study, report);
+    scores_report(&study, report); /* late, so that the names and the others' working memory do not add up */
     if (baseline)
         outlook_compare(&study, baseline, report);
     if (site_rule_count(site)) {

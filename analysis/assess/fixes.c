@@ -376,8 +376,10 @@ void fixes_report(const struct study *study, struct report *report)
 
     fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
     fix_for(&trials, LOWER_NDOTS, LOWEST_NDOTS);
-    ACTIVE_ENTRIES_EACH (entry, study)
+    ACTIVE_ENTRIES_EACH (entry, study) {
+        entries_prefetch_row(study, entry);
         try_entry(&trials, entry);
+    }
     VECTOR_EACH (fix, &trials.fixes) {
         /* Sums of the same terms in another order must not decide a rank. */
         fix->risk_removed = (double)(int64_t)(MAX_OF(fix->risk_removed, -1e9) * 1e9) / 1e9;

@@ -59,6 +59,34 @@ static int compare_chains(const void *a, const void *b, void *context)
     return order ? order : COMPARE(x->bucket, y->bucket);
 }
 
+/* Ascends as name_compare() does. */
+static uint64_t name_key(struct name name)
+{
+    uint64_t key = 0;
+
+    for (size_t i = 1; i < name_first_label(name).size && i <= sizeof key; i++)
+        key |= (uint64_t)name.wire[i] << 8 * (sizeof key - i);
+    return key;
+}
+
+/* By their keys, and then by content. Many may share a time, and to compare two rows is dear. */
+static void sort_chains(const struct facts *facts, struct sort_item *order, size_t count)
+{
+    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
+
+    sort_by_key(order, spare, count);
+    free(spare);
+    for (size_t start = 0, end = 1; start < count; start = end++) {
+        while (end < count && order[end].key == order[start].key)
+            end++;
+        if (end - start == 1)
+            continue;
+        for (size_t i = start; i < end; i++)
+            order[i].key = name_key(facts_name(facts, ((const struct chain_fact *)order[i].item)->name));
+        sort_items(order + start, end - start, compare_chains, (void *)facts);
+    }
+}
+
 static int compare_upstream(const void *a, const void *b, void *context)
 {
     const struct upstream_fact *x = ((const struct sort_item *)a)->item, *y = ((const struct sort_item *)b)->item;
@@ -138,7 +166,7 @@ static void add_entries(struct study *study, struct node_cache *cache, const str
 
     for (size_t i = 0; i < count; i++)
         order[i] = (struct sort_item){(uint64_t)rows[i].lookups.last, &rows[i]};
-    sort_items(order, count, compare_chains, (void *)study->facts);
+    sort_chains(study->facts, order, count);
     for (size_t i = 0; i < count; i++) {
         look_ahead(study, cache, order + i, count - i);
         add_entry(study, cache, order[i].item, rows == study->facts->precedents.at);

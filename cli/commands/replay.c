@@ -147,7 +147,7 @@ static bool store_then_score(struct replay *replay, int64_t began, struct error 
     bool ok = store_add(replay->store, &replay->facts, error) && store_extent(replay->store, &first, &last, error);
 
     facts_free(&replay->facts);
-    replay->facts = (struct facts){0};
+    replay->facts = (struct facts){.tickless = true};
     if (!ok)
         return false;
 

@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <strings.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -138,7 +139,7 @@ static bool assess_window(struct report *report, struct archive *archive, struct
                           void (*judge)(struct report *, const struct facts *, const struct site *),
                           struct error *error)
 {
-    struct facts facts = {0};
+    struct facts facts = {.tickless = judge != assess};
     bool ok = archive_load(archive, window, &facts, error);
 
     if (ok)
@@ -161,6 +162,7 @@ static bool assess_and_compare(struct report *report, struct comparison *before,
         return false;
     past_report_take(&kept, report, earlier);
     report_free(report);
+    malloc_trim(0);
 
     bool ok = assess_window(report, archive, archive->window, site, assess, error);
     if (ok)

@@ -84,7 +84,7 @@ static void try_to_store(struct writer *writer)
 static bool store_metrics(struct writer *writer, struct error *error)
 {
     struct store *store = recorder_store(writer->recorder);
-    struct facts facts = {0};
+    struct facts facts = {.tickless = true};
     struct report report = {0};
     int64_t first, last;
     bool ok = store_extent(store, &first, &last, error) &&

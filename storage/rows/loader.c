@@ -77,12 +77,24 @@ static bool parse_shape(struct loader *loader, uint32_t text)
     bool valid = shape_parse(&shape, loader->shape_texts.items.at[text].data, &arena);
 
     if (valid) {
+        summer_flush(&loader->summer);
         loaded->id = facts_shape_id(loader->facts, &shape);
         for (size_t i = 0; i < shape.count; i++)
             loaded->longest_suffix = MAX_OF(loaded->longest_suffix, shape.steps[i].suffix.size);
     }
     arena_free(&arena);
     return valid;
+}
+
+/* Shapes come in the order of their numbers, which start at 1 and seldom have gaps. */
+static uint32_t find_stored_shape(const struct loader *loader, int64_t number)
+{
+    const struct interner *ids = &loader->shape_ids;
+    uint64_t guess = (uint64_t)number - 1;
+
+    if (guess < ids->items.count && !memcmp(ids->items.at[guess].data, &number, sizeof number))
+        return (uint32_t)guess;
+    return interner_find(ids, &number, sizeof number);
 }
 
 static const struct loaded_shape *find_shape(struct loader *loader, const struct cell *cell)
@@ -92,7 +104,7 @@ static const struct loaded_shape *find_shape(struct loader *loader, const struct
     if (cell->kind == CELL_TEXT) {
         text = intern_shape_text(loader, cell);
     } else {
-        uint32_t id = interner_find(&loader->shape_ids, &cell->number, sizeof cell->number);
+        uint32_t id = find_stored_shape(loader, cell->number);
 
         if (id == INDEX_NONE)
             return NULL;
@@ -129,26 +141,25 @@ static bool decode_chain(struct loader *loader, struct chain_fact *out, struct n
     return name->size + shape->longest_suffix <= NAME_MAX_SIZE;
 }
 
-/* The `count` members are in the summer's next row already. */
-static bool sum_chain(struct loader *loader, const struct cell *row, size_t count)
+static bool sum_chain(struct loader *loader, const struct cell *row, uint64_t *members, size_t count)
 {
-    struct waiting_chain *next = summer_next(&loader->summer);
-    struct chain_fact *chain = &next->chain;
+    struct chain_fact chain;
+    struct name_buffer name;
 
     for (size_t i = 1; i < count; i++)
-        if (next->members[i] < next->members[i - 1])
+        if (members[i] < members[i - 1])
             return false;
-    if (!decode_chain(loader, chain, &next->name, row) || !decode_count(&chain->queries, &row[6]) ||
-        !decode_count(&chain->wasted_queries, &row[7]) || !decode_count(&chain->wasted_time, &row[8]))
+    if (!decode_chain(loader, &chain, &name, row) || !decode_count(&chain.queries, &row[6]) ||
+        !decode_count(&chain.wasted_queries, &row[7]) || !decode_count(&chain.wasted_time, &row[8]))
         return false;
-    chain->clients = (struct sketch){.many = next->members, .count = (uint16_t)count, .capacity = SKETCH_SIZE};
-    summer_add(&loader->summer, loader->facts);
+    chain.clients = (struct sketch){.many = members, .count = (uint16_t)count, .capacity = SKETCH_SIZE};
+    summer_add(&loader->summer, loader->facts, &chain, name_of(&name));
     return true;
 }
 
 static bool load_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t *members = summer_next(&loader->summer)->members;
+    uint64_t members[SKETCH_SIZE];
     size_t count = row[9].size / HASH_SIZE;
 
     if (row[9].size % HASH_SIZE || count > SKETCH_SIZE)
@@ -159,12 +170,12 @@ static bool load_chain(struct loader *loader, const struct cell *row)
         memcpy(&hash, (const char *)row[9].data + i * HASH_SIZE, HASH_SIZE);
         members[i] = sketch_member(le32toh(hash), loader->site_tag);
     }
-    return sum_chain(loader, row, count);
+    return sum_chain(loader, row, members, count);
 }
 
 static bool load_fleet_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t *members = summer_next(&loader->summer)->members;
+    uint64_t members[SKETCH_SIZE];
     size_t count = row[9].size / MEMBER_SIZE;
 
     if (count > SKETCH_SIZE)
@@ -172,7 +183,7 @@ static bool load_fleet_chain(struct loader *loader, const struct cell *row)
     memcpy(members, row[9].data, count * MEMBER_SIZE);
     for (size_t i = 0; i < count; i++)
         members[i] = le64toh(members[i]);
-    return sum_chain(loader, row, count);
+    return sum_chain(loader, row, members, count);
 }
 
 static bool load_precedent(struct loader *loader, const struct cell *row)
@@ -307,12 +318,14 @@ const struct row_kind sensor_rows = {"sensor", "nttnnnnnn", load_sensor};
 
 bool loader_add(struct loader *loader, const struct row_kind *kind, const struct cell *row)
 {
+    if (kind != &chain_rows && kind != &fleet_chain_rows)
+        summer_flush(&loader->summer);
     return row_fits(row, kind->layout) && kind->load(loader, row);
 }
 
 void loader_finish(struct loader *loader)
 {
-    summer_flush(&loader->summer, loader->facts);
+    summer_finish(&loader->summer);
     interner_free(&loader->shape_ids);
     interner_free(&loader->shape_texts);
     VECTOR_FREE(&loader->shape_texts_by_id);

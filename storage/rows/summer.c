@@ -1,52 +1,140 @@
 /* The look-ups here only guess what the facts will read. If a guess is wrong, that costs time and nothing else. */
 #include "storage/rows/summer.h"
 
-#define EACH_WAITING(row, summer)                                                                                      \
-    for (struct waiting_chain * (row) = (summer)->rows; (row) < (summer)->rows + (summer)->count; (row)++)
+#include "base/crew.h"
 
-static void prefetch_items(struct summer *summer, const struct index *index, const void *items, size_t size)
+enum { BLOCK_BYTES = 2 << 20, GROUP = 32 };
+
+/* In a block, it is followed by its members and then its name. */
+struct waiting_chain {
+    struct chain_fact chain;
+    struct name name;
+};
+
+struct group {
+    size_t count;
+    struct guess {
+        struct waiting_chain *row;
+        uint32_t hash, likely; /* for the table that it is being looked up in */
+    } at[GROUP];
+};
+
+#define EACH_WAITING(guess, group)                                                                                     \
+    for (__typeof__ (&*(group)->at)(guess) = (group)->at; (guess) < (group)->at + (group)->count; (guess)++)
+
+static size_t waiting_size(const struct chain_fact *chain, struct name name)
 {
-    EACH_WAITING (row, summer)
-        index_prefetch(index, row->hash);
-    EACH_WAITING (row, summer) {
-        row->likely = index_next(index, row->hash, &(uint32_t){row->hash});
-        if (row->likely != INDEX_NONE) {
-            memory_prefetch_line((const char *)items + row->likely * size);
-            memory_prefetch_line((const char *)items + (row->likely + 1) * size - 1);
-        }
+    return sizeof(struct waiting_chain) + (chain->clients.count + (name.size + 7) / 8) * sizeof(uint64_t);
+}
+
+static void prefetch_items(struct group *group, const struct index *index, const void *items, size_t size)
+{
+    EACH_WAITING (guess, group)
+        index_prefetch(index, guess->hash);
+    EACH_WAITING (guess, group) {
+        guess->likely = index_next(index, guess->hash, &(uint32_t){guess->hash});
+        if (guess->likely != INDEX_NONE)
+            memory_prefetch((const char *)items + guess->likely * size, size);
     }
 }
 
-static void number_names(struct summer *summer, struct facts *facts)
+static void number_names(struct group *group, struct facts *facts)
 {
     const struct interner *names = &facts->names;
 
-    EACH_WAITING (row, summer)
-        row->hash = hash_bytes(names->key, row->name.wire, row->name.size);
-    prefetch_items(summer, &names->index, names->items.at, sizeof *names->items.at);
-    EACH_WAITING (row, summer)
-        if (row->likely != INDEX_NONE)
-            memory_prefetch_line(names->items.at[row->likely].data);
-    EACH_WAITING (row, summer)
-        row->chain.name = facts_name_id(facts, name_of(&row->name));
+    EACH_WAITING (guess, group)
+        guess->hash = hash_bytes(names->key, guess->row->name.wire, guess->row->name.size);
+    prefetch_items(group, &names->index, names->items.at, sizeof *names->items.at);
+    EACH_WAITING (guess, group)
+        if (guess->likely != INDEX_NONE)
+            memory_prefetch(names->items.at[guess->likely].data, 24);
+    EACH_WAITING (guess, group)
+        guess->row->chain.name = facts_name_id(facts, guess->row->name);
 }
 
-void summer_flush(struct summer *summer, struct facts *facts)
+static void sum_group(struct group *group, struct facts *facts)
 {
-    number_names(summer, facts);
-    EACH_WAITING (row, summer)
-        row->hash = hash_bytes(facts->key, &row->chain, offsetof(struct chain_fact, lookups));
-    prefetch_items(summer, &facts->chains.index, facts->chains.at, sizeof *facts->chains.at);
-    EACH_WAITING (row, summer)
-        if (row->likely != INDEX_NONE)
-            memory_prefetch_line(sketch_members(&facts->chains.at[row->likely].clients));
-    EACH_WAITING (row, summer)
-        facts_sum_chain(facts, &row->chain);
-    summer->count = 0;
+    number_names(group, facts);
+    EACH_WAITING (guess, group)
+        guess->hash = hash_bytes(facts->key, &guess->row->chain, offsetof(struct chain_fact, lookups));
+    prefetch_items(group, &facts->chains.index, facts->chains.at, sizeof *facts->chains.at);
+    EACH_WAITING (guess, group) {
+        const struct sketch *clients = guess->likely == INDEX_NONE ? NULL : &facts->chains.at[guess->likely].clients;
+
+        if (clients && clients->capacity)
+            memory_prefetch(clients->many, MIN_OF(clients->count + 1U, 32) * sizeof *clients->many);
+    }
+    EACH_WAITING (guess, group)
+        facts_sum_chain(facts, &guess->row->chain);
 }
 
-void summer_add(struct summer *summer, struct facts *facts)
+static void *sum_block(void *argument)
 {
-    if (++summer->count == SUMMER_GROUP)
-        summer_flush(summer, facts);
+    const struct summer_block block = *(const struct summer_block *)argument;
+    struct group group;
+
+    for (size_t at = 0; at < block.used; sum_group(&group, block.facts)) {
+        for (group.count = 0; group.count < GROUP && at < block.used; group.count++) {
+            struct waiting_chain *row = group.at[group.count].row = (struct waiting_chain *)(block.bytes + at);
+
+            at += waiting_size(&row->chain, row->name);
+            memory_prefetch_to_write(block.bytes + MIN_OF(at + 2048, block.used), 192);
+        }
+    }
+    return NULL;
+}
+
+static void wait_for_thread(struct summer *summer)
+{
+    if (summer->busy)
+        pthread_join(summer->thread, NULL);
+    summer->busy = false;
+}
+
+static void hand_over(struct summer *summer)
+{
+    wait_for_thread(summer);
+
+    char *spare = summer->summing.bytes;
+    summer->summing = summer->filling;
+    summer->filling = (struct summer_block){.bytes = spare};
+    summer->thread = thread_start(sum_block, &summer->summing);
+    summer->busy = true;
+}
+
+void summer_add(struct summer *summer, struct facts *facts, const struct chain_fact *chain, struct name name)
+{
+    struct summer_block *block = &summer->filling;
+    size_t size = waiting_size(chain, name), count = chain->clients.count;
+
+    if (block->used + size > BLOCK_BYTES)
+        hand_over(summer);
+    if (!block->bytes)
+        block->bytes = memory_resize(NULL, BLOCK_BYTES, 1);
+
+    struct waiting_chain *row = (struct waiting_chain *)(block->bytes + block->used);
+    uint64_t *members = (uint64_t *)(row + 1);
+
+    memory_prefetch_to_write(block->bytes + MIN_OF(block->used + 1024, BLOCK_BYTES), 192);
+    row->chain = *chain;
+    row->chain.clients.many = memcpy(members, sketch_members(&chain->clients), count * sizeof *members);
+    row->chain.clients.capacity = SKETCH_SIZE;
+    row->name = (struct name){memcpy(members + count, name.wire, name.size), name.size};
+    block->facts = facts;
+    block->used += size;
+}
+
+void summer_flush(struct summer *summer)
+{
+    wait_for_thread(summer);
+    sum_block(&summer->filling);
+    summer->filling.used = 0;
+}
+
+void summer_finish(struct summer *summer)
+{
+    summer_flush(summer);
+    free(summer->filling.bytes);
+    free(summer->summing.bytes);
+    *summer = (struct summer){0};
 }

@@ -1,33 +1,29 @@
 /*
- * facts_sum_chain() for many rows. Among a million names each row waits for memory six times over, so rows are taken in
- * groups, and each step is prefetched for the whole group.
+ * facts_sum_chain() for many rows. They are gathered in blocks, and a thread sums one block while the next is filled.
+ * Among a million names each row waits for memory six times over, so each step is prefetched for a group of rows.
  */
 #pragma once
 
+#include <pthread.h>
+
 #include "analysis/facts.h"
 
-enum { SUMMER_GROUP = 32 };
-
-/* `chain` lacks its name's number; its sketch may point to `members`. */
-struct waiting_chain {
-    struct chain_fact chain;
-    struct name_buffer name;
-    uint32_t hash, likely; /* for the table that it is being looked up in */
-    uint64_t members[SKETCH_SIZE];
+struct summer_block {
+    struct facts *facts;
+    char *bytes;
+    size_t used;
 };
 
-/* A zeroed summer is empty. */
+/* A zeroed summer is empty. From summer_add() until summer_flush(), nothing else may use the facts. */
 struct summer {
-    struct waiting_chain rows[SUMMER_GROUP];
-    size_t count;
+    struct summer_block filling, summing;
+    bool busy;
+    pthread_t thread;
 };
 
-/* Room for the next row, which counts once summer_add() is called. */
-static inline struct waiting_chain *summer_next(struct summer *summer)
-{
-    return &summer->rows[summer->count];
-}
-
-void summer_add(struct summer *summer, struct facts *facts);
+/* `chain` lacks its name's number. */
+void summer_add(struct summer *summer, struct facts *facts, const struct chain_fact *chain, struct name name);
 /* Sums the rows that still wait. */
-void summer_flush(struct summer *summer, struct facts *facts);
+void summer_flush(struct summer *summer);
+/* The same, and releases its memory. */
+void summer_finish(struct summer *summer);

@@ -167,6 +167,39 @@ bool query_next(struct query *query)
     return false;
 }
 
+static void take_rows_step(sqlite3_context *call, int count, sqlite3_value **values)
+{
+    struct store *store = sqlite3_user_data(call);
+    struct cell row[MAX_CELLS];
+
+    for (int i = 0; i < MAX_CELLS; i++)
+        row[i] = i < count ? read_cell(store, values[i]) : (struct cell){0};
+    if (store->sink && !store->failed)
+        store->sink(store->sink_context, row);
+    if (store->failed)
+        sqlite3_result_error_code(call, SQLITE_ABORT);
+}
+
+static void take_rows_final(sqlite3_context *call)
+{
+    sqlite3_result_null(call);
+}
+
+void store_install_sink(struct store *store)
+{
+    store_check(store, sqlite3_create_function(store->sqlite, "take_rows", -1, SQLITE_UTF8 | SQLITE_DIRECTONLY, store,
+                                               NULL, take_rows_step, take_rows_final));
+}
+
+void store_drain(struct store *store, const char *script, const char *name, struct arguments arguments, sink_fn *take,
+                 void *context)
+{
+    store->sink = take;
+    store->sink_context = context;
+    store_run(store, script, name, arguments);
+    store->sink = NULL;
+}
+
 void query_end(struct query *query)
 {
     sqlite3_reset(query->statement);

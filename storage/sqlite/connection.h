@@ -15,6 +15,9 @@
 /* Gives the next row, which stays valid until the next call; false at the end. */
 typedef bool feed_fn(void *context, struct cell *row);
 
+/* Takes a row, which is valid during the call. To fail the store ends the statement. */
+typedef void sink_fn(void *context, const struct cell *row);
+
 struct row_feed {
     feed_fn *next;
     void *context;
@@ -33,6 +36,8 @@ struct store {
     char *path;
     VECTOR(struct prepared) prepared;
     struct row_feed feed;
+    sink_fn *sink;
+    void *sink_context;
     bool wants_wal; /* it may be written, and is not yet in WAL mode */
     bool unlocked;  /* it is read without locks, and must still be as in `opened` afterwards */
     struct stat opened;
@@ -75,6 +80,11 @@ int64_t store_number(struct store *store, const char *script, const char *name, 
 void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context);
 /* These give the connection that table, and the functions of functions.c. */
 void store_install_feed(struct store *store);
+/* Runs a statement that gives its rows to the aggregate take_rows(), which is a third quicker than to step through
+ * them. */
+void store_drain(struct store *store, const char *script, const char *name, struct arguments arguments, sink_fn *take,
+                 void *context);
+void store_install_sink(struct store *store);
 void store_install_functions(struct store *store);
 
 /* All reads between these see one state of the database. The second also does store_finish(). */

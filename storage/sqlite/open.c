@@ -128,6 +128,7 @@ static void configure(struct store *store)
     sqlite3_db_config(store->sqlite, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     sqlite3_db_config(store->sqlite, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     store_install_feed(store);
+    store_install_sink(store);
     store_install_functions(store);
     store_run(store, sql, "configure", NO_ARGUMENTS);
 }

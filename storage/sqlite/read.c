@@ -7,12 +7,30 @@ static const char sql[] = {
 #include "storage/sqlite/read.sql.inc"
 };
 
+struct loading {
+    struct store *store;
+    struct loader *loader;
+    const struct row_kind *kind;
+};
+
+static void take_row(void *context, const struct cell *row)
+{
+    const struct loading *loading = context;
+
+    if (!loader_add(loading->loader, loading->kind, row))
+        store_fail_row(loading->store, loading->kind->table);
+}
+
 /* Each kind of row is read by the statement that has the name of its table. */
 static void load_rows(struct store *store, struct loader *loader, const struct row_kind *kind, struct arguments window)
 {
-    for (struct query rows = store_query(store, sql, kind->table, window); query_next(&rows);)
-        if (!loader_add(loader, kind, rows.row))
-            store_fail_row(store, kind->table);
+    struct loading loading = {store, loader, kind};
+
+    if (kind == &chain_rows)
+        store_drain(store, sql, kind->table, window, take_row, &loading);
+    else
+        for (struct query rows = store_query(store, sql, kind->table, window); query_next(&rows);)
+            take_row(&loading, rows.row);
 }
 
 static void read_extent(struct store *store, int64_t extent[static 2])

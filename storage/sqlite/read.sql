@@ -12,7 +12,7 @@ FROM bucket;
 SELECT id, text FROM shape;
 
 -- name: chain
-SELECT name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients
+SELECT take_rows(name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients)
 FROM bucket AS b CROSS JOIN chain AS r ON r.bucket = b.id
 WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
 
