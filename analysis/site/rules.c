@@ -8,6 +8,8 @@
 
 #include "base/random.h"
 
+enum { FILTER_BITS = 1 << 21 };
+
 struct node {
     const uint8_t *label; /* on the edge from `parent`, in wire form */
     uint32_t parent;
@@ -23,6 +25,7 @@ struct site_rules {
     uint64_t key;
     uint32_t roots[MAX_RULE_SETS];
     size_t sets;
+    uint64_t filter[FILTER_BITS / 64]; /* a bit for each edge: it stays in the cache, and most labels are not there */
 };
 
 /* Numbers of labels taken from the name, ascending. Never empty. */
@@ -55,9 +58,18 @@ static uint32_t edge_hash(uint32_t parent, uint32_t hash)
     return hash ^ parent * 0x9e3779b1U;
 }
 
+static size_t filter_word(uint32_t edge)
+{
+    return edge / 64 % (FILTER_BITS / 64);
+}
+
 static uint32_t find_child(const struct site_rules *rules, uint32_t parent, const uint8_t *label, uint32_t hash)
 {
-    INDEX_EACH (child, &rules->edges, edge_hash(parent, hash))
+    uint32_t edge = edge_hash(parent, hash);
+
+    if (!(rules->filter[filter_word(edge)] >> edge % 64 & 1))
+        return INDEX_NONE;
+    INDEX_EACH (child, &rules->edges, edge)
         if (rules->nodes.at[child].parent == parent && label_equal(rules->nodes.at[child].label, label))
             return child;
     return INDEX_NONE;
@@ -85,7 +97,9 @@ static uint32_t descend(struct site_rules *rules, uint32_t parent, struct name l
     if (child == INDEX_NONE) {
         child = add_node(rules, parent, labels.wire);
         rules->nodes.at[parent].has_literals = true;
-        index_add(&rules->edges, edge_hash(parent, hash), child);
+        hash = edge_hash(parent, hash);
+        index_add(&rules->edges, hash, child);
+        rules->filter[filter_word(hash)] |= UINT64_C(1) << hash % 64;
     }
     return child;
 }

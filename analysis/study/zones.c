@@ -337,6 +337,8 @@ static void mark_local_and_owned(struct study *study)
             node->flags |= NODE_LOCAL;
         if (node->flags & NODE_RESERVED)
             node->flags |= NODE_OWNED;
+        if (stated && id + 8 < study->tree.nodes.count)
+            memory_prefetch(node[8].label, 32);
         if (stated)
             apply_statements(study, id);
     }

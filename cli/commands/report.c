@@ -156,13 +156,15 @@ static bool assess_and_compare(struct report *report, struct comparison *before,
     struct past_report kept;
     struct window earlier;
 
+    /* So that what is freed goes back to the system, and does not add to the peak. */
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_ARENA_MAX, 1);
     if (!trends_window_before(&earlier, archive->window, archive->now))
         return assess_window(report, archive, archive->window, site, assess, error);
     if (!assess_window(report, archive, earlier, site, assess_findings, error))
         return false;
     past_report_take(&kept, report, earlier);
     report_free(report);
-    malloc_trim(0);
 
     bool ok = assess_window(report, archive, archive->window, site, assess, error);
     if (ok)

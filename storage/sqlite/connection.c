@@ -131,7 +131,7 @@ struct query store_query(struct store *store, const char *script, const char *na
     return start(store, store->failed ? NULL : prepare(store, section.at, section.end).statement, arguments);
 }
 
-static struct cell read_cell(struct store *store, sqlite3_value *value)
+static inline struct cell read_cell(struct store *store, sqlite3_value *value)
 {
     struct cell cell = {0};
 
@@ -172,8 +172,10 @@ static void take_rows_step(sqlite3_context *call, int count, sqlite3_value **val
     struct store *store = sqlite3_user_data(call);
     struct cell row[MAX_CELLS];
 
-    for (int i = 0; i < MAX_CELLS; i++)
-        row[i] = i < count ? read_cell(store, values[i]) : (struct cell){0};
+    count = MIN_OF(count, MAX_CELLS - 1);
+    for (int i = 0; i < count; i++)
+        row[i] = read_cell(store, values[i]);
+    row[count].kind = CELL_NULL; /* which fits no layout */
     if (store->sink && !store->failed)
         store->sink(store->sink_context, row);
     if (store->failed)

@@ -12,9 +12,13 @@ FROM bucket;
 SELECT id, text FROM shape;
 
 -- name: chain
+-- The rows of a bucket that lies within the window need no test.
 SELECT take_rows(name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients)
 FROM bucket AS b CROSS JOIN chain AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
+WHERE b.first >= ?1 AND b.last < ?2;
+SELECT take_rows(name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients)
+FROM bucket AS b CROSS JOIN chain AS r ON r.bucket = b.id
+WHERE b.last >= ?1 AND b.first < ?2 AND (b.first < ?1 OR b.last >= ?2) AND r.last >= ?1 AND r.first < ?2;
 
 -- name: client
 SELECT site, address, lookups, r.first, r.last, queries, hours, bit_count(hours)
