@@ -277,7 +277,7 @@ static void prefetch_rows(const struct tally *tally, const struct lookup *lookup
 /* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
 {
-    struct pending ring[4 * STRIDE];
+    struct pending ring[4 * STRIDE] = {0};
 
     for (size_t lead = 0; lead < count + 4 * STRIDE; lead++) {
         size_t i = lead - 4 * STRIDE;
