@@ -48,15 +48,15 @@ class Scene:
         return self.namesake.run(*self.replay, self.capture, status=None, env=environment)
 
 
-def is_sanitized(namesake):
-    return any(mark in namesake.path.read_bytes() for mark in (b"__asan_init", b"__tsan_init"))
+def is_instrumented(namesake):
+    return any(mark in namesake.path.read_bytes() for mark in (b"__asan_init", b"__tsan_init", b"__gcov_exit"))
 
 
 @pytest.mark.parametrize("is_new", [True, False], ids=["new", "used"])
 @pytest.mark.parametrize("kind", ["read", "write", "full", "kill", "memory"])
 def test_a_replay_survives(namesake, build, tmp_path, kind, is_new):
-    if kind == "memory" and is_sanitized(namesake):
-        pytest.skip("the sanitizer has its own malloc")
+    if kind == "memory" and is_instrumented(namesake):
+        pytest.skip("a sanitizer has its own malloc, and gcov crashes when one fails")
     scene = Scene(namesake, build, tmp_path, is_new)
     calls = int(scene.run(kind, 0).stderr.split()[-1])
     assert calls > 0
