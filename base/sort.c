@@ -20,7 +20,7 @@ static void insertion_sort(struct sort_item *items, size_t count)
 }
 
 /* A radix sort from the highest bit in which the keys differ. It goes at most 16 deep. */
-void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
+static void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
 {
     uint64_t differing = 0;
 
@@ -50,22 +50,7 @@ void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count)
             sort_by_key(items + start, spare, ends[class] - start);
 }
 
-void sort_items(struct sort_item *items, size_t count, int (*compare)(const void *, const void *, void *),
-                void *context)
-{
-    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
-
-    sort_by_key(items, spare, count);
-    free(spare);
-    for (size_t start = 0, end = 1; start < count; start = end++) {
-        while (end < count && items[end].key == items[start].key)
-            end++;
-        if (end - start > 1)
-            qsort_r(items + start, end - start, sizeof *items, compare, context);
-    }
-}
-
-static void sort_level(struct sort_item *items, struct sort_item *spare, size_t count, level_key_fn *key_of,
+static void sort_level(struct sort_item *items, struct sort_item *spare, size_t count, const struct sort_order *order,
                        size_t level)
 {
     bool more = false;
@@ -73,31 +58,35 @@ static void sort_level(struct sort_item *items, struct sort_item *spare, size_t 
     for (size_t i = 0; i < count; i++) {
         if (i + LOOK_AHEAD < count)
             memory_prefetch(items[i + LOOK_AHEAD].item, 64);
-        more |= key_of(items[i].item, level, &items[i].key);
+        more |= order->key(items[i].item, level, &items[i].key, order->context);
     }
-    if (!more)
+    if (!more) {
+        if (order->compare && count > 1)
+            qsort_r(items, count, sizeof *items, order->compare, (void *)order->context);
         return;
+    }
     sort_by_key(items, spare, count);
     for (size_t start = 0, end = 1; start < count; start = end++) {
         while (end < count && items[end].key == items[start].key)
             end++;
         if (end - start > 1)
-            sort_level(items + start, spare, end - start, key_of, level + 1);
+            sort_level(items + start, spare, end - start, order, level + 1);
     }
 }
 
-void sort_by_levels(struct sort_item *items, size_t count, level_key_fn *key_of)
+void sort_items(struct sort_item *items, size_t count, const struct sort_order *order)
 {
     struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
 
-    sort_level(items, spare, count, key_of, 0);
+    sort_level(items, spare, count, order, 0);
     free(spare);
 }
 
-bool sort_text_key(const void *text, size_t level, uint64_t *key)
+bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *unused)
 {
     size_t start = level * sizeof *key, size = strnlen(text, start + sizeof *key);
 
+    (void)unused;
     *key = 0;
     for (size_t i = start; i < size; i++)
         *key |= (uint64_t)((const uint8_t *)text)[i] << 8 * (start + 7 - i);

@@ -10,19 +10,19 @@ struct sort_item {
     const void *item;
 };
 
-/* Leaves equal keys in the order they had. `spare` is room for `count` more items. */
-void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t count);
+struct sort_order {
+    /* Sets an item's key at a level, from 0. Past its last level the key is 0, and the result false. */
+    bool (*key)(const void *item, size_t level, uint64_t *key, const void *context);
+    /* For items that tie at every level, given as two struct sort_item; or NULL to leave them in the order they had. */
+    int (*compare)(const void *a, const void *b, void *context);
+    const void *context;
+};
 
-/* Sorts by key, and those with equal keys by `compare`, which is given two struct sort_item and `context`. */
-void sort_items(struct sort_item *items, size_t count, int (*compare)(const void *, const void *, void *),
-                void *context);
+/* Sorts by the first key, the ties by the next, and so on. */
+void sort_items(struct sort_item *items, size_t count, const struct sort_order *order);
+
+/* Keys that ascend as strcmp() does. */
+bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *unused);
 
 /* Puts an array into the order of `items`, which point into it, and are spoiled. */
 void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count);
-
-/* Sets an item's key at a level, from 0. Past its last level the key is 0, and the result false. */
-typedef bool level_key_fn(const void *item, size_t level, uint64_t *key);
-/* Sorts by the first key, the ties by the next, and so on. */
-void sort_by_levels(struct sort_item *items, size_t count, level_key_fn *key_of);
-/* A level_key_fn for the order of strcmp(). */
-bool sort_text_key(const void *text, size_t level, uint64_t *key);

@@ -214,12 +214,12 @@ static uint64_t descending(double share)
 }
 
 /* By risk, probability, lookups and then name. */
-static bool rank_key(const void *item, size_t level, uint64_t *key)
+static bool rank_key(const void *item, size_t level, uint64_t *key, const void *context)
 {
     const struct report_name *name = item;
 
     if (level >= 3)
-        return sort_text_key(name->name, level - 3, key);
+        return sort_text_key(name->name, level - 3, key, context);
     *key = level == 2 ? ~name->lookups : descending(level ? name->probability : name->risk);
     return true;
 }
@@ -263,7 +263,7 @@ void scores_report(const struct study *study, struct report *report)
     count_clients(study, names);
     if (study->rulings.count)
         tag_names(study, names, &report->arena);
-    sort_by_levels(order, count, rank_key);
+    sort_items(order, count, &(struct sort_order){.key = rank_key});
     sort_arrange(names, sizeof *names, order, count);
     free(order);
     report->names.at = names;

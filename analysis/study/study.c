@@ -69,22 +69,20 @@ static uint64_t name_key(struct name name)
     return key;
 }
 
-/* By their keys, and then by content. Many may share a time, and to compare two rows is dear. */
-static void sort_chains(const struct facts *facts, struct sort_item *order, size_t count)
+/* Many rows may share a time, and to compare two is dear, so the start of the name is a second key. */
+static bool chain_key(const void *item, size_t level, uint64_t *key, const void *facts)
 {
-    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
+    const struct chain_fact *row = item;
 
-    sort_by_key(order, spare, count);
-    free(spare);
-    for (size_t start = 0, end = 1; start < count; start = end++) {
-        while (end < count && order[end].key == order[start].key)
-            end++;
-        if (end - start == 1)
-            continue;
-        for (size_t i = start; i < end; i++)
-            order[i].key = name_key(facts_name(facts, ((const struct chain_fact *)order[i].item)->name));
-        sort_items(order + start, end - start, compare_chains, (void *)facts);
-    }
+    *key = level == 0 ? (uint64_t)row->lookups.last : level == 1 ? name_key(facts_name(facts, row->name)) : 0;
+    return level < 2;
+}
+
+static bool upstream_key(const void *item, size_t level, uint64_t *key, const void *unused)
+{
+    (void)unused;
+    *key = level ? 0 : (uint64_t)((const struct upstream_fact *)item)->seen.last;
+    return !level;
 }
 
 static int compare_upstream(const void *a, const void *b, void *context)
@@ -165,8 +163,8 @@ static void add_entries(struct study *study, struct node_cache *cache, const str
     struct sort_item *order = memory_alloc(count, sizeof *order);
 
     for (size_t i = 0; i < count; i++)
-        order[i] = (struct sort_item){(uint64_t)rows[i].lookups.last, &rows[i]};
-    sort_chains(study->facts, order, count);
+        order[i].item = &rows[i];
+    sort_items(order, count, &(struct sort_order){chain_key, compare_chains, study->facts});
     for (size_t i = 0; i < count; i++) {
         look_ahead(study, cache, order + i, count - i);
         add_entry(study, cache, order[i].item, rows == study->facts->precedents.at);
@@ -180,8 +178,8 @@ static void add_upstream(struct study *study, struct node_cache *cache)
     struct sort_item *order = memory_alloc(facts->upstream.count, sizeof *order);
 
     for (size_t i = 0; i < facts->upstream.count; i++)
-        order[i] = (struct sort_item){(uint64_t)facts->upstream.at[i].seen.last, &facts->upstream.at[i]};
-    sort_items(order, facts->upstream.count, compare_upstream, (void *)facts);
+        order[i].item = &facts->upstream.at[i];
+    sort_items(order, facts->upstream.count, &(struct sort_order){upstream_key, compare_upstream, facts});
     for (size_t i = 0; i < facts->upstream.count; i++) {
         const struct upstream_fact *row = order[i].item;
 

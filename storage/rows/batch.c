@@ -70,10 +70,11 @@ bool batch_is_full(const struct batch *batch)
     return batch->arena.bytes >= MAX_BYTES;
 }
 
-static bool row_key(const void *row, size_t level, uint64_t *key)
+static bool row_key(const void *row, size_t level, uint64_t *key, const void *unused)
 {
     uint32_t size;
 
+    (void)unused;
     memcpy(&size, (const uint8_t *)row - sizeof size, sizeof size);
     *key = level * WORD < size ? word_at((const uint8_t *)row + level * WORD) : 0;
     return level * WORD < size;
@@ -81,7 +82,7 @@ static bool row_key(const void *row, size_t level, uint64_t *key)
 
 void batch_sort(struct batch *batch)
 {
-    sort_by_levels(batch->rows.at, batch->rows.count, row_key);
+    sort_items(batch->rows.at, batch->rows.count, &(struct sort_order){.key = row_key});
 }
 
 bool batch_next(void *any_batch, struct cell *row)

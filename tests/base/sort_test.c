@@ -8,6 +8,13 @@ static int compare_addresses(const void *a, const void *b, void *unused)
     return COMPARE(((const struct sort_item *)a)->item, ((const struct sort_item *)b)->item);
 }
 
+static bool first_word(const void *pair, size_t level, uint64_t *key, const void *unused)
+{
+    (void)unused;
+    *key = level ? 0 : *(const uint64_t *)pair;
+    return !level;
+}
+
 Test(sort, orders_by_key_and_then_by_the_function)
 {
     enum { COUNT = 5000 };
@@ -18,9 +25,9 @@ Test(sort, orders_by_key_and_then_by_the_function)
     for (size_t i = 0; i < COUNT; i++) {
         pairs[i][0] = (uint64_t)draw(&seed, 300) << draw(&seed, 55);
         pairs[i][1] = i;
-        items[COUNT - 1 - i] = (struct sort_item){pairs[i][0], pairs[i]};
+        items[COUNT - 1 - i].item = pairs[i];
     }
-    sort_items(items, COUNT, compare_addresses, NULL);
+    sort_items(items, COUNT, &(struct sort_order){first_word, compare_addresses, NULL});
     sort_arrange(pairs, sizeof *pairs, items, COUNT);
     for (size_t i = 1; i < COUNT; i++)
         cr_assert(pairs[i - 1][0] < pairs[i][0] || (pairs[i - 1][0] == pairs[i][0] && pairs[i - 1][1] < pairs[i][1]));
@@ -38,7 +45,7 @@ Test(sort, levels_of_text_order_as_strcmp_does)
             texts[i][at] = (char)(draw(&seed, 12) ? 'a' : 0xe9);
         items[i].item = texts[i];
     }
-    sort_by_levels(items, COUNT, sort_text_key);
+    sort_items(items, COUNT, &(struct sort_order){.key = sort_text_key});
     for (size_t i = 1; i < COUNT; i++)
         cr_assert_leq(strcmp(items[i - 1].item, items[i].item), 0);
 }
