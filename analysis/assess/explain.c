@@ -142,7 +142,7 @@ static uint32_t name_behind(const struct study *study, uint32_t node)
         return node;
     ENTRIES_EACH (entry, study)
         for (size_t i = 0; i < entry->shape->count && !entry->earlier; i++)
-            if (entry_candidate(study, entry, i) == node && (!best || entry->lookups > best->row->lookups.count))
+            if (entry_candidate(study, entry, i) == node && (!best || entry->lookups > best->lookups))
                 best = entry;
     return best ? best->name : NO_NODE;
 }

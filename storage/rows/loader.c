@@ -130,8 +130,7 @@ static bool decode_chain(struct loader *loader, struct chain_fact *out, struct n
     const struct loaded_shape *shape = find_shape(loader, &row[1]);
     struct error unused;
 
-    out->bucket = 0;
-    out->answer = (struct address){{0}};
+    *out = (struct chain_fact){0};
     if (!shape || !name_parse(name, row[0].data, NULL, &unused) || !decode_seen(&out->lookups, &row[2]))
         return false;
     out->shape = shape->id;
@@ -189,7 +188,7 @@ static bool load_fleet_chain(struct loader *loader, const struct cell *row)
 
 static bool load_precedent(struct loader *loader, const struct cell *row)
 {
-    struct chain_fact chain = {0};
+    struct chain_fact chain;
     struct name_buffer name;
 
     if (!decode_chain(loader, &chain, &name, row) || !shape_is_precedent(facts_shape(loader->facts, chain.shape)))
