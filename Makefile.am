@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -I$(srcdir) $(DEPS_CFLAGS) -include config.h
-AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow $(WERROR)
+AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow $(WERROR) $(TUNING)
 AM_LDFLAGS = -pthread
 ARFLAGS = cr
 LDADD = libnamesake.a $(DEPS_LIBS) -lm

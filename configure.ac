@@ -62,10 +62,18 @@ AM_CONDITIONAL([HAVE_CRITERION], [test "$have_criterion" = yes])
 dnl Debian's interpreter comes first, since it is the one that sees Debian's python3-* packages.
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
+dnl GCC would clear and copy a struct of 100 bytes with "rep stos" and "rep movs", which are slow to start.
+AC_MSG_CHECKING([for a choice of string operations])
+plain_cflags=$CFLAGS
+CFLAGS="$CFLAGS -Werror -mstringop-strategy=libcall"
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM], [TUNING=-mstringop-strategy=libcall], [TUNING=])
+CFLAGS=$plain_cflags
+AC_MSG_RESULT([${TUNING:-no}])
+AC_SUBST([TUNING])
+
 dnl Inlining across files saves a replay about 6%. Only the program is linked so, since it takes a while.
 AS_IF([test "$default_cflags" != no], [
     AC_MSG_CHECKING([for link-time optimisation])
-    plain_cflags=$CFLAGS
     CFLAGS="$CFLAGS -Werror -flto=auto -ffat-lto-objects"
     AC_LINK_IFELSE([AC_LANG_PROGRAM], [lto=yes], [lto=no])
     CFLAGS=$plain_cflags

@@ -7,6 +7,7 @@ struct explained_candidate {
     const char *name;
     struct standing standing;
     bool suspect, assumed;        /* `assumed`: owned only by assumption */
+    double false_positive;        /* 0 if it is no suspect */
     enum evidence evidence;       /* for its public state */
     LIST(const char *) ancestors; /* those, with itself, that exist publicly; the TLD first */
 };

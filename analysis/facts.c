@@ -102,8 +102,7 @@ struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_f
 
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row)
 {
-    struct chain_fact key = {.name = row->name, .shape = row->shape};
-    struct chain_fact *sum = chain_fact_merge(FIND_ROW(facts, &facts->chains, &key, shape), row, &facts->arena);
+    struct chain_fact *sum = facts_add_chain(facts, row);
 
     if (!facts->tickless && facts->ticks.count < FACTS_MAX_TICKS)
         *VECTOR_ADD(&facts->ticks) =
@@ -253,6 +252,12 @@ bool facts_profile(const struct facts *facts, const struct profile_fact *row, st
         rest += length;
     }
     return true;
+}
+
+void facts_seal(struct facts *facts)
+{
+    index_free(&facts->names.index);
+    index_free(&facts->chains.index);
 }
 
 #define TABLE_BYTES(table) ((table).count * sizeof *(table).at + index_bytes(&(table).index))

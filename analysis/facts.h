@@ -191,7 +191,7 @@ struct profile_fact *facts_add_profile(struct facts *facts, const struct profile
 struct upstream_fact *facts_add_upstream(struct facts *facts, const struct upstream_fact *row);
 struct counter_fact *facts_add_counter(struct facts *facts, const struct counter_fact *row);
 
-/* For loaders: adds `row` under bucket 0, and keeps a tick of it while there is room for ticks. */
+/* For loaders: adds `row`, whose bucket is 0, and keeps a tick of it while there is room for ticks. */
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row);
 
 /* Adds what traffic gives: the chains, clients, profiles, upstream rows and counters of `from`. */
@@ -204,5 +204,7 @@ uint64_t facts_total(const struct facts *facts, const char *counter);
 uint32_t facts_search_id(struct facts *facts, const struct profile *profile);
 bool facts_profile(const struct facts *facts, const struct profile_fact *row, struct profile *out, struct arena *arena);
 
+/* Frees what only adding needs. From then on, no name or chain can be added, nor a name found by its text. */
+void facts_seal(struct facts *facts);
 size_t facts_bytes(const struct facts *facts);
 void facts_free(struct facts *facts);

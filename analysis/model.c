@@ -110,13 +110,13 @@ size_t model_candidates(const struct profile *profile, enum order order, struct 
     return count;
 }
 
-static double false_positive_risk(const struct standing *candidate, double locality)
+double model_false_positive(const struct standing *suspect, double locality)
 {
-    if (candidate->owned)
+    if (suspect->owned)
         return 0;
-    if (candidate->public_state == STATE_DATA)
-        return candidate->local ? 1 - locality : 1;
-    return candidate->other_ancestors + (1 - locality) * candidate->local_ancestors;
+    if (suspect->public_state == STATE_DATA)
+        return suspect->local ? 1 - locality : 1;
+    return suspect->other_ancestors + (1 - locality) * suspect->local_ancestors;
 }
 
 static double leakage_risk(const struct standing *candidate, double locality)
@@ -131,19 +131,21 @@ struct score model_score(const struct standing *chain, size_t count, uint32_t su
     double safe = 1;
 
     for (size_t i = 0; i < count; i++) {
+        double risk = 0;
+
         if (chain[i].local)
             score.away = 1 - locality;
         if (suspects >> i & 1) {
             private_data |= chain[i].private_state == STATE_DATA;
             public_data |= chain[i].public_state == STATE_DATA;
-            score.false_positive[i] = false_positive_risk(&chain[i], locality);
+            risk = model_false_positive(&chain[i], locality);
         }
         score.unverified |= chain[i].unverified && (suspects >> i & 1 || chain[i].local);
         /* A last candidate that is also a suspect counts once, with the larger of its two risks. */
-        safe *= 1 - fmax(score.false_positive[i], i == count - 1 ? score.leakage : 0);
+        safe *= 1 - (i == count - 1 ? MAX_OF(risk, score.leakage) : risk);
     }
     score.wrong = locality * private_data + (1 - locality) * public_data;
-    score.probability = fmax(score.away, score.wrong);
+    score.probability = MAX_OF(score.away, score.wrong);
     score.exposure = 1 - safe;
     return score;
 }

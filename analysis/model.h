@@ -58,11 +58,13 @@ struct standing {
 
 struct score {
     double away, wrong, probability;
-    double false_positive[MAX_CANDIDATES]; /* 0 for a candidate that is no suspect */
     double leakage;
     double exposure; /* the risk at importance 1 */
     bool unverified;
 };
+
+/* The risk that a suspect brings to its chain. */
+double model_false_positive(const struct standing *suspect, double locality);
 
 /* Scores a chain. Bit i of `suspects` is set when candidate i should get a negative answer. */
 struct score model_score(const struct standing *chain, size_t count, uint32_t suspects, double locality);

@@ -27,16 +27,25 @@ uint32_t sketch_site_tag(const char *label)
     return label && *label ? XXH32(label, strlen(label), 0) | 1 : 0;
 }
 
-static uint64_t *make_room(struct sketch *sketch, size_t count, struct arena *arena)
+static void grow(struct sketch *sketch, size_t count, struct arena *arena)
 {
-    if (count > MAX_OF(sketch->capacity, SKETCH_INLINE)) {
-        uint16_t capacity = (uint16_t)MIN_OF(MAX_OF(4 * (size_t)sketch->count, count), SKETCH_SIZE);
-        uint64_t *many = arena_alloc(arena, capacity, sizeof *many);
+    uint16_t capacity = 2 * SKETCH_INLINE;
 
-        memcpy(many, sketch_members(sketch), sketch->count * sizeof *many);
-        sketch->many = many;
-        sketch->capacity = capacity;
-    }
+    while (capacity < count)
+        capacity *= 2;
+
+    uint64_t *many = arena_grow(arena, sketch->capacity ? sketch->many : NULL, sketch->capacity * sizeof *many,
+                                capacity * sizeof *many);
+    if (!sketch->capacity)
+        memcpy(many, sketch->few, sizeof sketch->few);
+    sketch->many = many;
+    sketch->capacity = capacity;
+}
+
+static inline uint64_t *make_room(struct sketch *sketch, size_t count, struct arena *arena)
+{
+    if (count > MAX_OF(sketch->capacity, SKETCH_INLINE))
+        grow(sketch, count, arena);
     return sketch->capacity ? sketch->many : sketch->few;
 }
 

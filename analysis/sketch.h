@@ -54,7 +54,7 @@ static inline void sketch_prefetch(const struct sketch *sketch, uint32_t hash)
                         MIN_OF(sketch->count - place + 4, 24) * sizeof *sketch->many);
 }
 
-/* A sketch grows in `arena`. */
+/* A sketch grows in `arena`, which must always be the same one. */
 void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena);
 void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *arena);
 uint64_t sketch_estimate(const struct sketch *sketch);

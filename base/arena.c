@@ -21,7 +21,10 @@ static void add_block(struct arena *arena, size_t least)
     size = MAX_OF(size, least);
     struct arena_block *block = memory_alloc(1, sizeof *block + size);
     block->next = arena->blocks;
-    *arena = (struct arena){.blocks = block, .next = block->data, .room = size, .bytes = arena->bytes + size};
+    arena->blocks = block;
+    arena->next = block->data;
+    arena->room = size;
+    arena->bytes += size;
 }
 
 void *arena_alloc(struct arena *arena, size_t count, size_t size)
@@ -63,6 +66,33 @@ char *arena_printf(struct arena *arena, const char *format, ...)
     vsnprintf(text, size, format, arguments);
     va_end(arguments);
     return text;
+}
+
+void *arena_grow(struct arena *arena, void *old, size_t old_size, size_t size)
+{
+    void **list = &arena->outgrown[__builtin_ctzl(size)], *block = *list;
+
+    if (block)
+        memcpy(list, block, sizeof *list);
+    else
+        block = arena_alloc(arena, 1, size);
+    if (old) {
+        list = &arena->outgrown[__builtin_ctzl(old_size)];
+        memcpy(block, old, old_size);
+        *list = memcpy(old, list, sizeof *list);
+    }
+    return block;
+}
+
+void arena_adopt(struct arena *arena, struct arena *other)
+{
+    struct arena_block **end = &arena->blocks;
+
+    while (*end)
+        end = &(*end)->next;
+    *end = other->blocks;
+    arena->bytes += other->bytes;
+    *other = (struct arena){0};
 }
 
 void arena_free(struct arena *arena)

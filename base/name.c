@@ -107,10 +107,8 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
-static bool is_plain(char c)
-{
-    return ((uint8_t)(c - 'a') < 26) | ((uint8_t)(c - '0') < 10) | (c == '-');
-}
+/* Stored names are nearly all such bytes, and there may be millions. */
+static const bool plain[UINT8_MAX + 1] = {['a' ... 'z'] = true, ['0' ... '9'] = true, ['-'] = true, ['_'] = true};
 
 /* Reads one byte of a label, escaped or not. Returns -1 for a broken escape. */
 static int parse_byte(const char **text)
@@ -140,16 +138,17 @@ static const char *parse_ascii(struct name_buffer *out, const char *text, bool *
     if (*rooted)
         return NULL;
     do {
-        size_t start = out->size, end = start + 1;
+        size_t start = out->size, end = start + 1, limit = MIN_OF(end + NAME_MAX_LABEL, NAME_MAX_SIZE);
 
         while (*text && *text != '.') {
-            /* Stored names are nearly all such bytes, and there may be millions. */
-            while (is_plain(*text) && end - start <= NAME_MAX_LABEL && end < NAME_MAX_SIZE)
+            while (plain[(uint8_t)*text] && end < limit)
                 out->wire[end++] = (uint8_t)*text++;
             if (!*text || *text == '.')
                 break;
             if ((uint8_t)*text <= ' ' || *text == 0x7f)
                 return "a name cannot hold a space or control character unless it is written as \\DDD";
+            if ((uint8_t)text[*text == '\\'] >= 0x80)
+                return "it is not ASCII";
 
             int byte = parse_byte(&text);
             if (byte < 0)
@@ -179,20 +178,19 @@ static bool is_ascii(const char *text)
 
 bool name_parse(struct name_buffer *out, const char *text, bool *rooted, struct error *error)
 {
-    char *converted = NULL;
-    bool unused;
+    bool unused, *dotted = rooted ? rooted : &unused;
+    const char *fault = parse_ascii(out, text, dotted);
 
-    if (!is_ascii(text)) {
+    if (fault && !is_ascii(text)) {
+        char *converted;
         int status = idn2_to_ascii_8z(text, &converted, IDN2_NFC_INPUT | IDN2_NONTRANSITIONAL);
 
         if (status == IDN2_ENCODING_ERROR)
             return error_usage(error, "\"%.300s\" is not UTF-8; save the file as UTF-8, or use the xn-- form", text);
         if (status != IDN2_OK)
             return error_usage(error, "\"%.300s\": not an international name: %s", text, idn2_strerror(status));
-    }
-
-    const char *fault = parse_ascii(out, converted ? converted : text, rooted ? rooted : &unused);
-    if (converted)
+        fault = parse_ascii(out, converted, dotted);
         idn2_free(converted);
+    }
     return fault ? error_usage(error, "\"%.300s\": %s", text, fault) : true;
 }

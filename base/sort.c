@@ -92,26 +92,3 @@ bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *un
         *key |= (uint64_t)((const uint8_t *)text)[i] << 8 * (start + 7 - i);
     return size > start;
 }
-
-void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count)
-{
-    char *base = array, *held = memory_alloc(1, size);
-
-    for (size_t start = 0; start < count; start++) {
-        size_t place = start;
-
-        if (!items[start].item)
-            continue;
-        memcpy(held, base + start * size, size);
-        while (items[place].item != base + start * size) {
-            const char *from = items[place].item;
-
-            memcpy(base + place * size, from, size);
-            items[place].item = NULL;
-            place = (size_t)(from - base) / size;
-        }
-        memcpy(base + place * size, held, size);
-        items[place].item = NULL;
-    }
-    free(held);
-}

@@ -23,6 +23,3 @@ void sort_items(struct sort_item *items, size_t count, const struct sort_order *
 
 /* Keys that ascend as strcmp() does. */
 bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *unused);
-
-/* Puts an array into the order of `items`, which point into it, and are spoiled. */
-void sort_arrange(void *array, size_t size, struct sort_item *items, size_t count);

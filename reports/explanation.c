@@ -15,8 +15,9 @@ static const char *role_of(const struct explained_chain *chain, size_t i)
     return i + 1 == chain->meant.count ? "the one meant" : "no suspect";
 }
 
-static void write_false_positive(FILE *out, const struct explained_candidate *candidate, double value)
+static void write_false_positive(FILE *out, const struct explained_candidate *candidate)
 {
+    double value = candidate->false_positive;
     const struct standing *standing = &candidate->standing;
 
     fprintf(out, "       false positive  %.4g", value);
@@ -51,7 +52,7 @@ static void write_candidate(FILE *out, const struct explained_chain *chain, size
     if (standing->local || standing->private_state != standing->public_state)
         fprintf(out, "       private state   %s\n", state_word(standing->private_state));
     if (candidate->suspect)
-        write_false_positive(out, candidate, chain->score.false_positive[i]);
+        write_false_positive(out, candidate);
     if (i + 1 == chain->meant.count && chain->score.leakage > 0)
         fprintf(out, "       leakage         %.4g = 1-h: it is local, and not owned\n", chain->score.leakage);
 }
@@ -69,8 +70,7 @@ static void write_arithmetic(FILE *out, const struct explained_chain *chain)
     fprintf(out, "  probability  %.4g = max(away, wrong)\n", score->probability);
     fprintf(out, "  exposure     %.4g = 1 - ", score->exposure);
     for (size_t i = 0; i < chain->meant.count; i++) {
-        double risk =
-            i + 1 == chain->meant.count ? MAX_OF(score->false_positive[i], score->leakage) : score->false_positive[i];
+        double risk = MAX_OF(chain->meant.at[i].false_positive, i + 1 == chain->meant.count ? score->leakage : 0);
 
         if (chain->meant.at[i].suspect || risk > 0)
             fprintf(out, "%s(1 - %.4g)", any ? " * " : "", risk);
@@ -145,7 +145,7 @@ static json_t *describe_candidate(const struct explained_chain *chain, size_t i)
                   tables_text(state_word(standing->public_state)), "private",
                   tables_text(state_word(standing->private_state)), "evidence",
                   tables_text(evidence_words(candidate->evidence)), "false_positive",
-                  json_real(chain->score.false_positive[i]));
+                  json_real(candidate->false_positive));
 }
 
 static json_t *describe_chain(const struct explained_chain *chain)

@@ -1,4 +1,5 @@
 #include "analysis/assess/parts.h"
+#include "base/crew.h"
 
 struct hit_counts {
     uint64_t *lookups;
@@ -74,6 +75,40 @@ static void report_tags(struct report *report)
     interner_free(&labels);
 }
 
+/* The parts of a report that are drawn on a thread of their own, into a report of their own. */
+struct side_work {
+    const struct study *study;
+    struct report report;
+};
+
+static void *draw_side_parts(void *argument)
+{
+    struct side_work *work = argument;
+
+    fixes_report(work->study, &work->report);
+    outlook_report(work->study, &work->report);
+    if (work->report.last)
+        timeline_report(work->study, &work->report);
+    return NULL;
+}
+
+/* Those that go through every entry. They only read the study. */
+static void draw_large_parts(const struct study *study, struct report *report)
+{
+    struct side_work side = {study, {.first = report->first, .last = report->last, .totals = report->totals}};
+    pthread_t thread = thread_start(draw_side_parts, &side);
+
+    findings_report(study, report);
+    scores_report(study, report);
+    pthread_join(thread, NULL);
+    report->fixes = side.report.fixes;
+    report->watch = side.report.watch;
+    report->public_changes = side.report.public_changes;
+    report->slot_span = side.report.slot_span;
+    report->timeline = side.report.timeline;
+    arena_adopt(&report->arena, &side.report.arena);
+}
+
 void assess(struct report *report, const struct facts *facts, const struct site *site)
 {
     struct baseline *baseline = site->what_ifs.count ? outlook_baseline(facts, site) : NULL;
@@ -84,13 +119,8 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     scores_total(&study, &report->totals);
     zones_report(&study, report);
     clients_report(&study, report);
-    findings_report(&study, report);
     health_report(&study, report);
-    if (report->last)
-        timeline_report(&study, report);
-    fixes_report(&study, report);
-    outlook_report(&study, report);
-    scores_report(&study, report); /* late, so that the names and the others' working memory do not add up */
+    draw_large_parts(&study, report);
     if (baseline)
         outlook_compare(&study, baseline, report);
     if (site_rule_count(site)) {

@@ -32,6 +32,7 @@ static void explain_meant(const struct study *study, const struct meant *meant, 
         out->meant.at[i] = explain_candidate(study, meant->nodes[i], group, arena);
         out->meant.at[i].suspect = meant->suspects >> i & 1;
         chain[i] = out->meant.at[i].standing;
+        out->meant.at[i].false_positive = out->meant.at[i].suspect ? model_false_positive(&chain[i], out->locality) : 0;
     }
     out->score = model_score(chain, meant->count, meant->suspects, out->locality);
 }

@@ -5,6 +5,7 @@ struct gathering {
     const struct study *study;
     struct interner keys, names;
     VECTOR(struct gathered) all;
+    bool *misdirected; /* by node: the resolver sent it to a server that should not see it; NULL if it sent none */
     struct arena arena;
 };
 
@@ -18,13 +19,16 @@ static struct gathered *gathered_for(struct gathering *gathering, enum finding_k
     return &gathering->all.at[id];
 }
 
-static void count_name(struct gathering *gathering, struct gathered *gathered, uint32_t name)
+static bool is_new_name(struct gathering *gathering, const struct gathered *gathered, uint32_t name)
 {
     uint32_t pair[] = {(uint32_t)(gathered - gathering->all.at), name};
     size_t known = gathering->names.items.count;
 
-    if (interner_add(&gathering->names, pair, sizeof pair) < known)
-        return;
+    return interner_add(&gathering->names, pair, sizeof pair) == known;
+}
+
+static void count_name(const struct gathering *gathering, struct gathered *gathered, uint32_t name)
+{
     gathered->names++;
     if (!gathered->credential && study_has(gathering->study, name, NODE_CREDENTIAL))
         gathered->credential = name;
@@ -57,7 +61,10 @@ static struct gathered *count_entry(struct gathering *gathering, struct gathered
     gathered->last_counted = entry;
     seen_merge(&gathered->lookups, &entry->row->lookups);
     sketch_merge(&gathered->clients, &entry->row->clients, &gathering->arena);
-    count_name(gathering, gathered, entry->name);
+    /* Most names come only once. Those of a leak may also have come from the resolver's queries. */
+    if (!(study_figures(gathering->study, entry)->several || gathered->kind == FINDING_LOCAL_LEAK) ||
+        is_new_name(gathering, gathered, entry->name))
+        count_name(gathering, gathered, entry->name);
     keep_sample(gathered, entry);
     return gathered;
 }
@@ -252,10 +259,13 @@ static void gather_upstream(struct gathering *gathering)
 
         struct gathered *gathered = gathered_for(gathering, FINDING_LOCAL_LEAK, zone_of(study, node), false);
         seen_merge(&gathered->lookups, &row->seen);
-        count_name(gathering, gathered, node);
+        if (is_new_name(gathering, gathered, node))
+            count_name(gathering, gathered, node);
         gathered->server = row->server;
         gathered->example = node;
-        study_node(study, node)->flags |= NODE_MISDIRECTED;
+        if (!gathering->misdirected)
+            gathering->misdirected = arena_alloc(&gathering->arena, study->tree.nodes.count, sizeof(bool));
+        gathering->misdirected[node] = true;
     }
 }
 
@@ -267,7 +277,7 @@ static void blame_clients(struct gathering *gathering, const struct entry *entry
     for (size_t i = 0; i < entry->shape->count; i++) {
         uint32_t node = entry_candidate(study, entry, i);
 
-        if (study_has(study, node, NODE_MISDIRECTED)) {
+        if (gathering->misdirected[node]) {
             struct gathered *gathered = gathered_for(gathering, FINDING_LOCAL_LEAK, zone_of(study, node), false);
 
             sketch_merge(&gathered->clients, &entry->row->clients, &gathering->arena);
@@ -404,11 +414,10 @@ void findings_report(const struct study *study, struct report *report)
     struct gathering gathering = {.study = study};
 
     gather_upstream(&gathering);
-    bool misdirected = gathering.all.count;
     ACTIVE_ENTRIES_EACH (entry, study) {
-        entries_prefetch_row(study, entry);
+        entries_prefetch_clients(study, entry);
         gather_entry(&gathering, entry);
-        if (misdirected)
+        if (gathering.misdirected)
             blame_clients(&gathering, entry);
     }
     gather_unused(&gathering);

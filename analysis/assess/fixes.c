@@ -377,7 +377,7 @@ void fixes_report(const struct study *study, struct report *report)
     fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
     fix_for(&trials, LOWER_NDOTS, LOWEST_NDOTS);
     ACTIVE_ENTRIES_EACH (entry, study) {
-        entries_prefetch_row(study, entry);
+        entries_prefetch_clients(study, entry);
         try_entry(&trials, entry);
     }
     VECTOR_EACH (fix, &trials.fixes) {

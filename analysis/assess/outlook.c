@@ -86,6 +86,7 @@ static void report_watch(const struct study *study, struct report *report)
     struct watching watching = {0};
 
     ACTIVE_ENTRIES_EACH (entry, study) {
+        entries_prefetch_clients(study, entry);
         for (size_t i = 0; i < entry->shape->count; i++) {
             uint32_t node = entry_candidate(study, entry, i);
             bool open = is_open(study, entry, i), local = study_has(study, node, NODE_LOCAL);

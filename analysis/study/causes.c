@@ -103,8 +103,10 @@ void causes_find_rewrites(struct study *study)
     find_lies(study);
     VECTOR_EACH (server, &study->servers)
         any |= server->lies.count > 0;
+    if (!any)
+        return;
     VECTOR_EACH (entry, &study->entries) {
-        if (!any || !has_plain_answer(entry))
+        if (!has_plain_answer(entry))
             continue;
         VECTOR_EACH (lie, &entry_server(study, entry)->lies)
             if (address_equal(lie, &entry->row->answer))
@@ -160,15 +162,18 @@ static uint64_t lookups_by(const struct study *study, const struct sketch *clien
 
 /*
  * A wildcard at a client's first suffix answers everything, so the client never shows its search list. What it does
- * show is that real names with one ending and one answer make up much of all it asks.
+ * show is that real names with one ending and one answer make up much of all it asks. False if no name
+ * reads as a real one with a suffix after it.
  */
-static void find_hidden_suffixes(struct study *study)
+static bool find_hidden_suffixes(struct study *study)
 {
     struct answer_table table = {0};
+    bool any = false;
 
     ENTRIES_EACH (entry, study) {
         uint32_t suffix = is_lone_answer(entry) ? suffix_after_real_name(study, entry->name) : NO_NODE;
 
+        any |= suffix != NO_NODE;
         if (suffix == NO_NODE || study_has(study, suffix, NODE_SUFFIX) || address_is_loopback(&entry->row->answer))
             continue;
 
@@ -181,6 +186,7 @@ static void find_hidden_suffixes(struct study *study)
         if (row->names >= HIDDEN_SUFFIX_NAMES && 3 * row->lookups >= lookups_by(study, &row->clients))
             study_node(study, row->node)->flags |= NODE_SUFFIX;
     answer_table_free(&table);
+    return any;
 }
 
 /* Reads a lone candidate such as www.example.com.corp.example as the real name, where what follows is a suffix. */
@@ -201,8 +207,8 @@ static void reread_lone_answers(struct study *study)
 
 void causes_reread(struct study *study)
 {
-    find_hidden_suffixes(study);
-    reread_lone_answers(study);
+    if (find_hidden_suffixes(study))
+        reread_lone_answers(study);
 }
 
 static bool repeats_suffix(const struct study *study, const struct entry *entry, uint32_t suffix)

@@ -83,6 +83,8 @@ static struct figures *figures_for(struct study *study, const struct entry *entr
     if (!name->figures) {
         VECTOR_ADD(&study->names)->node = entry->name;
         name->figures = (uint32_t)study->names.count;
+    } else {
+        study_figures(study, entry)->several = true;
     }
     return study_figures(study, entry);
 }
@@ -111,7 +113,7 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
 void scores_settle(struct study *study)
 {
     study->busiest = 1;
-
+    VECTOR_RESERVE(&study->names, study->entries.count);
     ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
@@ -145,8 +147,15 @@ double scores_weight(const struct study *study, const struct entry *entry)
     return figures->importance * (double)entry->lookups / (double)MAX_OF(figures->lookups, 1);
 }
 
+/* What a name's row in the report has beside its figures. */
+struct listed_name {
+    const struct figures *figures;
+    const char *text, *tag;
+    uint64_t clients;
+};
+
 /* Gives each name the number of its distinct clients. */
-static void count_clients(const struct study *study, struct report_name *names)
+static void count_clients(const struct study *study, struct listed_name *names)
 {
     uint32_t *last = memory_alloc(study->names.count, sizeof *last),
              *before = memory_alloc(study->entries.count, sizeof *before);
@@ -170,7 +179,7 @@ static void count_clients(const struct study *study, struct report_name *names)
             memory_prefetch_line(&study->entries.at[last[name + 16] - 1]);
             memory_prefetch(&study->entries.at[last[name + 8] - 1].row->clients, sizeof sum);
         }
-        if (before[last[name] - 1])
+        if (study->names.at[name].several)
             for (uint32_t i = last[name]; i; i = before[i - 1])
                 sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
         else
@@ -189,13 +198,13 @@ static const char *tag_of(const struct study *study, uint32_t node)
 }
 
 /* A name takes its own rule's tag, or else that of a candidate. */
-static void tag_names(const struct study *study, struct report_name *names, struct arena *arena)
+static void tag_names(const struct study *study, struct listed_name *names, struct arena *arena)
 {
     ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
 
-        struct report_name *name = &names[study_node(study, entry->name)->figures - 1];
+        struct listed_name *name = &names[study_node(study, entry->name)->figures - 1];
         const char *tag = tag_of(study, entry->name);
         for (size_t i = entry->shape->count; i-- && !tag;)
             tag = tag_of(study, entry_candidate(study, entry, i));
@@ -216,11 +225,14 @@ static uint64_t descending(double share)
 /* By risk, probability, lookups and then name. */
 static bool rank_key(const void *item, size_t level, uint64_t *key, const void *context)
 {
-    const struct report_name *name = item;
+    const struct listed_name *name = item;
 
     if (level >= 3)
-        return sort_text_key(name->name, level - 3, key, context);
-    *key = level == 2 ? ~name->lookups : descending(level ? name->probability : name->risk);
+        return sort_text_key(name->text, level - 3, key, context);
+
+    const struct figures *figures = name->figures;
+    *key = level == 2 ? ~figures->lookups
+                      : descending(level ? figures->probability : figures->importance * figures->exposure);
     return true;
 }
 
@@ -236,36 +248,59 @@ void scores_total(const struct study *study, struct report_totals *totals)
     }
 }
 
-void scores_report(const struct study *study, struct report *report)
+static struct listed_name *list_names(const struct study *study, struct arena *arena)
 {
-    size_t count = study->names.count;
-    struct report_name *names = arena_alloc(&report->arena, count, sizeof *names);
-    struct sort_item *order = memory_alloc(count, sizeof *order);
+    struct listed_name *names = memory_alloc(study->names.count, sizeof *names);
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < study->names.count; i++) {
         const struct figures *figures = &study->names.at[i];
 
-        if (i + 16 < count) {
+        if (i + 16 < study->names.count) {
             memory_prefetch(study_node(study, figures[16].node), sizeof(struct node));
             memory_prefetch_line(study_node(study, figures[8].node)->label);
         }
-        names[i] = (struct report_name){.name = tree_text(&study->tree, figures->node, &report->arena),
-                                        .lookups = figures->lookups,
-                                        .wrong = figures->wrong,
-                                        .leaking = figures->leaking,
-                                        .importance = figures->importance,
-                                        .probability = figures->probability,
-                                        .risk = figures->importance * figures->exposure,
-                                        .unverified = figures->unverified,
-                                        .folded = figures->folded};
-        order[i].item = &names[i];
+        names[i] = (struct listed_name){.figures = figures, .text = tree_text(&study->tree, figures->node, arena)};
     }
     count_clients(study, names);
     if (study->rulings.count)
-        tag_names(study, names, &report->arena);
+        tag_names(study, names, arena);
+    return names;
+}
+
+static struct report_name finish(const struct listed_name *name)
+{
+    const struct figures *figures = name->figures;
+
+    return (struct report_name){.name = name->text,
+                                .lookups = figures->lookups,
+                                .clients = name->clients,
+                                .wrong = figures->wrong,
+                                .leaking = figures->leaking,
+                                .importance = figures->importance,
+                                .probability = figures->probability,
+                                .risk = figures->importance * figures->exposure,
+                                .unverified = figures->unverified,
+                                .folded = figures->folded,
+                                .tag = name->tag};
+}
+
+void scores_report(const struct study *study, struct report *report)
+{
+    size_t count = report->names.count = study->names.count;
+    struct listed_name *names = list_names(study, &report->arena);
+    struct sort_item *order = memory_alloc(count, sizeof *order);
+
+    for (size_t i = 0; i < count; i++)
+        order[i].item = &names[i];
     sort_items(order, count, &(struct sort_order){.key = rank_key});
-    sort_arrange(names, sizeof *names, order, count);
+    report->names.at = arena_alloc(&report->arena, count, sizeof *report->names.at);
+    for (size_t i = 0; i < count; i++) {
+        if (i + 16 < count) {
+            memory_prefetch(order[i + 16].item, sizeof *names);
+            memory_prefetch(((const struct listed_name *)order[i + 8].item)->figures, sizeof *names->figures);
+        }
+        report->names.at[i] = finish(order[i].item);
+    }
     free(order);
-    report->names.at = names;
-    report->names.count = count;
+    free(names);
 }

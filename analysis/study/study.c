@@ -200,13 +200,31 @@ static void add_stated_names(struct study *study)
         tree_add(&study->tree, ROOT, facts_name(study->facts, probe->name));
 }
 
+/* A node for each name, and one for each of its candidates that has a suffix, but only once for several rows. */
+static size_t expected_nodes(const struct facts *facts)
+{
+    uint8_t *most = memory_alloc(facts->names.items.count, 1);
+    size_t count = facts->names.items.count;
+
+    VECTOR_EACH (row, &facts->chains) {
+        const struct shape *shape = facts_shape(facts, row->shape);
+        bool as_given = !shape->steps[0].suffix.size || !shape->steps[shape->count - 1].suffix.size;
+        uint8_t suffixes = (uint8_t)(shape->count - as_given);
+
+        count += (size_t)MAX_OF(suffixes - most[row->name], 0);
+        most[row->name] = MAX_OF(most[row->name], suffixes);
+    }
+    free(most);
+    return count;
+}
+
 void study_begin(struct study *study, const struct facts *facts, const struct site *site)
 {
     struct node_cache cache = {memory_alloc(facts->names.items.count, sizeof *cache.names),
                                memory_alloc(facts->shapes.count, sizeof *cache.suffixes)};
 
     *study = (struct study){.facts = facts, .site = site, .what_ifs = true, .assumptions = true};
-    tree_init(&study->tree, 2 * facts->chains.count);
+    tree_init(&study->tree, expected_nodes(facts));
     VECTOR_RESERVE(&study->entries, facts->precedents.count + facts->chains.count);
     add_entries(study, &cache, facts->precedents.at, facts->precedents.count);
     add_entries(study, &cache, facts->chains.at, facts->chains.count);

@@ -25,9 +25,9 @@ struct entry {
     uint32_t server;
     uint8_t answered; /* shape_answered() */
     uint8_t cause;
-    bool earlier; /* a precedent from before the window: evidence only */
-    bool idle;    /* a browser's probe, ignored by a rule, or sent to no resolver: neither scored nor a finding */
-    bool leaks;
+    bool earlier : 1; /* a precedent from before the window: evidence only */
+    bool idle : 1;    /* a browser's probe, ignored by a rule, or sent to no resolver: neither scored nor a finding */
+    bool leaks : 1;
     double probability, exposure;
 };
 
@@ -49,6 +49,7 @@ struct note {
 struct figures {
     uint32_t node;
     bool unverified, folded;
+    bool several; /* entries have this name */
     uint64_t lookups, wrong, leaking;
     double importance, probability, exposure; /* the last two are means over its lookups */
 };
@@ -171,7 +172,7 @@ static inline struct server *entry_server(const struct study *study, const struc
     return &study->servers.at[entry->server];
 }
 
-enum { ENTRIES_AHEAD = 8 };
+enum { ENTRIES_AHEAD = 12 };
 
 /* Nodes lie in another order than the entries, so those of later entries are sent for, and then their parents. */
 static inline bool entries_go_on(const struct study *study, const struct entry *entry)
@@ -193,6 +194,14 @@ static inline void entries_prefetch_row(const struct study *study, const struct 
 {
     if (study->entries.count - (size_t)(entry - study->entries.at) > ENTRIES_AHEAD)
         memory_prefetch(&entry[ENTRIES_AHEAD].row->lookups, sizeof *entry->row - offsetof(struct chain_fact, lookups));
+}
+
+/* And for one that also reads their clients. */
+static inline void entries_prefetch_clients(const struct study *study, const struct entry *entry)
+{
+    entries_prefetch_row(study, entry);
+    if (study->entries.count - (size_t)(entry - study->entries.at) > ENTRIES_AHEAD / 2)
+        memory_prefetch_line(sketch_members(&entry[ENTRIES_AHEAD / 2].row->clients));
 }
 
 /* For a pass that reads most entries' nodes. */

@@ -24,7 +24,7 @@ enum node_flag {
     NODE_PUBLIC_SUFFIX = 1 << 7, /* a TLD, or a name like co.uk */
     NODE_IGNORED = 1 << 8,       /* by a rule */
     NODE_REVERSE = 1 << 9,       /* under arpa */
-    NODE_LISTED = 1 << 22,       /* in the list of TLDs */
+    NODE_LISTED = 1 << 11,       /* in the list of TLDs */
     /* Set by states.c. */
     NODE_EXISTS = 1 << 10, /* publicly */
     NODE_PRIVATE_EXISTS = 1 << 12,
@@ -35,8 +35,6 @@ enum node_flag {
     NODE_ANSWERED_INSIDE = 1 << 17, /* its latest answer was the resolver's own, or a private address */
     /* Set by causes.c. */
     NODE_SHADOWS = 1 << 18, /* as a name as given, it has data under a local suffix */
-    /* Set by findings.c. */
-    NODE_MISDIRECTED = 1 << 11, /* the resolver sent it to a server that should not see it */
 };
 
 struct node {

@@ -238,9 +238,11 @@ static bool goes_outside(const struct study *study, const struct upstream_fact *
 
 static void gather_zone_evidence(struct study *study)
 {
-    VECTOR_EACH (entry, &study->entries)
+    VECTOR_EACH (entry, &study->entries) {
+        entries_prefetch_row(study, entry);
         for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
             note_inside_evidence(study, entry, i);
+    }
     ENTRIES_EACH (entry, study)
         for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
             note_outside_evidence(study, entry, i);
@@ -347,6 +349,13 @@ static void mark_local_and_owned(struct study *study)
 /* Three random labels are a browser's probe; three words that recur are not. */
 static void mark_idle_entries(struct study *study)
 {
+    bool probes = false;
+
+    VECTOR_EACH (shape, &study->facts->shapes)
+        probes |= (*shape)->marks & SHAPE_PROBE;
+    if (!probes && !study->rulings.count)
+        return;
+
     uint8_t *times_asked = memory_alloc(study->tree.nodes.count, 1);
 
     VECTOR_EACH (entry, &study->entries)

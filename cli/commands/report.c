@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "analysis/assess.h"
+#include "base/crew.h"
 #include "cli/archive.h"
 #include "cli/commands/commands.h"
 #include "cli/fleet_flags.h"
@@ -135,41 +136,68 @@ static bool read_request(struct request *request, const struct settings *setting
            read_fail_on(request, settings, error) && spares_databases(request->path, settings, error);
 }
 
-static bool assess_window(struct report *report, struct archive *archive, struct window window, const struct site *site,
-                          void (*judge)(struct report *, const struct facts *, const struct site *),
-                          struct error *error)
-{
-    struct facts facts = {.tickless = judge != assess};
-    bool ok = archive_load(archive, window, &facts, error);
+/* The window before the one reported on. */
+struct past {
+    const struct site *site;
+    struct window window;
+    struct facts facts;
+    struct past_report kept;
+};
 
-    if (ok)
-        judge(report, &facts, site);
-    facts_free(&facts);
+/* Leaves only what the comparison needs. */
+static void *assess_past(void *argument)
+{
+    struct past *past = argument;
+    struct report report = {0};
+
+    assess_findings(&report, &past->facts, past->site);
+    facts_free(&past->facts);
+    past_report_take(&past->kept, &report, past->window);
+    report_free(&report);
+    return NULL;
+}
+
+static bool load_window(struct archive *archive, struct window window, struct facts *facts, struct error *error)
+{
+    bool ok = archive_load(archive, window, facts, error);
+
+    facts_seal(facts);
     return ok;
 }
 
-/* The earlier window goes first and leaves only what the comparison needs, so that the two are never in memory
- * together. */
+/* The earlier window is judged while the later is loaded. The two are never judged together, for the memory's sake. */
+static bool load_after_past(struct archive *archive, struct past *past, struct facts *facts, struct error *error)
+{
+    if (!load_window(archive, past->window, &past->facts, error)) {
+        facts_free(&past->facts);
+        return false;
+    }
+
+    pthread_t judge = thread_start(assess_past, past);
+    bool ok = load_window(archive, archive->window, facts, error);
+    pthread_join(judge, NULL);
+    return ok;
+}
+
 static bool assess_and_compare(struct report *report, struct comparison *before, struct archive *archive,
                                const struct site *site, struct error *error)
 {
-    struct past_report kept;
-    struct window earlier;
+    struct past past = {.site = site, .facts.tickless = true};
+    struct facts facts = {0};
+    bool compared = trends_window_before(&past.window, archive->window, archive->now);
 
     /* So that what is freed goes back to the system, and does not add to the peak. */
     mallopt(M_MMAP_THRESHOLD, 1 << 20);
     mallopt(M_ARENA_MAX, 1);
-    if (!trends_window_before(&earlier, archive->window, archive->now))
-        return assess_window(report, archive, archive->window, site, assess, error);
-    if (!assess_window(report, archive, earlier, site, assess_findings, error))
-        return false;
-    past_report_take(&kept, report, earlier);
-    report_free(report);
 
-    bool ok = assess_window(report, archive, archive->window, site, assess, error);
+    bool ok = compared ? load_after_past(archive, &past, &facts, error)
+                       : load_window(archive, archive->window, &facts, error);
     if (ok)
-        *before = trends_compare(report, &kept);
-    past_report_free(&kept);
+        assess(report, &facts, site);
+    facts_free(&facts);
+    if (ok && compared)
+        *before = trends_compare(report, &past.kept);
+    past_report_free(&past.kept);
     return ok;
 }
 

@@ -60,7 +60,10 @@ static inline struct cell cell_bytes(const void *data, size_t size)
 
 static inline enum cell_kind cell_kind_of(char letter)
 {
-    return letter == 'n' ? CELL_NUMBER : letter == 't' ? CELL_TEXT : CELL_BYTES;
+    static const uint8_t kinds[UINT8_MAX + 1] = {
+        ['n'] = CELL_NUMBER, ['t'] = CELL_TEXT, ['b'] = CELL_BYTES, ['h'] = CELL_BYTES, ['m'] = CELL_BYTES};
+
+    return kinds[(uint8_t)letter];
 }
 
 /* Whether each cell is of the kind that the layout asks for. */

@@ -123,75 +123,73 @@ static bool load_shape(struct loader *loader, const struct cell *row)
     return true;
 }
 
-/* The cells that a chain and a precedent share. The name is not yet given a number. */
-static bool decode_chain(struct loader *loader, struct chain_fact *out, struct name_buffer *name,
+/* The other cells that a chain and a precedent share. The name is not yet given a number. */
+static bool decode_chain(struct chain_fact *out, struct name_buffer *name, const struct loaded_shape *shape,
                          const struct cell *row)
 {
-    const struct loaded_shape *shape = find_shape(loader, &row[1]);
     struct error unused;
 
-    *out = (struct chain_fact){0};
-    if (!shape || !name_parse(name, row[0].data, NULL, &unused) || !decode_seen(&out->lookups, &row[2]))
+    if (!name_parse(name, row[0].data, NULL, &unused) || !decode_seen(&out->lookups, &row[2]) ||
+        (row[5].size && row[5].size != sizeof out->answer))
         return false;
+    out->bucket = 0;
     out->shape = shape->id;
-    if (row[5].size == sizeof out->answer)
-        out->answer = address_from_v6(row[5].data);
-    else if (row[5].size)
-        return false;
+    out->answer = row[5].size ? address_from_v6(row[5].data) : (struct address){{0}};
     return name->size + shape->longest_suffix <= NAME_MAX_SIZE;
 }
 
-static bool sum_chain(struct loader *loader, const struct cell *row, uint64_t *members, size_t count)
+/* The last cell holds clients of `size` bytes: hashes, or whole members. */
+static inline bool decode_clients(struct sketch *out, const struct cell *cell, size_t size, uint32_t site_tag)
 {
-    struct chain_fact chain;
-    struct name_buffer name;
+    uint64_t before = 0;
 
-    for (size_t i = 1; i < count; i++)
-        if (members[i] < members[i - 1])
+    for (size_t i = 0; i < out->count; i++) {
+        uint64_t member = 0;
+
+        memcpy(&member, (const char *)cell->data + i * size, size);
+        member = size == HASH_SIZE ? sketch_member((uint32_t)le64toh(member), site_tag) : le64toh(member);
+        if (member < before)
             return false;
-    if (!decode_chain(loader, &chain, &name, row) || !decode_count(&chain.queries, &row[6]) ||
-        !decode_count(&chain.wasted_queries, &row[7]) || !decode_count(&chain.wasted_time, &row[8]))
+        before = out->many[i] = member;
+    }
+    return true;
+}
+
+static inline bool sum_chain(struct loader *loader, const struct cell *row, size_t client_size)
+{
+    const struct loaded_shape *shape = find_shape(loader, &row[1]);
+
+    if (!shape || row[9].size % client_size || row[9].size / client_size > SKETCH_SIZE)
         return false;
-    chain.clients = (struct sketch){.many = members, .count = (uint16_t)count, .capacity = SKETCH_SIZE};
-    summer_add(&loader->summer, loader->facts, &chain, name_of(&name));
+
+    struct summer_room room = summer_room(&loader->summer, row[9].size / client_size);
+    struct chain_fact *chain = room.chain;
+    if (!decode_chain(chain, room.name, shape, row) || !decode_count(&chain->queries, &row[6]) ||
+        !decode_count(&chain->wasted_queries, &row[7]) || !decode_count(&chain->wasted_time, &row[8]) ||
+        !decode_clients(&chain->clients, &row[9], client_size, loader->site_tag))
+        return false;
+    summer_add(&loader->summer, loader->facts, room);
     return true;
 }
 
 static bool load_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t members[SKETCH_SIZE];
-    size_t count = row[9].size / HASH_SIZE;
-
-    if (row[9].size % HASH_SIZE || count > SKETCH_SIZE)
-        return false;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t hash;
-
-        memcpy(&hash, (const char *)row[9].data + i * HASH_SIZE, HASH_SIZE);
-        members[i] = sketch_member(le32toh(hash), loader->site_tag);
-    }
-    return sum_chain(loader, row, members, count);
+    return sum_chain(loader, row, HASH_SIZE);
 }
 
 static bool load_fleet_chain(struct loader *loader, const struct cell *row)
 {
-    uint64_t members[SKETCH_SIZE];
-    size_t count = row[9].size / MEMBER_SIZE;
-
-    if (count > SKETCH_SIZE)
-        return false;
-    memcpy(members, row[9].data, count * MEMBER_SIZE);
-    for (size_t i = 0; i < count; i++)
-        members[i] = le64toh(members[i]);
-    return sum_chain(loader, row, members, count);
+    return sum_chain(loader, row, MEMBER_SIZE);
 }
 
 static bool load_precedent(struct loader *loader, const struct cell *row)
 {
-    struct chain_fact chain;
+    const struct loaded_shape *shape = find_shape(loader, &row[1]);
+    struct chain_fact chain = {0};
     struct name_buffer name;
 
-    if (!decode_chain(loader, &chain, &name, row) || !shape_is_precedent(facts_shape(loader->facts, chain.shape)))
+    if (!shape || !decode_chain(&chain, &name, shape, row) ||
+        !shape_is_precedent(facts_shape(loader->facts, chain.shape)))
         return false;
     chain.name = facts_name_id(loader->facts, name_of(&name));
     facts_add_precedent(loader->facts, &chain);
@@ -302,23 +300,23 @@ static bool load_sensor(struct loader *loader, const struct cell *row)
     return true;
 }
 
-const struct row_kind shape_rows = {"shape", "nt", load_shape};
-const struct row_kind chain_rows = {"chain", "tnnnnbnnnh", load_chain};
-const struct row_kind precedent_rows = {"precedent", "tnnnnb", load_precedent};
-const struct row_kind known_precedent_rows = {"precedent", "tnnnnb", load_known_precedent};
-const struct row_kind fleet_chain_rows = {"chain", "ttnnnbnnnm", load_fleet_chain};
-const struct row_kind fleet_precedent_rows = {"precedent", "ttnnnb", load_precedent};
-const struct row_kind client_rows = {"client", "ttnnnnnn", load_client};
-const struct row_kind profile_rows = {"profile", "tttnnnnnn", load_profile};
-const struct row_kind upstream_rows = {"upstream", "ttnnnnnnn", load_upstream};
-const struct row_kind counter_rows = {"counter", "ntnnn", load_counter};
-const struct row_kind probe_rows = {"probe", "tnnnnt", load_probe};
-const struct row_kind alg_rows = {"alg", "ttttnnn", load_alg};
-const struct row_kind sensor_rows = {"sensor", "nttnnnnnn", load_sensor};
+const struct row_kind shape_rows = {"shape", "nt", .load = load_shape};
+const struct row_kind chain_rows = {"chain", "tnnnnbnnnh", .load = load_chain, .summed = true};
+const struct row_kind precedent_rows = {"precedent", "tnnnnb", .load = load_precedent};
+const struct row_kind known_precedent_rows = {"precedent", "tnnnnb", .load = load_known_precedent};
+const struct row_kind fleet_chain_rows = {"chain", "ttnnnbnnnm", .load = load_fleet_chain, .summed = true};
+const struct row_kind fleet_precedent_rows = {"precedent", "ttnnnb", .load = load_precedent};
+const struct row_kind client_rows = {"client", "ttnnnnnn", .load = load_client};
+const struct row_kind profile_rows = {"profile", "tttnnnnnn", .load = load_profile};
+const struct row_kind upstream_rows = {"upstream", "ttnnnnnnn", .load = load_upstream};
+const struct row_kind counter_rows = {"counter", "ntnnn", .load = load_counter};
+const struct row_kind probe_rows = {"probe", "tnnnnt", .load = load_probe};
+const struct row_kind alg_rows = {"alg", "ttttnnn", .load = load_alg};
+const struct row_kind sensor_rows = {"sensor", "nttnnnnnn", .load = load_sensor};
 
 bool loader_add(struct loader *loader, const struct row_kind *kind, const struct cell *row)
 {
-    if (kind != &chain_rows && kind != &fleet_chain_rows)
+    if (!kind->summed)
         summer_flush(&loader->summer);
     return row_fits(row, kind->layout) && kind->load(loader, row);
 }

@@ -28,6 +28,7 @@ struct row_kind {
     const char *table;
     const char *layout;
     bool (*load)(struct loader *loader, const struct cell *row);
+    bool summed; /* there may be millions, and they go through the summer */
 };
 
 /* From SQLite: a shape is a number that `shape_rows` has defined, and clients are hashes. */

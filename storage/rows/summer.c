@@ -5,7 +5,7 @@
 
 enum { BLOCK_BYTES = 2 << 20, GROUP = 32 };
 
-/* In a block, it is followed by its members and then its name. */
+/* In a block, it is followed by its members and then as much of a name buffer as its name needs. */
 struct waiting_chain {
     struct chain_fact chain;
     struct name name;
@@ -22,9 +22,13 @@ struct group {
 #define EACH_WAITING(guess, group)                                                                                     \
     for (__typeof__ (&*(group)->at)(guess) = (group)->at; (guess) < (group)->at + (group)->count; (guess)++)
 
-static size_t waiting_size(const struct chain_fact *chain, struct name name)
+#define LARGEST_ROW (sizeof(struct waiting_chain) + SKETCH_SIZE * sizeof(uint64_t) + sizeof(struct name_buffer))
+
+static size_t waiting_size(const struct waiting_chain *row)
 {
-    return sizeof(struct waiting_chain) + (chain->clients.count + (name.size + 7) / 8) * sizeof(uint64_t);
+    size_t name_size = offsetof(struct name_buffer, wire) + row->name.size;
+
+    return sizeof *row + (row->chain.clients.count + (name_size + 7) / 8) * sizeof(uint64_t);
 }
 
 static void prefetch_items(struct group *group, const struct index *index, const void *items, size_t size)
@@ -77,7 +81,7 @@ static void *sum_block(void *argument)
         for (group.count = 0; group.count < GROUP && at < block.used; group.count++) {
             struct waiting_chain *row = group.at[group.count].row = (struct waiting_chain *)(block.bytes + at);
 
-            at += waiting_size(&row->chain, row->name);
+            at += waiting_size(row);
             memory_prefetch_to_write(block.bytes + MIN_OF(at + 2048, block.used), 192);
         }
     }
@@ -102,12 +106,11 @@ static void hand_over(struct summer *summer)
     summer->busy = true;
 }
 
-void summer_add(struct summer *summer, struct facts *facts, const struct chain_fact *chain, struct name name)
+struct summer_room summer_room(struct summer *summer, size_t clients)
 {
     struct summer_block *block = &summer->filling;
-    size_t size = waiting_size(chain, name), count = chain->clients.count;
 
-    if (block->used + size > BLOCK_BYTES)
+    if (block->used + LARGEST_ROW > BLOCK_BYTES)
         hand_over(summer);
     if (!block->bytes)
         block->bytes = memory_resize(NULL, BLOCK_BYTES, 1);
@@ -116,12 +119,17 @@ void summer_add(struct summer *summer, struct facts *facts, const struct chain_f
     uint64_t *members = (uint64_t *)(row + 1);
 
     memory_prefetch_to_write(block->bytes + MIN_OF(block->used + 1024, BLOCK_BYTES), 192);
-    row->chain = *chain;
-    row->chain.clients.many = memcpy(members, sketch_members(&chain->clients), count * sizeof *members);
-    row->chain.clients.capacity = SKETCH_SIZE;
-    row->name = (struct name){memcpy(members + count, name.wire, name.size), name.size};
-    block->facts = facts;
-    block->used += size;
+    row->chain.clients = (struct sketch){.many = members, .count = (uint16_t)clients, .capacity = SKETCH_SIZE};
+    return (struct summer_room){&row->chain, (struct name_buffer *)(members + clients)};
+}
+
+void summer_add(struct summer *summer, struct facts *facts, struct summer_room room)
+{
+    struct waiting_chain *row = (struct waiting_chain *)room.chain;
+
+    row->name = name_of(room.name);
+    summer->filling.facts = facts;
+    summer->filling.used += waiting_size(row);
 }
 
 void summer_flush(struct summer *summer)

@@ -21,8 +21,15 @@ struct summer {
     pthread_t thread;
 };
 
-/* `chain` lacks its name's number. */
-void summer_add(struct summer *summer, struct facts *facts, const struct chain_fact *chain, struct name name);
+/* Where the next row is to be written. Its sketch has its count and its room; its name has no number yet. */
+struct summer_room {
+    struct chain_fact *chain;
+    struct name_buffer *name;
+};
+
+struct summer_room summer_room(struct summer *summer, size_t clients);
+/* Takes the row that has been written there. */
+void summer_add(struct summer *summer, struct facts *facts, struct summer_room room);
 /* Sums the rows that still wait. */
 void summer_flush(struct summer *summer);
 /* The same, and releases its memory. */

@@ -131,25 +131,22 @@ struct query store_query(struct store *store, const char *script, const char *na
     return start(store, store->failed ? NULL : prepare(store, section.at, section.end).statement, arguments);
 }
 
-static inline struct cell read_cell(struct store *store, sqlite3_value *value)
+static inline void read_cell(struct cell *out, struct store *store, sqlite3_value *value)
 {
-    struct cell cell = {0};
+    int type = sqlite3_value_type(value);
 
-    switch (sqlite3_value_type(value)) {
-    case SQLITE_INTEGER:
-        return cell_number(sqlite3_value_int64(value));
-    case SQLITE_FLOAT:
-        return cell_real(sqlite3_value_double(value));
-    case SQLITE_TEXT:
-        cell = cell_text((const char *)sqlite3_value_text(value));
-        if (!cell.data)
+    if (type == SQLITE_INTEGER) {
+        *out = cell_number(sqlite3_value_int64(value));
+    } else if (type == SQLITE_BLOB) {
+        const void *data = sqlite3_value_blob(value);
+
+        *out = cell_bytes(data, data ? (size_t)sqlite3_value_bytes(value) : 0);
+    } else if (type == SQLITE_TEXT) {
+        *out = cell_text((const char *)sqlite3_value_text(value));
+        if (!out->data)
             store_check(store, SQLITE_NOMEM);
-        return cell;
-    case SQLITE_BLOB:
-        cell.data = sqlite3_value_blob(value);
-        return cell_bytes(cell.data, cell.data ? (size_t)sqlite3_value_bytes(value) : 0);
-    default:
-        return cell;
+    } else {
+        *out = type == SQLITE_FLOAT ? cell_real(sqlite3_value_double(value)) : (struct cell){0};
     }
 }
 
@@ -160,7 +157,7 @@ bool query_next(struct query *query)
 
     if (status == SQLITE_ROW)
         for (int i = 0, count = MIN_OF(sqlite3_column_count(query->statement), MAX_CELLS); i < count; i++)
-            query->row[i] = read_cell(store, sqlite3_column_value(query->statement, i));
+            read_cell(&query->row[i], store, sqlite3_column_value(query->statement, i));
     if (store_check(store, status) && status == SQLITE_ROW)
         return true;
     query_end(query);
@@ -174,7 +171,7 @@ static void take_rows_step(sqlite3_context *call, int count, sqlite3_value **val
 
     count = MIN_OF(count, MAX_CELLS - 1);
     for (int i = 0; i < count; i++)
-        row[i] = read_cell(store, values[i]);
+        read_cell(&row[i], store, values[i]);
     row[count].kind = CELL_NULL; /* which fits no layout */
     if (store->sink && !store->failed)
         store->sink(store->sink_context, row);

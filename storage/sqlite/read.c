@@ -26,7 +26,7 @@ static void load_rows(struct store *store, struct loader *loader, const struct r
 {
     struct loading loading = {store, loader, kind};
 
-    if (kind == &chain_rows)
+    if (kind->summed)
         store_drain(store, sql, kind->table, window, take_row, &loading);
     else
         for (struct query rows = store_query(store, sql, kind->table, window); query_next(&rows);)

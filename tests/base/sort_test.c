@@ -28,9 +28,11 @@ Test(sort, orders_by_key_and_then_by_the_function)
         items[COUNT - 1 - i].item = pairs[i];
     }
     sort_items(items, COUNT, &(struct sort_order){first_word, compare_addresses, NULL});
-    sort_arrange(pairs, sizeof *pairs, items, COUNT);
-    for (size_t i = 1; i < COUNT; i++)
-        cr_assert(pairs[i - 1][0] < pairs[i][0] || (pairs[i - 1][0] == pairs[i][0] && pairs[i - 1][1] < pairs[i][1]));
+    for (size_t i = 1; i < COUNT; i++) {
+        const uint64_t *before = items[i - 1].item, *pair = items[i].item;
+
+        cr_assert(before[0] < pair[0] || (before[0] == pair[0] && before[1] < pair[1]));
+    }
 }
 
 Test(sort, levels_of_text_order_as_strcmp_does)

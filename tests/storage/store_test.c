@@ -14,8 +14,12 @@ static void sum_up(struct facts *facts)
     memset(&facts->clients, 0, sizeof facts->clients);
     memset(&facts->profiles, 0, sizeof facts->profiles);
     memset(&facts->upstream, 0, sizeof facts->upstream);
-    VECTOR_EACH (row, &rows.chains)
-        facts_sum_chain(facts, row);
+    VECTOR_EACH (row, &rows.chains) {
+        struct chain_fact summed = *row;
+
+        summed.bucket = 0;
+        facts_sum_chain(facts, &summed);
+    }
     VECTOR_EACH (row, &rows.clients)
         row->bucket = 0, facts_add_client(facts, row);
     VECTOR_EACH (row, &rows.profiles)
