@@ -62,11 +62,13 @@ AM_CONDITIONAL([HAVE_CRITERION], [test "$have_criterion" = yes])
 dnl Debian's interpreter comes first, since it is the one that sees Debian's python3-* packages.
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
-dnl GCC would clear and copy a struct of 100 bytes with "rep stos" and "rep movs", which are slow to start.
-AC_MSG_CHECKING([for a choice of string operations])
+dnl GCC would clear and copy a struct of 100 bytes with "rep stos" and "rep movs", which are slow to start, and
+dnl join the stores of a packet's fields into vectors, which takes more instructions than it saves.
+AC_MSG_CHECKING([for tuning flags])
+tuning="-mstringop-strategy=libcall -fno-tree-slp-vectorize"
 plain_cflags=$CFLAGS
-CFLAGS="$CFLAGS -Werror -mstringop-strategy=libcall"
-AC_COMPILE_IFELSE([AC_LANG_PROGRAM], [TUNING=-mstringop-strategy=libcall], [TUNING=])
+CFLAGS="$CFLAGS -Werror $tuning"
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM], [TUNING=$tuning], [TUNING=])
 CFLAGS=$plain_cflags
 AC_MSG_RESULT([${TUNING:-no}])
 AC_SUBST([TUNING])

@@ -43,19 +43,35 @@ static inline struct address address_from_v6(const uint8_t bytes[static 16])
     return address;
 }
 
+/* Half of an address as a number in the machine's byte order. Compilers do not always inline a memcmp(). */
+static inline uint64_t address_half(const struct address *address, size_t half)
+{
+    uint64_t number;
+
+    memcpy(&number, address->bytes + half * sizeof number, sizeof number);
+    return number;
+}
+
 static inline bool address_is_v4(const struct address *address)
 {
-    return !memcmp(address->bytes, "\0\0\0\0\0\0\0\0\0\0\xff\xff", 12);
+    return !address_half(address, 0) && be64toh(address_half(address, 1)) >> 32 == 0xffff;
 }
 
 static inline bool address_equal(const struct address *a, const struct address *b)
 {
-    return !memcmp(a, b, sizeof *a);
+    return !((address_half(a, 0) ^ address_half(b, 0)) | (address_half(a, 1) ^ address_half(b, 1)));
+}
+
+static inline bool address_is_less(const struct address *a, const struct address *b)
+{
+    size_t half = address_half(a, 0) == address_half(b, 0);
+
+    return be64toh(address_half(a, half)) < be64toh(address_half(b, half));
 }
 
 static inline bool address_is_none(const struct address *address)
 {
-    return address_equal(address, &(struct address){{0}});
+    return !(address_half(address, 0) | address_half(address, 1));
 }
 
 /* RFC 1918, shared (100.64/10), link-local, loopback and unique local. Documentation ranges count as public. */

@@ -38,21 +38,31 @@ static inline struct name name_of(const struct name_buffer *buffer)
     return (struct name){buffer->wire, buffer->size};
 }
 
+/* Whether `size` bytes, at most 8, differ. */
+static inline bool name_bytes_differ(const uint8_t *a, const uint8_t *b, size_t size)
+{
+    uint64_t left = 0, right = 0;
+
+    memcpy(&left, a, size);
+    memcpy(&right, b, size);
+    return left != right;
+}
+
 /* Names are short, so a few loads that overlap cost less than a call to memcmp(). */
-static inline bool name_equal(struct name a, struct name b)
+__attribute__((always_inline)) static inline bool name_equal(struct name a, struct name b)
 {
     size_t size = a.size;
 
     if (size != b.size)
         return false;
     if (size < 4)
-        return !size || (!memcmp(a.wire, b.wire, 2) && a.wire[size - 1] == b.wire[size - 1]);
+        return !size || (!name_bytes_differ(a.wire, b.wire, 2) && a.wire[size - 1] == b.wire[size - 1]);
     if (size < 8)
-        return !memcmp(a.wire, b.wire, 4) && !memcmp(a.wire + size - 4, b.wire + size - 4, 4);
+        return !name_bytes_differ(a.wire, b.wire, 4) && !name_bytes_differ(a.wire + size - 4, b.wire + size - 4, 4);
     for (size_t at = 0; at < size - 8; at += 8)
-        if (memcmp(a.wire + at, b.wire + at, 8) != 0)
+        if (name_bytes_differ(a.wire + at, b.wire + at, 8))
             return false;
-    return !memcmp(a.wire + size - 8, b.wire + size - 8, 8);
+    return !name_bytes_differ(a.wire + size - 8, b.wire + size - 8, 8);
 }
 
 /* Without its first label. The parent of the root is the root. */
