@@ -9,9 +9,10 @@
 struct packet {
     int64_t time;
     const uint8_t *data;
-    uint32_t size;      /* as captured */
-    uint32_t wire_size; /* before the snap length cut it */
-    uint32_t link;      /* a LINKTYPE_ value as in pcap files, or LINK_DNSTAP */
+    /* These lie apart, or a compiler copies two as one, which stalls the processor if they were just written. */
+    _Alignas(8) uint32_t size;      /* as captured */
+    _Alignas(8) uint32_t wire_size; /* before the snap length cut it */
+    _Alignas(8) uint32_t link;      /* a LINKTYPE_ value as in pcap files, or LINK_DNSTAP */
 };
 
 /* A time from a file or a frame, held to the years 1970 to 2106 so that no arithmetic on it can overflow. */

@@ -33,6 +33,7 @@ struct feed {
     struct batch *batch;
     struct source_stats stats;
     int64_t now, minute_start;
+    int64_t calm_until; /* a file's packets from `now` until then do not end the batch, unless it is full */
     bool failed;
     struct error error;
 };
@@ -48,7 +49,7 @@ static void begin_batch(struct feed *feed)
     struct batch *batch = feed->batch = &feed->ring[feed->filled % feed->options.batches];
 
     empty_batch(batch);
-    batch->first = batch->last = batch->observed = 0;
+    batch->first = batch->last = batch->observed = feed->calm_until = 0;
     batch->kernel_drops = batch->interface_drops = batch->queue_drops = 0;
 }
 
@@ -78,7 +79,7 @@ static bool has_room(const struct feed *feed)
 }
 
 /* Passes the batch on. False if the source is live and the queue is full. */
-static bool hand_over(struct feed *feed)
+__attribute__((noinline)) static bool hand_over(struct feed *feed)
 {
     bool waits = !feed->options.source->live || feed->batch->final;
 
@@ -112,18 +113,25 @@ static void note_time(struct feed *feed, int64_t time)
     if (!batch->first) {
         batch->first = time ? time : 1;
         feed->minute_start = time - time % MINUTE;
+        feed->calm_until = feed->options.source->live ? 0 : feed->minute_start + MINUTE;
     }
     feed->now = batch->last = time;
+}
+
+__attribute__((noinline)) static void take_in_new_batch(struct feed *feed, const struct message *message)
+{
+    do {
+        make_room(feed);
+        note_time(feed, feed->now);
+    } while (!sorter_add(feed->options.sorter, &feed->batch->tray, message));
 }
 
 static void take_message(void *context, const struct message *message)
 {
     struct feed *feed = context;
 
-    while (!sorter_add(feed->options.sorter, &feed->batch->tray, message)) {
-        make_room(feed);
-        note_time(feed, feed->now);
-    }
+    if (!sorter_add(feed->options.sorter, &feed->batch->tray, message))
+        take_in_new_batch(feed, message);
 }
 
 /* Counters are kept by the minute, so a batch ends with its minute; but not for each of many wild time stamps. */
@@ -141,21 +149,30 @@ static bool ends_batch(const struct feed *feed, int64_t time)
     return batch->packets >= MOST_PACKETS || (into_minute < -MINUTE && batch->packets >= FEW_PACKETS);
 }
 
-static void take_packet(struct feed *feed, const struct packet *packet, enum source_status status)
+__attribute__((noinline)) static void turn_time(struct feed *feed, int64_t time, enum source_status status)
 {
-    int64_t silence = packet->time - feed->now;
+    int64_t silence = time - feed->now;
 
-    if (ends_batch(feed, packet->time))
+    if (ends_batch(feed, time))
         hand_over(feed);
     /* Packets a little out of order take back what they add. */
     if (status != SOURCE_DOWN && silence > -SECOND &&
         silence <= (feed->options.source->live ? 5 * SECOND : LONGEST_FILE_SILENCE))
         feed->batch->observed += silence;
-    note_time(feed, packet->time);
-    if (status == SOURCE_PACKET) {
-        decoder_packet(feed->decoder, packet);
-        feed->batch->packets++;
+    note_time(feed, time);
+}
+
+static void pass_time(struct feed *feed, int64_t time, enum source_status status)
+{
+    struct batch *batch = feed->batch;
+
+    if (feed->now < feed->minute_start || time < feed->now || time >= feed->calm_until ||
+        batch->packets >= MOST_PACKETS) {
+        turn_time(feed, time, status);
+        return;
     }
+    batch->observed += time - feed->now;
+    feed->now = batch->last = time;
 }
 
 static void *run(void *argument)
@@ -167,10 +184,15 @@ static void *run(void *argument)
     while (!atomic_load_explicit(&feed->stopping, memory_order_relaxed)) {
         enum source_status status = source->next(source, &packet, &feed->error);
 
-        feed->failed = status == SOURCE_ERROR;
-        if (feed->failed || status == SOURCE_END)
+        if (status == SOURCE_ERROR || status == SOURCE_END) {
+            feed->failed = status == SOURCE_ERROR;
             break;
-        take_packet(feed, &packet, status);
+        }
+        pass_time(feed, packet.time, status);
+        if (status == SOURCE_PACKET) {
+            decoder_packet(feed->decoder, &packet);
+            feed->batch->packets++;
+        }
     }
     decoder_finish(feed->decoder);
     if (feed->now)

@@ -73,7 +73,7 @@ static void finish(struct files *files, struct capture *capture)
 }
 
 /* Moves a capture up to its place. Of packets at one time, those of the capture that started first come first. */
-static inline void reorder(struct files *files, size_t at)
+__attribute__((noinline)) static void reorder(struct files *files, size_t at)
 {
     struct capture **active = files->active, *capture = active[at];
 
@@ -133,7 +133,7 @@ static inline bool start_is_due(const struct files *files)
     return files->active_count ? files->next_start < files->active[0]->reel.head.time : files->next_start != INT64_MAX;
 }
 
-static void start_due(struct files *files)
+__attribute__((noinline)) static void start_due(struct files *files)
 {
     while (start_is_due(files) && files->active_count < FILES_MAX_OPEN) {
         struct capture *capture = &files->captures.at[files->started++];
@@ -149,18 +149,32 @@ static void start_due(struct files *files)
     }
 }
 
-static void advance(struct files *files)
+__attribute__((noinline)) static void finish_first(struct files *files)
 {
     struct capture *capture = files->active[0];
 
-    reel_advance(&capture->reel);
-    if (capture->reel.status == READ_PACKET) {
-        reorder(files, 0);
-        return;
-    }
     memmove(files->active, files->active + 1, --files->active_count * sizeof *files->active);
     finish(files, capture);
     start(files, capture->twin);
+}
+
+static void advance(struct files *files)
+{
+    struct reel *reel = &files->active[0]->reel;
+
+    reel_advance(reel);
+    if (reel->status != READ_PACKET)
+        finish_first(files);
+    else if (files->active_count > 1)
+        reorder(files, 0);
+}
+
+__attribute__((noinline)) static enum source_status end(const struct files *files, struct error *error)
+{
+    if (!files->failure.status)
+        return SOURCE_END;
+    *error = files->failure;
+    return SOURCE_ERROR;
 }
 
 static enum source_status next(struct source *source, struct packet *packet, struct error *error)
@@ -172,17 +186,15 @@ static enum source_status next(struct source *source, struct packet *packet, str
     if (start_is_due(files))
         start_due(files);
     files->handed_out = files->active_count;
-    if (!files->handed_out && !files->failure.status)
-        return SOURCE_END;
-    if (!files->handed_out) {
-        *error = files->failure;
-        return SOURCE_ERROR;
-    }
+    if (!files->handed_out)
+        return end(files, error);
 
     struct capture *capture = files->active[0];
+    const struct packet *head = &capture->reel.head;
+    /* Field by field: a copy of a struct that was just written stalls the processor. */
+    *packet = (struct packet){head->time, head->data, head->size, head->wire_size, head->link};
     if (capture->place)
-        ledger_count(&capture->place->entry, &capture->reel.head);
-    *packet = capture->reel.head;
+        ledger_count(&capture->place->entry, head);
     return SOURCE_PACKET;
 }
 
@@ -219,7 +231,7 @@ static void add_capture(struct files *files, struct reel reel)
 {
     struct capture *capture = VECTOR_ADD(&files->captures);
 
-    *capture = (struct capture){.reel = reel, .first = reel.head.time, .opening = ledger_digest(0, &reel.head)};
+    *capture = (struct capture){.reel = reel, .first = reel.head.time, .opening = ledger_digest(0, 0, &reel.head)};
     files->bytes_total += reel.file->size;
     capture->reel.error = reel.file->pipe ? memory_alloc(1, sizeof *reel.error) : NULL;
     if (!reel.file->pipe)

@@ -104,7 +104,7 @@ static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets,
     if (stat(path, &status) || !S_ISREG(status.st_mode))
         return false;
     for (reel_open(&reel, &refusal); reel.status == READ_PACKET && count < entry->packets; reel_advance(&reel)) {
-        digest = ledger_digest(digest, &reel.head);
+        digest = ledger_digest(digest, count, &reel.head);
         if (++count == packets)
             *out = digest;
     }
@@ -153,7 +153,7 @@ static void warn_of_parting(const struct ledger_keeper *keeper, const struct com
 void ledger_pass_known(struct ledger_keeper *keeper, struct reel *reel, struct ledger_place *out)
 {
     struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
-    uint64_t opening = ledger_digest(0, &reel->head);
+    uint64_t opening = ledger_digest(0, 0, &reel->head);
 
     index_entries(keeper);
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)

@@ -8,19 +8,25 @@
 /* A capture that parts from a known one is a variant of it, and not another, if they share this many packets. */
 enum { LEDGER_LEAST_SHARED = 1024 };
 
+/* After so many packets, a capture's times and sizes tell it well enough, and only some have their bytes digested. */
+enum { LEDGER_WHOLE_PACKETS = 65536, LEDGER_SAMPLING = 16 };
+
 /*
- * The digest of some packets, from that of all but the last; it starts as 0. It is part of the database format. It
- * covers the bytes and the time in microseconds, which every container keeps.
+ * The digest of a capture's packets up to `number`, from that of those before; it starts as 0. It is part of the
+ * database format. It covers only what every container keeps: sizes, bytes, and times in microseconds.
  */
-static inline uint64_t ledger_digest(uint64_t digest, const struct packet *packet)
+static inline uint64_t ledger_digest(uint64_t digest, uint64_t number, const struct packet *packet)
 {
     digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
-    return (digest ^ digest >> 32) + XXH3_64bits(packet->data, packet->size);
+    digest = (digest ^ digest >> 32) + packet->size;
+    return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0
+               ? digest + XXH3_64bits(packet->data, packet->size)
+               : digest;
 }
 
 static inline void ledger_count(struct ledger_entry *entry, const struct packet *packet)
 {
-    entry->digest = ledger_digest(entry->digest, packet);
+    entry->digest = ledger_digest(entry->digest, entry->packets, packet);
     if (!entry->packets++) {
         entry->opening = entry->digest;
         entry->first = entry->last = packet->time;

@@ -20,11 +20,14 @@ static bool is_magic(uint32_t number)
     return number == MAGIC_MICRO || number == MAGIC_NANO || number == MAGIC_PATCHED;
 }
 
-/* Eight bytes tell. As a record, they would be a time stamp within three seconds of the years 2055 and 2083. */
-static inline bool is_file_header(const uint8_t *at)
+static inline bool may_be_file_header(const uint8_t *at)
 {
-    if (at[0] != 0xa1 && at[3] != 0xa1)
-        return false;
+    return at[0] == 0xa1 || at[3] == 0xa1;
+}
+
+/* Eight bytes tell. As a record, they would be a time stamp within three seconds of the years 2055 and 2083. */
+static bool is_file_header(const uint8_t *at)
+{
     return (is_magic(format_u32(at, false)) && format_u16(at + 4, false) == MAJOR_VERSION) ||
            (is_magic(format_u32(at, true)) && format_u16(at + 4, true) == MAJOR_VERSION);
 }
@@ -45,34 +48,72 @@ static enum read_status read_file_header(struct pcap_file *file, struct error *e
     return link_check(file->link, error) ? READ_PACKET : READ_FAILED;
 }
 
-static enum read_status next(struct reader *reader, struct packet *packet, struct error *error)
-{
-    struct pcap_file *file = (struct pcap_file *)reader;
-    const uint8_t *record;
+struct record {
+    uint32_t seconds, fraction, size, wire_size;
+};
 
-    while ((record = input_peek(reader->input, RECORD_HEADER)) && is_file_header(record)) {
+static inline struct record read_record(const struct pcap_file *file, const uint8_t *at)
+{
+    if (file->swapped)
+        return (struct record){format_u32(at, true), format_u32(at + 4, true), format_u32(at + 8, true),
+                               format_u32(at + 12, true)};
+    return (struct record){format_u32(at, false), format_u32(at + 4, false), format_u32(at + 8, false),
+                           format_u32(at + 12, false)};
+}
+
+static inline const char *fault_of(struct record record)
+{
+    if (record.size > MAX_PACKET)
+        return "a packet claims to be over 1 MiB";
+    return record.size || record.wire_size || record.seconds || record.fraction ? NULL : "zeros in place of a packet";
+}
+
+static inline enum read_status take_record(const struct pcap_file *file, struct record record, struct packet *packet)
+{
+    struct input *input = file->reader.input;
+    const uint8_t *data = input->at + file->record_header;
+
+    input_consume(input, file->record_header + record.size);
+    *packet = (struct packet){packet_time(record.seconds, file->nano ? record.fraction / 1000 : record.fraction), data,
+                              record.size, MAX_OF(record.size, record.wire_size), file->link};
+    return READ_PACKET;
+}
+
+/* Reads on until a whole, sound record is at the front of the input. */
+__attribute__((noinline)) static enum read_status await_record(struct pcap_file *file, struct packet *packet,
+                                                               struct error *error)
+{
+    struct input *input = file->reader.input;
+    const uint8_t *header;
+
+    while ((header = input_peek(input, RECORD_HEADER)) && is_file_header(header)) {
         enum read_status status = read_file_header(file, error);
 
         if (status != READ_PACKET)
             return status;
     }
-    if (!record)
-        return format_ended(reader->input, error);
+    if (!header)
+        return format_ended(input, error);
 
-    uint32_t size = format_u32(record + 8, file->swapped), wire_size = format_u32(record + 12, file->swapped);
-    uint32_t seconds = format_u32(record, file->swapped), fraction = format_u32(record + 4, file->swapped);
-    if (size > MAX_PACKET)
-        return format_damaged(reader->input, "a packet claims to be over 1 MiB", error);
-    if (!size && !wire_size && !seconds && !fraction)
-        return format_damaged(reader->input, "zeros in place of a packet", error);
+    struct record record = read_record(file, header);
+    if (fault_of(record))
+        return format_damaged(input, fault_of(record), error);
+    return input_peek(input, file->record_header + record.size) ? take_record(file, record, packet)
+                                                                : format_ended(input, error);
+}
 
-    record = input_peek(reader->input, file->record_header + size);
-    if (!record)
-        return format_ended(reader->input, error);
-    input_consume(reader->input, file->record_header + size);
-    *packet = (struct packet){packet_time(seconds, file->nano ? fraction / 1000 : fraction),
-                              record + file->record_header, size, MAX_OF(size, wire_size), file->link};
-    return READ_PACKET;
+static enum read_status next(struct reader *reader, struct packet *packet, struct error *error)
+{
+    struct pcap_file *file = (struct pcap_file *)reader;
+    const struct input *input = reader->input;
+
+    if (input_held(input) < RECORD_HEADER || may_be_file_header(input->at))
+        return await_record(file, packet, error);
+
+    struct record record = read_record(file, input->at);
+    if (fault_of(record) || input_held(input) < (size_t)file->record_header + record.size)
+        return await_record(file, packet, error);
+    return take_record(file, record, packet);
 }
 
 struct reader *pcap_reader(struct input *input)

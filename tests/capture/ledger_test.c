@@ -99,7 +99,26 @@ Test(ledger, the_digest_is_part_of_the_format)
 {
     struct packet packet = {.time = 1700000000123456, .data = (const uint8_t *)"namesake", .size = 8};
 
-    cr_assert_eq(ledger_digest(ledger_digest(0, &packet), &packet), UINT64_C(0xc829ff2392fc4d3c));
+    cr_assert_eq(ledger_digest(ledger_digest(0, 0, &packet), 1, &packet), UINT64_C(0xb9e5ccefa6145de0));
+    cr_assert_eq(ledger_digest(1, LEDGER_WHOLE_PACKETS + 1, &packet), UINT64_C(0xdd2fb4e66c2bffbb));
+}
+
+Test(ledger, late_packets_are_told_by_time_and_size_and_some_by_their_bytes)
+{
+    const struct packet packet = {.time = 1700000000123456, .data = (const uint8_t *)"namesake", .size = 8};
+    struct packet later = packet, shorter = packet, other = packet;
+
+    later.time++;
+    shorter.size--;
+    other.data = (const uint8_t *)"nameless";
+    for (uint64_t number = 65500; number < 65600; number++) {
+        uint64_t digest = ledger_digest(7, number, &packet);
+
+        cr_assert_neq(digest, ledger_digest(8, number, &packet));
+        cr_assert_neq(digest, ledger_digest(7, number, &later));
+        cr_assert_neq(digest, ledger_digest(7, number, &shorter));
+        cr_assert_eq(digest != ledger_digest(7, number, &other), number < 65536 || number % 16 == 0);
+    }
 }
 
 Test(ledger, the_same_capture_adds_nothing)
