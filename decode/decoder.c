@@ -43,7 +43,7 @@ static const char *const counters[VERDICTS] = {
     [SKIP_MALFORMED_DNSTAP] = "skipped.malformed-dnstap",
 };
 
-static enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
+static inline enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
 {
     struct fingerprint print = duplicates_fingerprint(decoder->duplicates, walk);
     struct message message;
@@ -80,7 +80,7 @@ static enum verdict decode_streamed(void *context, const struct flow *flow, stru
     return verdict;
 }
 
-static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *packet)
+__attribute__((noinline)) static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *packet)
 {
     struct tap_frame frame;
 
@@ -107,32 +107,40 @@ static enum verdict decode_dnstap(struct decoder *decoder, const struct packet *
     return verdict;
 }
 
-static void decode_layers(struct decoder *decoder, const struct packet *packet)
+/* Takes a walk that has not ended at a UDP datagram. */
+__attribute__((noinline)) static void decode_rest(struct decoder *decoder, struct walk *walk, enum walk_end end,
+                                                  int64_t time)
 {
-    struct walk walk;
-    enum walk_end end = walk_packet(&walk, &decoder->options, packet);
     uint64_t packets = 1;
 
     while (end == WALK_FRAGMENT) {
         struct cursor payload;
 
-        packets = fragments_add(decoder->fragments, &walk, packet->time, packets, &payload);
+        packets = fragments_add(decoder->fragments, walk, time, packets, &payload);
         if (!packets)
             return;
-        end = walk_datagram(&walk, payload);
+        end = walk_datagram(walk, payload);
     }
     if (end == WALK_TCP)
-        tcp_add(decoder->tcp, &walk, packet->time, packets);
+        tcp_add(decoder->tcp, walk, time, packets);
     else
-        decoder->counts.packets[end == WALK_UDP ? decode_udp(decoder, &walk, packet->time) : walk.verdict] += packets;
+        decoder->counts.packets[end == WALK_UDP ? decode_udp(decoder, walk, time) : walk->verdict] += packets;
 }
 
 void decoder_packet(struct decoder *decoder, const struct packet *packet)
 {
-    if (packet->link == LINK_DNSTAP)
+    struct walk walk;
+
+    if (packet->link == LINK_DNSTAP) {
         decoder->counts.packets[decode_dnstap(decoder, packet)]++;
+        return;
+    }
+
+    enum walk_end end = walk_packet(&walk, &decoder->options, packet);
+    if (end == WALK_UDP)
+        decoder->counts.packets[decode_udp(decoder, &walk, packet->time)]++;
     else
-        decode_layers(decoder, packet);
+        decode_rest(decoder, &walk, end, packet->time);
 }
 
 void decoder_finish(struct decoder *decoder)

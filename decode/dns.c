@@ -4,13 +4,14 @@
 #include "decode/records.h"
 
 enum { OPTION_EXTENDED_ERROR = 15, ERROR_BLOCKED = 15, ERROR_FILTERED = 17 };
-enum { TYPE_EARLY_NXNAME = 65283 }; /* from the private range; used before 128 was assigned */
+enum { INTERRUPTION_ADDRESS = 0x7f003535 }; /* 127.0.53.53 */
+enum { TYPE_EARLY_NXNAME = 65283 };         /* from the private range; used before 128 was assigned */
 
-struct parser {
-    struct message *message;
-    struct records records;
-    bool has_soa;
-};
+/* Reads a name of the message, as records_name() does. */
+static struct name read_name(const struct message *message, struct cursor *in, struct name_buffer *out)
+{
+    return records_name(&(struct records){.message = cursor_over(message->wire, message->wire_size)}, in, out);
+}
 
 uint32_t message_alias_tag(struct name name)
 {
@@ -19,33 +20,53 @@ uint32_t message_alias_tag(struct name name)
     return tag ? tag : 1;
 }
 
-static void read_address(struct message *message, struct record *record)
+static inline void note_address(struct message *message, const struct address *address)
 {
-    static const struct address interruption = {{[10] = 0xff, 0xff, 127, 0, 53, 53}}, nowhere = {{[10] = 0xff, 0xff}};
-    size_t size = cursor_left(&record->rdata);
+    if (address_is_none(&message->answer) || address_is_less(address, &message->answer))
+        message->answer = *address;
+}
 
-    if (record->class != CLASS_IN)
-        return;
-    if (size != (record->type == TYPE_A ? 4U : 16U)) {
-        cursor_fail(&record->rdata);
-        return;
-    }
+static inline void read_ipv4(struct message *message, const uint8_t bytes[static 4])
+{
+    struct address address = address_from_v4(bytes);
 
-    struct address address = size == 4 ? address_from_v4(record->rdata.at) : address_from_v6(record->rdata.at);
-    if (address_equal(&address, &interruption))
+    if (u32_at(bytes) == INTERRUPTION_ADDRESS)
         message->marks |= MESSAGE_INTERRUPTED;
-    if (address_equal(&address, &nowhere) || address_is_none(&address))
+    else if (!u32_at(bytes))
         message->marks |= MESSAGE_BLOCKED;
-    if (address_is_none(&message->answer) ||
-        (!address_is_none(&address) && memcmp(&address, &message->answer, sizeof address) < 0))
-        message->answer = address;
+    note_address(message, &address);
+}
+
+static void read_ipv6(struct message *message, const uint8_t bytes[static 16])
+{
+    struct address address = address_from_v6(bytes);
+
+    if (address_is_v4(&address))
+        read_ipv4(message, bytes + 12);
+    else if (address_is_none(&address))
+        message->marks |= MESSAGE_BLOCKED;
+    else
+        note_address(message, &address);
+}
+
+static inline bool read_address(struct message *message, const struct record *record)
+{
+    if (record->class != CLASS_IN)
+        return true;
+    if (cursor_left(&record->rdata) != (record->type == TYPE_A ? 4U : 16U))
+        return false;
+    if (record->type == TYPE_A)
+        read_ipv4(message, record->rdata.at);
+    else
+        read_ipv6(message, record->rdata.at);
+    return true;
 }
 
 /* Most owners are a pointer to a label of the question, which has been read already. */
-static struct name read_owner(const struct parser *parser, struct record *record, struct name_buffer *buffer)
+static inline struct name read_owner(const struct message *message, struct record *record, struct name_buffer *buffer)
 {
     const uint8_t *at = record->owner.at;
-    struct name tail = parser->message->qname;
+    struct name tail = message->qname;
 
     if (at[0] == DNS_POINTER && at[1] < DNS_HEADER_SIZE + tail.size) {
         size_t size = DNS_HEADER_SIZE + tail.size - at[1];
@@ -55,25 +76,24 @@ static struct name read_owner(const struct parser *parser, struct record *record
         if (tail.size == size)
             return tail;
     }
-    return records_name(&parser->records, &record->owner, buffer);
+    return read_name(message, &record->owner, buffer);
 }
 
-static bool owner_is_qname(const struct parser *parser, struct record *record)
+static bool owner_is_qname(const struct message *message, struct record *record)
 {
     struct name_buffer buffer;
-    struct name owner = read_owner(parser, record, &buffer);
+    struct name owner = read_owner(message, record, &buffer);
 
-    return owner.wire == parser->message->qname.wire || name_equal(owner, parser->message->qname);
+    return owner.wire == message->qname.wire || name_equal(owner, message->qname);
 }
 
-static void read_alias(const struct parser *parser, struct record *record)
+static void read_alias(struct message *message, struct record *record)
 {
-    struct message *message = parser->message;
     struct name_buffer buffer;
-    struct name target = records_name(&parser->records, &record->rdata, &buffer);
+    struct name target = read_name(message, &record->rdata, &buffer);
 
     message->alias = message_alias_tag(target);
-    if (!owner_is_qname(parser, record))
+    if (!owner_is_qname(message, record))
         return;
     message->marks |= MESSAGE_ALIAS;
     if (target.size && target.size < message->qname.size && name_common_head(target, message->qname) == target.size)
@@ -81,54 +101,65 @@ static void read_alias(const struct parser *parser, struct record *record)
 }
 
 /* MX and SRV: some numbers, then a name. */
-static void read_target(const struct parser *parser, struct record *record)
+static void read_target(struct message *message, struct record *record)
 {
     struct name_buffer buffer;
 
     cursor_take(&record->rdata, record->type == TYPE_MX ? 2 : 6);
 
-    struct name label = name_first_label(records_name(&parser->records, &record->rdata, &buffer));
+    struct name label = name_first_label(read_name(message, &record->rdata, &buffer));
     if (name_equal(label, NAME_LITERAL("\42your-dns-needs-immediate-attention")))
-        parser->message->marks |= MESSAGE_INTERRUPTED;
+        message->marks |= MESSAGE_INTERRUPTED;
 }
 
 /* RFC 4034, 3.1.3: the Labels field leaves out the "*", whether it was expanded or asked for as such. */
-static void read_signature(const struct parser *parser, struct record *record)
+static void read_signature(struct message *message, struct record *record)
 {
-    struct message *message = parser->message;
-
     cursor_take(&record->rdata, 3);
 
     uint8_t labels = cursor_u8(&record->rdata);
-    if (labels < name_labels(message->qname) && owner_is_qname(parser, record))
+    if (labels < name_labels(message->qname) && owner_is_qname(message, record))
         message->wildcard_labels = labels;
 }
 
-static void read_zone(const struct parser *parser, struct record *record)
+static inline void read_zone(struct message *message, struct record *record)
 {
     struct name_buffer buffer;
-    struct name zone = read_owner(parser, record, &buffer);
-    bool encloses = zone.wire != buffer.wire || name_is_under(parser->message->qname, zone);
+    struct name zone = read_owner(message, record, &buffer);
+    bool encloses = zone.wire != buffer.wire || name_is_under(message->qname, zone);
 
-    parser->message->zone_labels = encloses ? (uint8_t)name_labels(zone) : LABELS_UNKNOWN;
+    message->zone_labels = encloses ? (uint8_t)name_labels(zone) : LABELS_UNKNOWN;
 }
 
-static void read_answer(const struct parser *parser, struct record *record)
+static bool is_sound(const struct record *record)
 {
-    struct message *message = parser->message;
+    return !record->owner.failed && !record->rdata.failed;
+}
 
+/* These take a record in parts, so that the loop over all records can keep it in registers. */
+__attribute__((noinline)) static bool read_named_answer(struct message *message, uint16_t type, const uint8_t *owner,
+                                                        const uint8_t *data, const uint8_t *end)
+{
+    struct record record = {.type = type, .owner = {owner, data, false}, .rdata = {data, end, false}};
+
+    if (record.type == TYPE_CNAME)
+        read_alias(message, &record);
+    else if (record.type == TYPE_MX || record.type == TYPE_SRV)
+        read_target(message, &record);
+    else if (record.type == TYPE_RRSIG)
+        read_signature(message, &record);
+    else if (record.type == TYPE_SOA)
+        read_zone(message, &record);
+    return is_sound(&record);
+}
+
+static inline bool read_answer(struct message *message, struct record *record)
+{
     if (record->type == message->qtype || message->qtype == TYPE_ANY)
         message->marks |= MESSAGE_DATA;
-    if (record->type == TYPE_A || record->type == TYPE_AAAA)
-        read_address(message, record);
-    else if (record->type == TYPE_CNAME)
-        read_alias(parser, record);
-    else if (record->type == TYPE_MX || record->type == TYPE_SRV)
-        read_target(parser, record);
-    else if (record->type == TYPE_RRSIG)
-        read_signature(parser, record);
-    else if (record->type == TYPE_SOA)
-        read_zone(parser, record);
+    if (record->type != TYPE_A && record->type != TYPE_AAAA)
+        return read_named_answer(message, record->type, record->owner.at, record->rdata.at, record->rdata.end);
+    return read_address(message, record);
 }
 
 static bool bitmap_has(struct cursor in, uint16_t type)
@@ -143,37 +174,38 @@ static bool bitmap_has(struct cursor in, uint16_t type)
     return false;
 }
 
-static void read_denial(const struct parser *parser, struct record *record)
+static void read_denial(struct message *message, struct record *record)
 {
     struct cursor *in = &record->rdata;
     struct name_buffer next;
 
     if (record->type == TYPE_NSEC) {
-        records_name(&parser->records, in, &next);
+        read_name(message, in, &next);
     } else {
         cursor_take(in, 4);
         cursor_take(in, cursor_u8(in)); /* the salt */
         cursor_take(in, cursor_u8(in)); /* the next hash */
     }
     if (bitmap_has(*in, TYPE_NXNAME) || bitmap_has(*in, TYPE_EARLY_NXNAME))
-        parser->message->marks |= MESSAGE_NXNAME;
+        message->marks |= MESSAGE_NXNAME;
 }
 
-static void read_authority(struct parser *parser, struct record *record)
+__attribute__((noinline)) static bool read_authority(struct message *message, uint16_t type, const uint8_t *owner,
+                                                     const uint8_t *data, const uint8_t *end, bool after_soa)
 {
-    struct message *message = parser->message;
+    struct record record = {.type = type, .owner = {owner, data, false}, .rdata = {data, end, false}};
     bool noerror = (message->flags & FLAG_RCODE) == RCODE_NOERROR;
 
-    if (record->type == TYPE_SOA) {
-        parser->has_soa = true;
+    if (record.type == TYPE_SOA) {
         message->marks &= (uint16_t)~MESSAGE_REFERRAL;
-        read_zone(parser, record);
-    } else if (record->type == TYPE_NS && noerror && !message->ancount && !parser->has_soa) {
+        read_zone(message, &record);
+    } else if (record.type == TYPE_NS && noerror && !message->ancount && !after_soa) {
         message->marks |= MESSAGE_REFERRAL;
-        read_zone(parser, record);
-    } else if ((record->type == TYPE_NSEC || record->type == TYPE_NSEC3) && noerror) {
-        read_denial(parser, record);
+        read_zone(message, &record);
+    } else if ((record.type == TYPE_NSEC || record.type == TYPE_NSEC3) && noerror) {
+        read_denial(message, &record);
     }
+    return is_sound(&record);
 }
 
 /* A broken option does not spoil the message: servers answer such queries. */
@@ -192,66 +224,82 @@ static void read_options(struct message *message, struct cursor in)
     }
 }
 
-static bool read_records(struct parser *parser)
+/* Some servers truncate a response in mid-record and leave its counts as they were. */
+static enum verdict broken_off(const struct message *message)
 {
-    struct message *message = parser->message;
+    return message->flags & FLAG_TRUNCATED ? VERDICT_USED : SKIP_MALFORMED_RECORD;
+}
+
+__attribute__((noinline)) static enum verdict read_records(struct message *message, const uint8_t *at)
+{
+    const uint8_t *wire = message->wire;
+    struct cursor in = {at, wire + message->wire_size, false};
     /* The sections of an UPDATE or a NOTIFY mean other things. */
     bool answers =
         (message->flags & (FLAG_RESPONSE | FLAG_OPCODE)) == FLAG_RESPONSE && message->marks & MESSAGE_QUESTION;
+    bool after_soa = false;
+    struct record record;
 
-    for (struct record record; records_next(&parser->records, &record);) {
-        if (record.section == SECTION_ADDITIONAL && record.type == TYPE_OPT)
-            read_options(message, record.rdata);
-        else if (record.section == SECTION_ANSWER && answers)
-            read_answer(parser, &record);
-        else if (record.section == SECTION_AUTHORITY && answers)
-            read_authority(parser, &record);
-        if (record.owner.failed || record.rdata.failed)
-            return false;
+    for (unsigned left = message->ancount; left; left--) {
+        if (!records_read(wire, &in, &record))
+            return broken_off(message);
+        if (answers && !read_answer(message, &record))
+            return SKIP_MALFORMED_RECORD;
     }
-    /* Some servers truncate a response in mid-record and leave its counts as they were. */
-    return !parser->records.in.failed || message->flags & FLAG_TRUNCATED;
+    for (unsigned left = u16_at(wire + 8); left; left--) {
+        if (!records_read(wire, &in, &record))
+            return broken_off(message);
+        if (answers &&
+            !read_authority(message, record.type, record.owner.at, record.rdata.at, record.rdata.end, after_soa))
+            return SKIP_MALFORMED_RECORD;
+        after_soa |= record.type == TYPE_SOA;
+    }
+    for (unsigned left = u16_at(wire + 10); left; left--) {
+        if (!records_read(wire, &in, &record))
+            return broken_off(message);
+        if (record.type == TYPE_OPT)
+            read_options(message, record.rdata);
+    }
+    return VERDICT_USED;
 }
 
-static bool read_questions(struct parser *parser, struct name_buffer *qname, unsigned count)
+/* The first name of a message has nothing before it to point to. */
+static inline bool read_question(struct message *message, struct name_buffer *qname, struct cursor *in)
 {
-    struct message *message = parser->message;
-    struct cursor *in = &parser->records.in;
+    size_t left = cursor_left(in), size = records_run_size(in->at, left);
 
-    if (!count)
-        return true;
-    message->qname = records_name(&parser->records, in, qname);
-    message->qtype = cursor_u16(in);
-    message->marks = cursor_u16(in) == CLASS_IN ? MESSAGE_QUESTION : MESSAGE_QUESTION | MESSAGE_OTHER_CLASS;
-    if (count > 1)
-        records_skip_questions(&parser->records, count - 1);
-    return !in->failed;
+    if (size == SIZE_MAX || in->at[size] || left - size < 5)
+        return false;
+    records_fold(qname->wire, in->at, size, MIN_OF(left, sizeof qname->wire));
+    message->qname.size = qname->size = (uint8_t)size;
+    message->qtype = u16_at(in->at + size + 1);
+    message->marks = u16_at(in->at + size + 3) == CLASS_IN ? MESSAGE_QUESTION : MESSAGE_QUESTION | MESSAGE_OTHER_CLASS;
+    in->at += size + 5;
+    return true;
 }
 
-__attribute__((flatten)) enum verdict dns_parse(struct message *restrict message, struct name_buffer *qname,
-                                                const uint8_t *wire, size_t size)
+enum verdict dns_parse(struct message *restrict message, struct name_buffer *qname, const uint8_t *wire, size_t size)
 {
     if (size < DNS_HEADER_SIZE || size > UINT16_MAX)
         return SKIP_MALFORMED_HEADER;
 
-    /* Field by field, here and below: a copy of a struct that was just written stalls the processor. */
-    struct parser parser;
-    struct cursor header = cursor_over(wire, DNS_HEADER_SIZE);
+    struct cursor in = cursor_over(wire + DNS_HEADER_SIZE, size - DNS_HEADER_SIZE);
+    unsigned questions = u16_at(wire + 4);
 
-    parser.message = message;
-    parser.has_soa = false;
-    records_begin_at_questions(&parser.records, wire, size);
+    /* Field by field: a copy of a struct that was just written stalls the processor. */
     message->wire = wire;
     message->wire_size = (uint16_t)size;
-    message->id = cursor_u16(&header);
-    message->flags = cursor_u16(&header);
-    message->ancount = (uint16_t)parser.records.ends[SECTION_ANSWER];
+    message->id = u16_at(wire);
+    message->flags = u16_at(wire + 2);
+    message->ancount = u16_at(wire + 6);
     message->qname = (struct name){qname->wire, 0};
     message->answer = (struct address){{0}};
     message->alias = message->qtype = message->marks = 0;
     message->zone_labels = message->wildcard_labels = LABELS_UNKNOWN;
 
-    if (!read_questions(&parser, qname, cursor_u16(&header)))
+    if (questions && !read_question(message, qname, &in))
         return SKIP_MALFORMED_QUESTION;
-    return !parser.records.ends[SECTION_ADDITIONAL] || read_records(&parser) ? VERDICT_USED : SKIP_MALFORMED_RECORD;
+    if (questions > 1 && !(in.at = records_skip_questions(wire, in, questions - 1)))
+        return SKIP_MALFORMED_QUESTION;
+    return message->ancount || u32_at(wire + 8) ? read_records(message, in.at) : VERDICT_USED;
 }

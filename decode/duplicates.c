@@ -1,7 +1,7 @@
 /*
- * A copy has the bytes, addresses, ports and IP id of a recent message. The id settles it where there is
- * one, since a retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that
- * came by the same path is a copy only if it is very close, and closer still if the other end has spoken in between.
+ * A copy has the bytes, addresses, ports and IP id of a recent message. The id settles it where there is one, since a
+ * retry gets a new one. IPv6 has none, and libraries retry at once after SERVFAIL; so there a twin that came by the
+ * same path is a copy only if it is very close, and closer still if the other end has spoken in between.
  *
  * The last messages are in a ring, chained by digest. Nothing is lost to a collision, so the result of a replay does
  * not depend on the random key.
@@ -14,7 +14,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 
-enum { BUCKET_BITS = 15 };
+enum { BUCKET_BITS = 12, BLOCK = 16 };
 
 struct sighting {
     int64_t time;
@@ -26,9 +26,12 @@ struct sighting {
 
 /* Sightings are numbered modulo 2^16. A stale number leads at worst to a sighting of some other message. */
 struct duplicates {
-    uint64_t keys[5];
+    uint64_t keys[4];
     uint16_t number;
-    uint16_t buckets[1 << BUCKET_BITS];
+    struct bucket {
+        uint16_t latest;
+        uint16_t bits; /* bit_of() each digest in its chain, and of some that were: most searches end here */
+    } buckets[1 << BUCKET_BITS];
     struct sighting ring[DUPLICATES_MEMORY];
 };
 
@@ -46,81 +49,106 @@ void duplicates_destroy(struct duplicates *duplicates)
     free(duplicates);
 }
 
-static inline uint64_t hash_end(const uint64_t *keys, const struct address *address, uint16_t port)
+static bool was_answered(const struct duplicates *duplicates, const struct sighting *seen)
 {
-    uint64_t half[2];
-
-    memcpy(half, address, sizeof half);
-    return hash_pair(half[0] ^ keys[0], half[1] ^ (keys[1] + keys[2] * port));
-}
-
-static bool was_answered(const struct duplicates *duplicates, uint16_t number)
-{
-    uint64_t answer = duplicates->ring[number % DUPLICATES_MEMORY].exchange ^ 1;
-
-    while (++number != duplicates->number)
-        if (duplicates->ring[number % DUPLICATES_MEMORY].exchange == answer)
+    for (size_t i = (size_t)(seen - duplicates->ring) + 1; (i - duplicates->number) % DUPLICATES_MEMORY; i++)
+        if (duplicates->ring[i % DUPLICATES_MEMORY].exchange == (seen->exchange ^ 1))
             return true;
     return false;
 }
 
-static bool is_copy(const struct duplicates *duplicates, uint16_t number, const struct sighting *now, uint32_t ip_id)
+static uint32_t path_of(const struct walk *walk)
 {
-    const struct sighting *seen = &duplicates->ring[number % DUPLICATES_MEMORY];
-    int64_t apart = llabs(now->time - seen->time);
-
-    if (ip_id || seen->path != now->path)
-        return apart <= DUPLICATES_WINDOW;
-    return apart <= DUPLICATES_LEAST_RETRY || (apart <= DUPLICATES_BLIND_WINDOW && !was_answered(duplicates, number));
+    return (uint32_t)(walk->path + (walk->path >> 32));
 }
 
-static bool has_original(const struct duplicates *duplicates, const struct sighting *now, uint32_t ip_id)
+__attribute__((noinline)) static bool is_copy(const struct duplicates *duplicates, const struct sighting *seen,
+                                              const struct walk *walk, int64_t time)
 {
-    for (uint16_t number = now->previous, last_age = 0;;) {
-        const struct sighting *seen = &duplicates->ring[number % DUPLICATES_MEMORY];
-        uint16_t age = (uint16_t)(duplicates->number - number);
+    int64_t apart = llabs(time - seen->time);
 
-        if (age > DUPLICATES_MEMORY || age <= last_age)
-            return false;
-        if (seen->digest == now->digest)
-            return is_copy(duplicates, number, now, ip_id);
-        last_age = age;
+    if (walk->ip_id || seen->path != path_of(walk))
+        return apart <= DUPLICATES_WINDOW;
+    return apart <= DUPLICATES_LEAST_RETRY || (apart <= DUPLICATES_BLIND_WINDOW && !was_answered(duplicates, seen));
+}
+
+/* The latest sighting with this digest, from `number` back. */
+static const struct sighting *find_original(const struct duplicates *duplicates, uint16_t number, uint64_t digest)
+{
+    for (uint16_t last_age = 0, age;
+         (age = (uint16_t)(duplicates->number - number)) > last_age && age <= DUPLICATES_MEMORY; last_age = age) {
+        const struct sighting *seen = &duplicates->ring[number % DUPLICATES_MEMORY];
+
+        if (seen->digest == digest)
+            return seen;
         number = seen->previous;
     }
+    return NULL;
 }
 
-static uint16_t *bucket_of(struct duplicates *duplicates, uint64_t digest)
+static uint16_t bit_of(uint64_t digest)
+{
+    return (uint16_t)(1U << (digest >> 32) % 16);
+}
+
+static struct bucket *bucket_of(struct duplicates *duplicates, uint64_t digest)
 {
     return &duplicates->buckets[digest >> (64 - BUCKET_BITS)];
+}
+
+static inline uint64_t hash_block(uint64_t left_key, uint64_t right_key, const uint8_t block[static BLOCK])
+{
+    uint64_t half[2];
+
+    memcpy(half, block, sizeof half);
+    return hash_pair(half[0] ^ left_key, half[1] ^ right_key);
+}
+
+/* Three blocks at a time, which may overlap. That is all of most queries, and so few branches are missed. */
+static inline uint64_t hash_wire(const uint64_t *keys, const uint8_t *wire, size_t size)
+{
+    uint64_t hash = 0;
+
+    if (size < BLOCK)
+        return XXH3_64bits_withSeed(wire, size, keys[0]);
+    for (size_t at = 0, last = size - BLOCK; at < size; at += 3 * BLOCK)
+        hash = hash_block(keys[0] + hash, keys[2], wire + MIN_OF(at, last)) +
+               hash_block(keys[1], keys[2], wire + MIN_OF(at + BLOCK, last)) +
+               hash_block(keys[2], keys[3], wire + MIN_OF(at + 2 * BLOCK, last));
+    return hash;
 }
 
 struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk)
 {
     const uint64_t *keys = duplicates->keys;
-    uint64_t from = hash_end(keys, &walk->source, walk->source_port);
-    uint64_t to = hash_end(keys, &walk->destination, walk->destination_port);
-    uint64_t content = XXH3_64bits(walk->in.at, cursor_left(&walk->in));
-    struct fingerprint print = {(content + (from - to) + keys[3] * walk->ip_id) * keys[4], from + to};
+    size_t size = cursor_left(&walk->in);
+    uint64_t from = hash_block(keys[0], keys[1], walk->source.bytes) + walk->source_port;
+    uint64_t to = hash_block(keys[0], keys[1], walk->destination.bytes) + walk->destination_port;
+    uint64_t numbers = (uint64_t)walk->ip_id << 32 | size << 16 | walk->source_port;
+    uint64_t digest = hash_wire(keys, walk->in.at, size) + (from - to) * keys[2] + numbers * keys[3];
 
-    memory_prefetch_line(bucket_of(duplicates, print.digest));
-    return print;
+    memory_prefetch_line(bucket_of(duplicates, digest));
+    return (struct fingerprint){digest, from + to};
 }
 
 bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
                       const struct message *message)
 {
-    uint16_t *bucket = bucket_of(duplicates, print.digest);
-    struct sighting now = {
-        .time = message->time,
-        .digest = print.digest,
-        .exchange = (print.ends + duplicates->keys[3] * message->id) << 1 | !!(message->flags & FLAG_RESPONSE),
-        .path = (uint32_t)(walk->path >> 32),
-        .previous = *bucket,
-    };
+    uint64_t digest = print.digest;
+    struct bucket *bucket = bucket_of(duplicates, digest);
+    uint16_t bits = (uint16_t)(bucket->bits * ((uint16_t)(duplicates->number - bucket->latest) <= DUPLICATES_MEMORY));
+    const struct sighting *original = bits & bit_of(digest) ? find_original(duplicates, bucket->latest, digest) : NULL;
 
-    if (has_original(duplicates, &now, walk->ip_id))
+    if (original && is_copy(duplicates, original, walk, message->time))
         return true;
-    duplicates->ring[duplicates->number % DUPLICATES_MEMORY] = now;
-    *bucket = duplicates->number++;
+
+    struct sighting *now = &duplicates->ring[duplicates->number % DUPLICATES_MEMORY];
+    now->time = message->time;
+    now->digest = digest;
+    now->exchange = (print.ends + ((uint64_t)message->id << 17)) << 1 | !!(message->flags & FLAG_RESPONSE);
+    now->path = path_of(walk);
+    now->previous = bucket->latest;
+    bucket->latest = duplicates->number++;
+    bucket->bits = bits | bit_of(digest);
     return false;
 }

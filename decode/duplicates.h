@@ -13,11 +13,13 @@ struct duplicates *duplicates_create(void);
 void duplicates_destroy(struct duplicates *duplicates);
 
 struct fingerprint {
-    uint64_t digest, ends;
+    uint64_t digest; /* of all that a copy shares */
+    uint64_t ends;   /* the same both ways */
 };
 
-/* Take it before the message is parsed, so that what the check reads has time to arrive. */
+/* Of a walk that has ended at a datagram. Taken before that is parsed, it has the check's memory at hand in time. */
 struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk);
+
 /* Remembers the message, unless it is a copy. */
 bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
                       const struct message *message);

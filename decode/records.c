@@ -1,37 +1,5 @@
 #include "decode/records.h"
 
-#include "base/memory.h"
-
-enum { BLOCK = 16 };
-
-/* Lower-cases the ASCII letters of a block. Label lengths are below 'A', so whole runs of labels can pass. */
-static inline void fold_block(uint8_t *to, const uint8_t *from)
-{
-    uint8_t __attribute__((vector_size(BLOCK))) bytes;
-
-    memcpy(&bytes, from, BLOCK);
-    bytes |= (__typeof__(bytes))(bytes - 'A' <= 'Z' - 'A') & 0x20;
-    memcpy(to, &bytes, BLOCK);
-}
-
-/* May read and write up to `most` bytes. Most names take two blocks, whatever their size, and so no branch is missed.
- */
-static inline void fold(uint8_t *to, const uint8_t *from, size_t size, size_t most)
-{
-    size_t last = MIN_OF(MAX_OF(size, 2 * (size_t)BLOCK), most);
-
-    if (last < BLOCK) {
-        for (size_t i = 0; i < size; i++)
-            to[i] = from[i] >= 'A' && from[i] <= 'Z' ? from[i] | 0x20 : from[i];
-        return;
-    }
-    last -= BLOCK;
-    fold_block(to, from);
-    for (size_t at = BLOCK; at < last; at += BLOCK)
-        fold_block(to + at, from + at);
-    fold_block(to + last, from + last);
-}
-
 size_t records_expand(const uint8_t *wire, const uint8_t *wire_end, const uint8_t *run, const uint8_t *end,
                       struct name_buffer *restrict out)
 {
@@ -42,7 +10,7 @@ size_t records_expand(const uint8_t *wire, const uint8_t *wire_end, const uint8_
 
         if (size > NAME_MAX_SIZE - total)
             break;
-        fold(out->wire + total, run, size, MIN_OF((size_t)(wire_end - run), sizeof out->wire - total));
+        records_fold(out->wire + total, run, size, MIN_OF((size_t)(wire_end - run), sizeof out->wire - total));
         total += size;
         if (!jumps)
             taken = size + (run[size] ? 2 : 1);
@@ -57,12 +25,47 @@ size_t records_expand(const uint8_t *wire, const uint8_t *wire_end, const uint8_
     return 0;
 }
 
+const uint8_t *records_skip_questions(const uint8_t *wire, struct cursor in, unsigned count)
+{
+    for (; count; count--) {
+        size_t size = records_name_size(wire, &in);
+
+        if (!size || !cursor_take(&in, size + 4))
+            return NULL;
+    }
+    return in.at;
+}
+
 void records_begin(struct records *records, const uint8_t *wire, size_t size)
 {
-    if (size < DNS_HEADER_SIZE) {
-        *records = (struct records){.in.failed = true};
-        return;
-    }
-    records_begin_at_questions(records, wire, size);
-    records_skip_questions(records, (unsigned)(wire[4] << 8 | wire[5]));
+    struct cursor in = cursor_over(wire, size);
+
+    *records = (struct records){.message = in};
+    cursor_take(&in, 4);
+
+    unsigned questions = cursor_u16(&in);
+    for (size_t section = 0, sum = 0; section < SECTION_END; section++)
+        records->ends[section] = (uint32_t)(sum += cursor_u16(&in));
+
+    const uint8_t *first = in.failed ? NULL : records_skip_questions(wire, in, questions);
+    if (first)
+        in.at = first;
+    else
+        cursor_fail(&in);
+    records->in = in;
+}
+
+bool records_next(struct records *records, struct record *out)
+{
+    uint32_t number = records->read;
+
+    if (number == records->ends[SECTION_ADDITIONAL])
+        return false;
+    records->read++;
+    out->section =
+        (enum section)((number >= records->ends[SECTION_ANSWER]) + (number >= records->ends[SECTION_AUTHORITY]));
+    if (records_read(records->message.at, &records->in, out))
+        return true;
+    cursor_fail(&records->in);
+    return false;
 }

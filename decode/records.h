@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/cursor.h"
+#include "base/memory.h"
 #include "base/name.h"
 
 enum { DNS_HEADER_SIZE = 12, DNS_POINTER = 0xc0, CLASS_IN = 1 };
@@ -25,33 +26,58 @@ struct records {
 
 /* Starts after the questions. */
 void records_begin(struct records *records, const uint8_t *wire, size_t size);
-/* Starts at the questions, for a caller that reads or skips them itself. The message has a whole header. */
-static inline void records_begin_at_questions(struct records *records, const uint8_t *wire, size_t size)
-{
-    struct cursor counts = cursor_over(wire + 6, 6);
+/* False after the last record, and at the first fault. */
+bool records_next(struct records *records, struct record *out);
 
-    records->message = cursor_over(wire, size);
-    records->in = cursor_over(wire + DNS_HEADER_SIZE, size - DNS_HEADER_SIZE);
-    records->read = 0;
-    records->ends[SECTION_ANSWER] = cursor_u16(&counts);
-    records->ends[SECTION_AUTHORITY] = records->ends[SECTION_ANSWER] + cursor_u16(&counts);
-    records->ends[SECTION_ADDITIONAL] = records->ends[SECTION_AUTHORITY] + cursor_u16(&counts);
-}
+/* Where `count` questions at `in` end, or NULL if they are malformed. */
+const uint8_t *records_skip_questions(const uint8_t *wire, struct cursor in, unsigned count);
 
 /*
  * What follows runs for every record of every packet. It is inline so that a reader's cursors can stay in registers.
  */
 
+enum { FOLD_BLOCK = 16 };
+
+/* Lower-cases the ASCII letters of a block. Label lengths are below 'A', so whole runs of labels can pass. */
+static inline void records_fold_block(uint8_t *to, const uint8_t *from)
+{
+    typedef int8_t signed_block __attribute__((vector_size(FOLD_BLOCK)));
+    uint8_t __attribute__((vector_size(FOLD_BLOCK))) bytes;
+
+    memcpy(&bytes, from, FOLD_BLOCK);
+    /* The capitals become the highest signed bytes, which one instruction finds. */
+    bytes |= (__typeof__(bytes))((signed_block)(bytes + (INT8_MAX - 'Z')) > INT8_MAX - ('Z' - 'A' + 1)) & 0x20;
+    memcpy(to, &bytes, FOLD_BLOCK);
+}
+
+/* May read and write up to `most` bytes. Most names take two blocks, whatever their size, and so no branch is missed.
+ */
+static inline void records_fold(uint8_t *to, const uint8_t *from, size_t size, size_t most)
+{
+    size_t last = MIN_OF(MAX_OF(size, 2 * (size_t)FOLD_BLOCK), most);
+
+    if (last < FOLD_BLOCK) {
+        for (size_t i = 0; i < size; i++)
+            to[i] = from[i] >= 'A' && from[i] <= 'Z' ? from[i] | 0x20 : from[i];
+        return;
+    }
+    last -= FOLD_BLOCK;
+    records_fold_block(to, from);
+    for (size_t at = FOLD_BLOCK; at < last; at += FOLD_BLOCK)
+        records_fold_block(to + at, from + at);
+    records_fold_block(to + last, from + last);
+}
+
 /* The size of the labels before a zero or a pointer, or SIZE_MAX if neither comes whole. */
 static inline size_t records_run_size(const uint8_t *at, size_t left)
 {
-    size_t size = 0;
-
-    while (size < left && at[size] - 1U < NAME_MAX_LABEL)
-        size += at[size] + (size_t)1;
-    if (size >= left || size > NAME_MAX_SIZE || (at[size] && (at[size] < DNS_POINTER || size + 1 == left)))
-        return SIZE_MAX;
-    return size;
+    for (size_t size = 0, most = MIN_OF(left, NAME_MAX_SIZE + (size_t)1); size < most; size += at[size] + (size_t)1) {
+        if (!at[size])
+            return size;
+        if (at[size] > NAME_MAX_LABEL)
+            return at[size] >= DNS_POINTER && size + 1 < left ? size : SIZE_MAX;
+    }
+    return SIZE_MAX;
 }
 
 /* Where a pointer leads, or NULL. It must lead back from the run that it ends, so that no loop is possible. */
@@ -80,52 +106,40 @@ static inline struct name records_name(const struct records *records, struct cur
     return name_of(out);
 }
 
-static inline void records_skip_name(struct records *records)
+/* The bytes that the name at `in` takes, or 0 if it is malformed. */
+static inline size_t records_name_size(const uint8_t *wire, const struct cursor *in)
 {
-    const uint8_t *run = records->in.at;
-    size_t size = records_run_size(run, cursor_left(&records->in));
+    const uint8_t *run = in->at;
+    size_t left = cursor_left(in);
 
-    if (size == SIZE_MAX || (run[size] && !records_follow(records->message.at, run, run + size)))
-        cursor_fail(&records->in);
-    else
-        records->in.at += size + (run[size] ? 2 : 1);
+    if (left >= 2 && *run >= DNS_POINTER) /* most are only a pointer */
+        return records_follow(wire, run, run) ? 2 : 0;
+
+    size_t size = records_run_size(run, left);
+    if (size == SIZE_MAX)
+        return 0;
+    return !run[size] ? size + 1 : records_follow(wire, run, run + size) ? size + 2 : 0;
 }
 
-static inline void records_skip_questions(struct records *records, unsigned count)
+/* Reads all of the record at `in` but its section, and steps over it. False, with `in` as it was, if it is malformed.
+ */
+__attribute__((always_inline)) static inline bool records_read(const uint8_t *wire, struct cursor *in,
+                                                               struct record *out)
 {
-    for (; count && !records->in.failed; count--) {
-        records_skip_name(records);
-        cursor_take(&records->in, 4);
-    }
-}
+    size_t owner = records_name_size(wire, in), left = cursor_left(in);
 
-/* False after the last record, and at the first fault. */
-static inline bool records_next(struct records *records, struct record *out)
-{
-    uint32_t number = records->read;
-
-    if (number == records->ends[SECTION_ADDITIONAL])
-        return false;
-    records->read++;
-    out->section =
-        (enum section)((number >= records->ends[SECTION_ANSWER]) + (number >= records->ends[SECTION_AUTHORITY]));
-
-    const uint8_t *owner = records->in.at;
-    records_skip_name(records);
-
-    const uint8_t *bytes = cursor_take(&records->in, 10);
-    if (!bytes)
+    if (!owner || left < owner + 10)
         return false;
 
-    struct cursor fixed = cursor_over(bytes, 10);
-    out->owner = cursor_over(owner, (size_t)(bytes - owner));
-    out->type = cursor_u16(&fixed);
-    out->class = cursor_u16(&fixed);
-    out->ttl = cursor_u32(&fixed);
-
-    size_t size = cursor_u16(&fixed);
-    if (!cursor_take(&records->in, size))
+    const uint8_t *fixed = in->at + owner;
+    size_t size = u16_at(fixed + 8);
+    if (left < owner + 10 + size)
         return false;
-    out->rdata = cursor_over(fixed.end, size);
+    out->owner = cursor_over(in->at, owner);
+    out->type = u16_at(fixed);
+    out->class = u16_at(fixed + 2);
+    out->ttl = u32_at(fixed + 4);
+    out->rdata = cursor_over(fixed + 10, size);
+    in->at = out->rdata.end;
     return true;
 }

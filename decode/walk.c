@@ -3,6 +3,7 @@
 
 #include <netinet/in.h>
 
+#include "base/memory.h"
 #include "capture/link.h"
 
 enum layer {
@@ -33,7 +34,7 @@ enum { ETHERTYPE_ERSPAN = 0x88be, ETHERTYPE_ERSPAN_III = 0x22eb };
 
 static inline void note_path(struct walk *walk, uint64_t value)
 {
-    walk->path = (walk->path + value + 1) * UINT64_C(0x9e3779b97f4a7c15);
+    walk->path = (walk->path + value + 1) * 0x61c88647;
 }
 
 static int skip(struct walk *walk, enum verdict verdict)
@@ -122,12 +123,18 @@ static inline int after_protocol(struct walk *walk)
 /* Any link header of a fixed size that holds an EtherType. */
 static inline int read_framing(struct walk *walk, size_t size, size_t type_offset)
 {
-    const uint8_t *header = cursor_take(&walk->in, size);
+    const uint8_t *header = walk->in.at;
 
-    if (!header)
+    if (cursor_left(&walk->in) < size)
         return skip_short(walk, SKIP_MALFORMED_LINK);
+    walk->in.at += size;
+
     /* Twelve bytes hold both Ethernet addresses, or Linux's interface and direction. */
-    note_path(walk, size < 14 ? u32_at(header) : u32_at(header) + 3 * u32_at(header + 4) + 5 * u32_at(header + 8));
+    uint64_t first = 0, second = 0;
+    memcpy(&first, header, MIN_OF(size, sizeof first));
+    if (size >= 12)
+        memcpy(&second, header + 4, sizeof second);
+    note_path(walk, first + 3 * second);
     return after_ethertype(walk, u16_at(header + type_offset));
 }
 
@@ -171,7 +178,7 @@ static int read_ip(struct walk *walk)
     return version == 4 ? LAYER_IPV4 : version == 6 ? LAYER_IPV6 : skip(walk, SKIP_NOT_DNS);
 }
 
-static int found_fragment(struct walk *walk)
+__attribute__((noinline)) static int found_fragment(struct walk *walk)
 {
     struct walk trial = *walk;
 
@@ -183,18 +190,19 @@ static int found_fragment(struct walk *walk)
 
 static inline int read_ipv4(struct walk *walk)
 {
-    const uint8_t *header = cursor_take(&walk->in, 20);
+    const uint8_t *header = walk->in.at;
 
-    if (!header)
+    if (cursor_left(&walk->in) < 20)
         return skip_short(walk, SKIP_MALFORMED_IP);
+    if (header[0] < 0x45 || header[0] > 0x4f) /* the version, and the size of the header in words */
+        return skip(walk, SKIP_MALFORMED_IP);
 
     size_t size = (header[0] & 0x0fU) * 4, total = u16_at(header + 2);
-    if (header[0] >> 4 != 4 || size < 20)
-        return skip(walk, SKIP_MALFORMED_IP);
-    if (!cursor_take(&walk->in, size - 20))
+    if (cursor_left(&walk->in) < size)
         return skip_short(walk, SKIP_MALFORMED_IP);
+    walk->in.at += size;
     /* A sender that leaves segmentation to its network card states no length. */
-    if (total && (total < size || !limit(walk, total - size)))
+    if (total < size ? total : !limit(walk, total - size))
         return skip(walk, SKIP_MALFORMED_IP);
 
     note_path(walk, header[8]);
@@ -250,21 +258,21 @@ static int read_ipv6_fragment(struct walk *walk)
     return walk->fragment_offset || walk->more_fragments ? found_fragment(walk) : after_protocol(walk);
 }
 
-/* Reads the ports, and tells whether either is for DNS. */
+/* Reads the ports, of which there are four bytes, and tells whether either is for DNS. */
 static inline bool read_ports(struct walk *walk)
 {
-    const uint16_t *ports = walk->options->ports;
-    uint16_t source = cursor_u16(&walk->in), destination = cursor_u16(&walk->in);
+    const uint16_t *port = walk->options->ports, *end = port + DECODER_MAX_PORTS;
+    uint16_t source = walk->source_port = u16_at(walk->in.at);
+    uint16_t destination = walk->destination_port = u16_at(walk->in.at + 2);
 
-    walk->source_port = source;
-    walk->destination_port = destination;
-    for (size_t i = 0; i < DECODER_MAX_PORTS && ports[i]; i++)
-        if ((source == ports[i]) | (destination == ports[i]))
-            return true;
-    return false;
+    walk->in.at += 4;
+    while (source != *port && destination != *port)
+        if (++port == end || !*port)
+            return false;
+    return true;
 }
 
-static int after_udp_port(struct walk *walk)
+__attribute__((noinline)) static int after_udp_port(struct walk *walk)
 {
     switch (walk->destination_port) {
     case PORT_VXLAN:
@@ -288,10 +296,12 @@ static inline int read_udp(struct walk *walk)
     if (next == WALK_SKIPPED)
         return next;
 
-    const uint8_t *rest = cursor_take(&walk->in, 4);
-    if (!rest)
+    if (cursor_left(&walk->in) < 4)
         return skip_short(walk, SKIP_MALFORMED_UDP);
-    if (u16_at(rest) < 8 || !limit(walk, u16_at(rest) - 8U))
+
+    size_t size = u16_at(walk->in.at);
+    walk->in.at += 4;
+    if (size < 8 || !limit(walk, size - 8))
         return skip(walk, SKIP_MALFORMED_UDP);
     return next == WALK_UDP && walk->missing ? skip(walk, SKIP_SNAP_LENGTH) : next;
 }
@@ -436,11 +446,10 @@ __attribute__((noinline)) static int read_layer(struct walk *walk, enum layer la
     return skip(walk, SKIP_NOT_DNS);
 }
 
-static int read_link(struct walk *walk, uint32_t link)
+/* Any but Ethernet. */
+__attribute__((noinline)) static int read_link(struct walk *walk, uint32_t link)
 {
     switch (link) {
-    case LINK_ETHERNET:
-        return read_framing(walk, 14, 12);
     case LINK_SLL:
         return read_framing(walk, 16, 14);
     case LINK_SLL2:
@@ -466,7 +475,7 @@ static int read_link(struct walk *walk, uint32_t link)
     }
 }
 
-static enum walk_end descend(struct walk *walk, int layer)
+__attribute__((noinline)) static enum walk_end descend(struct walk *walk, int layer)
 {
     while (layer >= LAYER_ETHERNET)
         layer = ++walk->headers > WALK_MAX_HEADERS ? skip(walk, SKIP_TOO_DEEP) : read_layer(walk, (enum layer)layer);
@@ -482,13 +491,15 @@ __attribute__((flatten)) enum walk_end walk_packet(struct walk *restrict walk, c
     walk->tunnels = walk->headers = 0;
     walk->path = 0;
 
-    /* Most packets are UDP in IPv4, and are spared the dispatch. */
-    int layer = read_link(walk, packet->link);
+    /* Most packets are UDP in IP, and are spared the dispatch. */
+    int layer = packet->link == LINK_ETHERNET ? read_framing(walk, 14, 12) : read_link(walk, packet->link);
     if (layer == LAYER_IPV4)
         layer = read_ipv4(walk);
+    else if (layer == LAYER_IPV6)
+        layer = read_ipv6(walk);
     if (layer == LAYER_UDP)
         layer = read_udp(walk);
-    return descend(walk, layer);
+    return layer == WALK_UDP ? WALK_UDP : descend(walk, layer);
 }
 
 enum walk_end walk_datagram(struct walk *walk, struct cursor payload)

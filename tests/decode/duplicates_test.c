@@ -42,6 +42,26 @@ Test(duplicates, without_an_id_another_path_shows_a_copy)
            {.time = 400, .v6 = 1}, {.time = 700, .v6 = 1, .hops = 1});
 }
 
+Test(duplicates, any_byte_tells_two_messages_apart)
+{
+    struct bytes query = craft_message(7, 0, "q", TYPE_A);
+    size_t bare = query.size, sent = 0;
+    struct rig rig;
+
+    rig_begin(&rig);
+    memset(query.at + bare, 0, 150);
+    for (query.size = bare + 1; query.size < bare + 150; query.size++) {
+        for (size_t i = bare; i < query.size; i++, sent++) {
+            query.at[i] = 1;
+            send_udp(&rig, (struct hop){.ip_id = 1}, &query);
+            send_udp(&rig, (struct hop){.ip_id = 1}, &query);
+            query.at[i] = 0;
+        }
+    }
+    rig_end(&rig);
+    cr_assert_eq(rig.duplicates, sent);
+}
+
 Test(duplicates, none_is_missed_within_the_memory)
 {
     enum { MESSAGES = 70000, LAG = DUPLICATES_MEMORY - 1 };
