@@ -95,6 +95,16 @@ struct chain_fact *facts_add_chain(struct facts *facts, const struct chain_fact 
     return chain_fact_merge(FIND_ROW(facts, &facts->chains, row, shape), row, &facts->arena);
 }
 
+struct chain_fact *facts_find_chain(struct facts *facts, struct chain_key key)
+{
+    return find_row(facts, &facts->chains, &key, sizeof key, sizeof *facts->chains.at);
+}
+
+void facts_prefetch_chain(const struct facts *facts, struct chain_key key)
+{
+    index_prefetch(&facts->chains.index, hash_bytes(facts->key, &key, sizeof key));
+}
+
 struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_fact *row)
 {
     return chain_fact_merge(FIND_ROW(facts, &facts->precedents, row, shape), row, &facts->arena);

@@ -153,7 +153,7 @@ static inline void seen_merge(struct seen *into, const struct seen *from)
 static inline void chain_fact_see(struct chain_fact *row, const struct seen *lookups, const struct address *answer)
 {
     if (lookups->last > row->lookups.last ||
-        (lookups->last == row->lookups.last && memcmp(answer, &row->answer, sizeof *answer) > 0))
+        (lookups->last == row->lookups.last && address_is_less(&row->answer, answer)))
         row->answer = *answer;
     seen_merge(&row->lookups, lookups);
 }
@@ -190,6 +190,16 @@ struct client_fact *facts_add_client(struct facts *facts, const struct client_fa
 struct profile_fact *facts_add_profile(struct facts *facts, const struct profile_fact *row);
 struct upstream_fact *facts_add_upstream(struct facts *facts, const struct upstream_fact *row);
 struct counter_fact *facts_add_counter(struct facts *facts, const struct counter_fact *row);
+
+/* The start of a struct chain_fact. */
+struct chain_key {
+    int64_t bucket;
+    uint32_t name, shape;
+};
+
+/* The row with this key, made with nothing counted if there is none; and a way to send for what that will read. */
+struct chain_fact *facts_find_chain(struct facts *facts, struct chain_key key);
+void facts_prefetch_chain(const struct facts *facts, struct chain_key key);
 
 /* For loaders: adds `row`, whose bucket is 0, and keeps a tick of it while there is room for ticks. */
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row);

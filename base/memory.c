@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -8,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, LARGEST_IN_HEAP = 32 << 20 };
 
 void memory_exhausted(void)
 {
@@ -51,6 +52,19 @@ void *memory_aligned(size_t size)
     if (posix_memalign(&block, size < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE, size))
         memory_exhausted();
     return advise(block, size);
+}
+
+void memory_keep_heap(size_t size)
+{
+    char *start = sbrk(0);
+
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
+    mallopt(M_TOP_PAD, (int)size);
+
+    void *volatile block = malloc(HUGE_PAGE); /* so that the heap grows now */
+    advise(start, (size_t)((char *)sbrk(0) - start));
+    free(block);
 }
 
 char *memory_strdup(const char *text)

@@ -21,6 +21,12 @@ void *memory_aligned(size_t size) __attribute__((returns_nonnull, malloc));
 char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
 char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
 
+/*
+ * For a process that will soon end: keeps the first `size` bytes of its heap, in huge pages, so that what one stage
+ * frees serves the next. calloc() must then clear what it gives, so first make the tables that may stay untouched.
+ */
+void memory_keep_heap(size_t size);
+
 /* Asks for memory that will soon be read. The address need not be valid. */
 static inline void memory_prefetch_line(const void *address)
 {

@@ -155,7 +155,7 @@ void pipeline_stop(struct pipeline *pipeline)
     feed_stop(pipeline->feed);
 }
 
-bool pipeline_is_full(const struct pipeline *pipeline)
+bool pipeline_is_full(struct pipeline *pipeline)
 {
     return analyzer_is_full(pipeline->analyzer);
 }

@@ -22,6 +22,7 @@ static struct episode *take_block(struct episode_pool *pool, size_t size)
     if (block) {
         *list = block->next_free;
         pool->bytes_free -= size;
+        memory_prefetch_to_write(*list, EPISODE_SMALLEST);
     } else {
         block = memory_aligned(size);
     }
@@ -113,7 +114,8 @@ static inline bool has_name(const struct episode *episode, const struct exchange
 {
     const uint8_t *own = episode_name(episode, exchange).wire;
 
-    return exchange->name_size == event->name_size && !memcmp(own, event->name, NAME_BLOCK) &&
+    return exchange->name_size == event->name_size &&
+           name_equal((struct name){own, NAME_BLOCK}, (struct name){event->name, NAME_BLOCK}) &&
            (event->name_size <= NAME_BLOCK || !memcmp(own, event->name, event->name_size));
 }
 
@@ -121,7 +123,7 @@ static inline bool has_name(const struct episode *episode, const struct exchange
 struct exchange *episode_find(struct episode *episode, const struct event *event, const struct exchange **twin)
 {
     struct exchange *other_port = NULL;
-    bool response = event->flags & EVENT_RESPONSE;
+    bool response = !(event->flags & EVENT_QUERY);
     uint16_t name_at = 0;
 
     *twin = NULL;

@@ -80,8 +80,8 @@ static inline void exchange_record_query(struct exchange *exchange, const struct
 static inline void exchange_record_response(struct exchange *exchange, const struct event *event)
 {
     exchange->port = event->port;
-    exchange->answered = event->time;
-    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~EVENT_EDNS));
+    exchange->answered = event_answered(event);
+    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~(EVENT_QUERY | EVENT_EDNS)));
     /* Of the answers from several servers, a client takes one that it can use. */
     if (event->result >= RESULT_SERVFAIL && event->result > exchange->result)
         return;

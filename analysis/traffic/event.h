@@ -1,4 +1,4 @@
-/* A client's query or its response, reduced to what a tracker reads. It fills two cache lines. */
+/* A client's query, its response or both, reduced to what a tracker reads. It fills two cache lines. */
 #pragma once
 
 #include "analysis/shape.h"
@@ -9,13 +9,14 @@ enum { NAME_BLOCK = 32 };
 enum event_flag {
     EVENT_RESPONSE = 1 << 0,
     EVENT_TRUNCATED = 1 << 1,
+    EVENT_QUERY = 1 << 2,
     EVENT_LARGE = 1 << 6, /* its answer has more addresses than getaddrinfo() first makes room for */
-    EVENT_EDNS = 1 << 7,
+    EVENT_EDNS = 1 << 7,  /* its first message used it */
 };
 
 struct event {
-    _Alignas(64) int64_t time;
-    uint64_t key; /* a keyed digest of the client and the name's first label */
+    _Alignas(64) int64_t time; /* of its first message */
+    uint64_t key;              /* a keyed digest of the client and the name's first label */
     const uint8_t *name;
     uint32_t client_hash;
     uint32_t alias; /* as in struct message */
@@ -23,6 +24,7 @@ struct event {
     uint8_t name_size;
     uint8_t flags;
     uint8_t result, marks, zone_labels, wildcard_labels; /* of a response, as in struct step */
+    uint32_t delay;                                      /* from then to the response */
     struct address client, server, answer;
     _Alignas(NAME_BLOCK) uint8_t short_name[NAME_BLOCK];
 };
@@ -37,15 +39,20 @@ static inline size_t padded_size(size_t name_size)
     return (name_size + NAME_BLOCK - 1) / NAME_BLOCK * NAME_BLOCK;
 }
 
-enum { MOST_EVENTS = 4096, PAGE_EVENTS = 32 };
+static inline int64_t event_answered(const struct event *event)
+{
+    return event->time + event->delay;
+}
 
-/* Events in order of arrival. */
-struct events {
+enum { MOST_EVENTS = 4096 };
+
+/*
+ * The events of one shard, by their numbers in a pool, in order of arrival. One whose response has an alias comes a
+ * second time, with ALIAS_TURN added, where that response did.
+ */
+struct turns {
     size_t count;
-    struct event *pages[MOST_EVENTS / PAGE_EVENTS];
+    uint16_t at[MOST_EVENTS];
 };
 
-static inline struct event *events_at(const struct events *events, size_t i)
-{
-    return &events->pages[i / PAGE_EVENTS][i % PAGE_EVENTS];
-}
+enum { ALIAS_TURN = MOST_EVENTS };

@@ -63,9 +63,9 @@ void member_note_alias(struct member *member, const struct event *response)
 {
     size_t slot = member->next_alias++ % MEMBER_ALIASES;
 
-    if (response->time - member->alias_time > FOLLOW_UP_TIME)
+    if (event_answered(response) - member->alias_time > FOLLOW_UP_TIME)
         memset(member->aliases, 0, sizeof member->aliases);
-    member->alias_time = response->time;
+    member->alias_time = event_answered(response);
     member->aliases[slot].tag = response->alias;
     member->aliases[slot].settled_type = response->result == RESULT_DATA ? response->type : 0;
 }

@@ -10,24 +10,24 @@
 #define FIRST_ANSWER_TIME (5 * SECOND)
 #define PLACE_TIME (10 * MINUTE)
 
-static size_t place_of(const struct address *address)
+static size_t place_of(uint32_t mix)
 {
-    return address_mix(address) % SIDES_SERVERS;
+    return (size_t)((uint64_t)mix * SIDES_SERVERS >> 32);
 }
 
 static bool is_recursive(const struct sides *sides, const struct address *address)
 {
-    const struct known_server *server = &sides->servers[place_of(address)];
+    const struct known_server *server = &sides->servers[place_of(address_mix(address))];
 
     return server->recursive && address_equal(&server->address, address);
 }
 
-static bool is_resolving(const struct sides *sides, const struct address *address, int64_t now)
+static bool is_resolving(const struct sides *sides, const struct ends *ends, int64_t now)
 {
-    size_t place = place_of(address);
+    size_t place = place_of(ends->client_mix);
     const struct known_server *server = &sides->servers[place];
 
-    return sides->occupied[place / 64] >> place % 64 & 1 && address_equal(&server->address, address) &&
+    return sides->occupied[place / 64] >> place % 64 & 1 && address_equal(&server->address, ends->client) &&
            (server->recursive || now - server->last < FIRST_ANSWER_TIME);
 }
 
@@ -42,7 +42,7 @@ static bool is_named(const struct sides *sides, const struct address *address)
 static void note_server(struct sides *sides, const struct message *message, const struct address *address)
 {
     const unsigned offer = FLAG_RESPONSE | FLAG_RECURSION_AVAILABLE;
-    size_t place = place_of(address);
+    size_t place = place_of(address_mix(address));
     struct known_server *server = &sides->servers[place];
 
     if (!address_equal(&server->address, address)) {
@@ -58,7 +58,7 @@ static void note_server(struct sides *sides, const struct message *message, cons
 /* A probe's response need not carry the mark, so its query is remembered. */
 static bool is_probe(struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    uint32_t tag = address_mix(ends->client) ^ (uint32_t)ends->client_port << 16 ^ message->id;
+    uint32_t tag = ends_tag(ends, message);
     uint32_t *slot = &sides->probes[tag % SIDES_PROBES];
 
     if (message->marks & MESSAGE_PROBE) {
@@ -79,7 +79,7 @@ static bool is_upstream(const struct sides *sides, const struct message *message
         return !wants_recursion;
     if (sides->resolvers->count)
         return is_named(sides, ends->client) || (!wants_recursion && !is_named(sides, ends->server));
-    return is_resolving(sides, ends->client, message->time) || (!wants_recursion && !is_recursive(sides, ends->server));
+    return is_resolving(sides, ends, message->time) || (!wants_recursion && !is_recursive(sides, ends->server));
 }
 
 enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends)

@@ -26,28 +26,35 @@ struct sides {
     uint32_t probes[SIDES_PROBES];
 };
 
+/* A quick fixed hash, for caches and shards. Not for tables in which a collision costs time. */
+static inline uint32_t address_mix(const struct address *address)
+{
+    uint64_t sum = address_half(address, 0) + be64toh(address_half(address, 1));
+
+    return (uint32_t)(sum * UINT64_C(0x9e3779b97f4a7c15) >> 32);
+}
+
 /* The address that asked, and the one that was asked. */
 struct ends {
     const struct address *client, *server;
+    uint32_t client_mix;
     uint16_t client_port;
 };
 
 static inline struct ends ends_of(const struct message *message)
 {
-    if (message->flags & FLAG_RESPONSE)
-        return (struct ends){&message->destination, &message->source, message->destination_port};
-    return (struct ends){&message->source, &message->destination, message->source_port};
+    bool response = message->flags & FLAG_RESPONSE;
+    const struct address *client = response ? &message->destination : &message->source;
+
+    return (struct ends){client, response ? &message->source : &message->destination, address_mix(client),
+                         response ? message->destination_port : message->source_port};
+}
+
+/* The same for a query and its response. */
+static inline uint32_t ends_tag(const struct ends *ends, const struct message *message)
+{
+    return ends->client_mix ^ ends->client_port * 0x10001U ^ message->id;
 }
 
 /* Give it every message, in order. */
 enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends);
-
-/* A quick fixed hash, for caches and shards. Not for tables in which a collision costs time. */
-static inline uint32_t address_mix(const struct address *address)
-{
-    uint64_t half[2];
-
-    memcpy(half, address, sizeof half);
-    half[1] ^= half[0] * UINT64_C(0xbf58476d1ce4e5b9);
-    return (uint32_t)((half[1] ^ half[1] >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> 32);
-}

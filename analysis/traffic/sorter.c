@@ -3,10 +3,14 @@
 #include <stdatomic.h>
 
 #include "analysis/traffic/sides.h"
+#include "base/clock.h"
 #include "base/index.h"
 #include "base/random.h"
 
-enum { LARGE_ANSWER = 24, HALF_BLOCK = NAME_BLOCK / 2 };
+enum { LARGE_ANSWER = 24, HALF_BLOCK = NAME_BLOCK / 2, WAITING_PLACES = 4096 };
+
+/* A later response gets an event of its own, so that it can move its tracker's clock. */
+#define LONGEST_DELAY (100 * MILLISECOND)
 
 typedef uint8_t half_block __attribute__((vector_size(HALF_BLOCK)));
 
@@ -15,6 +19,7 @@ struct sorter {
     bool keep_responses;
     _Atomic(struct resolvers *) new_resolvers;
     struct sides sides;
+    uint16_t waiting[WAITING_PLACES]; /* a cache, by ends_tag(): the event of a query, plus one */
 };
 
 void tray_empty(struct tray *tray)
@@ -24,7 +29,7 @@ void tray_empty(struct tray *tray)
         tray->shards[i].count = 0;
     tray->asides = NULL;
     tray->last_aside = &tray->asides;
-    tray->pages_used = tray->bytes_used = 0;
+    tray->events_used = tray->bytes_used = 0;
 }
 
 struct sorter *sorter_create(const struct site *site, bool keep_responses)
@@ -56,10 +61,7 @@ void sorter_set_site(struct sorter *sorter, const struct site *site)
 
 static uint64_t hash_client(const struct sorter *sorter, const struct address *client)
 {
-    uint64_t half[2];
-
-    memcpy(half, client, sizeof half);
-    return hash_pair(half[0] ^ sorter->keys[0], half[1] ^ sorter->keys[1]);
+    return hash_pair(address_half(client, 0) ^ sorter->keys[0], address_half(client, 1) ^ sorter->keys[1]);
 }
 
 uint32_t sorter_client_hash(const struct sorter *sorter, const struct address *client)
@@ -67,37 +69,44 @@ uint32_t sorter_client_hash(const struct sorter *sorter, const struct address *c
     return (uint32_t)hash_client(sorter, client);
 }
 
+static size_t shard_of(uint32_t client_mix)
+{
+    return (size_t)((uint64_t)client_mix * SHARDS >> 32);
+}
+
 size_t sorter_shard_of(const struct address *client)
 {
-    return (size_t)((uint64_t)address_mix(client) * SHARDS >> 32);
+    return shard_of(address_mix(client));
 }
 
-/* The half block at offset `at` of a name buffer, with zeros from offset `end` on. */
-static half_block load_until(const uint8_t *name, size_t at, size_t end)
+/* Half of the block at `block`, with zeros from its byte `end` on. `end` is at most NAME_BLOCK. */
+static half_block load_until(const uint8_t *block, size_t half, size_t end)
 {
-    static const half_block offsets = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    half_block bytes;
+    static const uint8_t masks[2 * NAME_BLOCK] = {[0 ... NAME_BLOCK - 1] = 0xff};
+    half_block bytes, mask;
 
-    memcpy(&bytes, name + at, sizeof bytes);
-    return bytes & (half_block)(offsets + (uint8_t)at < (uint8_t)end);
+    memcpy(&bytes, block + half * HALF_BLOCK, sizeof bytes);
+    memcpy(&mask, masks + half * HALF_BLOCK + NAME_BLOCK - end, sizeof mask);
+    return bytes & mask;
 }
 
-static void pad_block(uint8_t *to, struct name name, size_t at)
+static void pad_block(uint8_t *to, const uint8_t *from, size_t size)
 {
-    half_block first = load_until(name.wire, at, name.size), second = load_until(name.wire, at + HALF_BLOCK, name.size);
+    half_block first = load_until(from, 0, size), second = load_until(from, 1, size);
 
-    memcpy(to + at, &first, sizeof first);
-    memcpy(to + at + HALF_BLOCK, &second, sizeof second);
+    memcpy(to, &first, sizeof first);
+    memcpy(to + HALF_BLOCK, &second, sizeof second);
 }
 
 static uint64_t hash_label(const struct sorter *sorter, uint64_t client_hash, struct name name)
 {
-    struct name label = name_first_label(name);
-    half_block bytes = load_until(name.wire, 0, label.size);
+    size_t size = name.wire[0] + (size_t)1;
     uint64_t half[2];
 
-    if (label.size > sizeof bytes)
-        return XXH3_64bits_withSeed(label.wire, label.size, client_hash);
+    if (size > HALF_BLOCK)
+        return XXH3_64bits_withSeed(name.wire, size, client_hash);
+
+    half_block bytes = load_until(name.wire, 0, size);
     memcpy(half, &bytes, sizeof half);
     return hash_pair(half[0] ^ sorter->keys[2], half[1] ^ sorter->keys[3]) + client_hash;
 }
@@ -110,18 +119,11 @@ static void *take_bytes(struct tray *tray, size_t size)
     return bytes;
 }
 
-static struct event *take_event(struct tray *tray, struct events *events)
+static void add_turn(struct tray *tray, const struct ends *ends, size_t turn)
 {
-    if (events->count % PAGE_EVENTS == 0) {
-        struct event *page = events->pages[events->count / PAGE_EVENTS] = &tray->pool[tray->pages_used++ * PAGE_EVENTS];
+    struct turns *turns = &tray->shards[shard_of(ends->client_mix)];
 
-        memory_prefetch_to_write(page, sizeof *page);
-    }
-
-    struct event *event = events_at(events, events->count++);
-    /* Another thread read these lines last, and they are slow to come back. */
-    memory_prefetch_to_write(event + 1, sizeof *event);
-    return event;
+    turns->at[turns->count++] = (uint16_t)turn;
 }
 
 static enum result result_of(const struct message *message)
@@ -158,6 +160,7 @@ static void describe_response(struct event *event, const struct message *message
 {
     event->flags |= (uint8_t)(EVENT_RESPONSE | (message->flags & FLAG_TRUNCATED ? EVENT_TRUNCATED : 0) |
                               (message->ancount >= LARGE_ANSWER ? EVENT_LARGE : 0));
+    event->delay = (uint32_t)(message->time - event->time);
     event->alias = message->alias;
     event->result = (uint8_t)result_of(message);
     event->marks = marks_of(message);
@@ -166,22 +169,33 @@ static void describe_response(struct event *event, const struct message *message
     event->answer = message->answer;
 }
 
+static const uint8_t *copy_name(struct tray *tray, struct event *event, struct name name)
+{
+    if (name.size <= NAME_BLOCK) {
+        pad_block(event->short_name, name.wire, name.size);
+        return event->short_name;
+    }
+
+    uint8_t *copy = take_bytes(tray, padded_size(name.size));
+    for (size_t at = 0; at < name.size; at += NAME_BLOCK)
+        pad_block(copy + at, name.wire + at, MIN_OF(name.size - at, NAME_BLOCK));
+    return copy;
+}
+
 static struct event *add_event(const struct sorter *sorter, struct tray *tray, const struct message *message,
                                const struct ends *ends)
 {
-    uint64_t client_hash = hash_client(sorter, ends->client), key = hash_label(sorter, client_hash, message->qname);
-    struct name qname = message->qname;
-    struct event *event = take_event(tray, &tray->shards[sorter_shard_of(ends->client)]);
-    uint8_t *name = qname.size <= NAME_BLOCK ? event->short_name : take_bytes(tray, padded_size(qname.size));
+    uint64_t client_hash = hash_client(sorter, ends->client);
+    struct event *event = &tray->pool[tray->events_used];
 
-    pad_block(name, qname, 0);
-    for (size_t at = NAME_BLOCK; at < qname.size; at += NAME_BLOCK)
-        pad_block(name, qname, at);
-    event->name = name;
-    event->name_size = (uint8_t)qname.size;
-    event->time = message->time;
-    event->key = key;
+    /* Another thread read these lines last, and they are slow to come back. */
+    memory_prefetch_to_write((const void *)((uintptr_t)event + 8 * sizeof *event), sizeof *event);
+    add_turn(tray, ends, tray->events_used++);
+    event->key = hash_label(sorter, client_hash, message->qname);
     event->client_hash = (uint32_t)client_hash;
+    event->name = copy_name(tray, event, message->qname);
+    event->name_size = (uint8_t)message->qname.size;
+    event->time = message->time;
     event->id = message->id;
     event->port = ends->client_port;
     event->type = message->qtype;
@@ -189,6 +203,40 @@ static struct event *add_event(const struct sorter *sorter, struct tray *tray, c
     event->client = *ends->client;
     event->server = *ends->server;
     return event;
+}
+
+static uint16_t *waiting_place(struct sorter *sorter, const struct message *message, const struct ends *ends)
+{
+    return &sorter->waiting[ends_tag(ends, message) % WAITING_PLACES];
+}
+
+static void add_query(struct sorter *sorter, struct tray *tray, const struct message *message, const struct ends *ends)
+{
+    add_event(sorter, tray, message, ends)->flags |= EVENT_QUERY;
+    *waiting_place(sorter, message, ends) = (uint16_t)tray->events_used;
+}
+
+static bool awaits(const struct event *event, const struct message *response, const struct ends *ends)
+{
+    return (event->flags & (EVENT_QUERY | EVENT_RESPONSE)) == EVENT_QUERY && event->id == response->id &&
+           event->port == ends->client_port && event->type == response->qtype &&
+           (uint64_t)(response->time - event->time) <= LONGEST_DELAY && address_equal(&event->client, ends->client) &&
+           address_equal(&event->server, ends->server) && name_equal(event_name(event), response->qname);
+}
+
+/* Most responses come while their query is still in the tray, and then share its event. */
+static void add_response(struct sorter *sorter, struct tray *tray, const struct message *message,
+                         const struct ends *ends)
+{
+    uint16_t *place = waiting_place(sorter, message, ends);
+    size_t number = *place - (size_t)1;
+
+    *place = 0; /* so that no later response gets ahead of this one */
+    if (number >= tray->events_used || !awaits(&tray->pool[number], message, ends))
+        number = (size_t)(add_event(sorter, tray, message, ends) - tray->pool);
+    else if (message->alias)
+        add_turn(tray, ends, number + ALIAS_TURN);
+    describe_response(&tray->pool[number], message);
 }
 
 __attribute__((noinline)) static void set_aside(struct tray *tray, const struct message *message, bool upstream)
@@ -211,22 +259,24 @@ static bool asks_for_a_name(const struct message *message)
            (message->qtype < TYPE_TKEY || message->qtype > TYPE_AXFR);
 }
 
-static void sort_client(const struct sorter *sorter, struct tray *tray, const struct message *message,
+static void sort_client(struct sorter *sorter, struct tray *tray, const struct message *message,
                         const struct ends *ends)
 {
     struct message_counts *counts = &tray->counts;
-    struct event *event = asks_for_a_name(message) ? add_event(sorter, tray, message, ends) : NULL;
 
     if (!(message->flags & FLAG_RESPONSE)) {
         counts->client[0]++;
         counts->types[message->qtype < COUNTED_TYPES ? message->qtype : 0] += !!(message->marks & MESSAGE_QUESTION);
+        if (asks_for_a_name(message))
+            add_query(sorter, tray, message, ends);
         return;
     }
     counts->client[1]++;
     counts->rcodes[message->flags & FLAG_RCODE]++;
-    if (event)
-        describe_response(event, message);
-    if (event && sorter->keep_responses)
+    if (!asks_for_a_name(message))
+        return;
+    add_response(sorter, tray, message, ends);
+    if (sorter->keep_responses)
         set_aside(tray, message, false);
 }
 

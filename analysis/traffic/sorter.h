@@ -26,11 +26,11 @@ struct aside {
 
 /* Allocate it with memory_aligned(), and empty it before use. */
 struct tray {
-    struct event pool[MOST_EVENTS + SHARDS * PAGE_EVENTS];
+    struct event pool[MOST_EVENTS];
     struct message_counts counts;
-    struct events shards[SHARDS];
+    struct turns shards[SHARDS];
     struct aside *asides, **last_aside;
-    size_t pages_used, bytes_used;
+    size_t events_used, bytes_used;
     _Alignas(8) uint8_t bytes[TRAY_BYTES]; /* for asides and long names */
 };
 

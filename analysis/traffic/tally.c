@@ -25,7 +25,7 @@ struct tally {
     uint32_t client_hints[CLIENT_HINTS]; /* by sketch_hash(): where a client's row is likely to be */
     struct folder *folder;
     const struct pseudonym_key *key;
-    size_t budget;
+    size_t budget, bytes; /* at the last checkpoint */
     enum pressure pressure;
     int64_t hour;        /* that the folder is in */
     int64_t safe_time;   /* under which everything is counted at PRESSURE_CRITICAL */
@@ -150,30 +150,42 @@ struct pending {
     struct address client;
     uint64_t digest; /* of its bucket, name and shape */
     uint32_t client_hash, row;
+    uint32_t name, shape; /* their numbers, if it has no row */
+    bool folded;
 };
 
-/* The row of a lookup that has no shortcut yet. */
-static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, const struct pending *pending,
-                                   bool *folded)
+static struct chain_key key_of(const struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+{
+    return (struct chain_key){period_of(tally, lookup->time, BUCKET_SPAN), pending->name, pending->shape};
+}
+
+/* For a lookup that has no shortcut yet. */
+static void place_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
     const struct shape *shape = &lookup->shape;
     struct name_buffer room;
     struct name name = disguise_name(tally, lookup->name, &room);
-    struct chain_fact key = {.bucket = period_of(tally, lookup->time, BUCKET_SPAN)};
 
     /* A pseudonym may be longer than the address, and too long for a suffix. */
     for (size_t i = 0; tally->key && i < shape->count; i++)
         name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
-    key.name = place_name(tally, name, fold_kind_of(shape), is_precious(shape), folded);
-    key.shape = *folded
-                    ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, key.name)))
-                    : facts_shape_id(&tally->facts, shape);
+    pending->row = INDEX_NONE;
+    pending->name = place_name(tally, name, fold_kind_of(shape), is_precious(shape), &pending->folded);
+    pending->shape =
+        pending->folded
+            ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, pending->name)))
+            : facts_shape_id(&tally->facts, shape);
+    facts_prefetch_chain(&tally->facts, key_of(tally, lookup, pending));
+}
 
-    struct chain_fact *row = facts_add_chain(&tally->facts, &key);
+static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+{
+    struct chain_fact *row = facts_find_chain(&tally->facts, key_of(tally, lookup, pending));
     uint32_t number = (uint32_t)(row - tally->facts.chains.at);
+
     if (number == tally->proofs.count) {
         *VECTOR_ADD(&tally->proofs) = (uint32_t)(pending->digest >> 32);
-        if (!*folded)
+        if (!pending->folded)
             index_add(&tally->shortcuts, (uint32_t)pending->digest, number);
     }
     return row;
@@ -186,9 +198,10 @@ static struct client_fact *hinted_client(const struct tally *tally, const struct
     return hint < tally->facts.clients.count ? &tally->facts.clients.at[hint] : NULL;
 }
 
-static void count_client(struct tally *tally, const struct lookup *lookup, const struct pending *pending, bool folded)
+static void count_client(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
 {
-    if (tally->pressure == PRESSURE_CRITICAL || (folded && !folder_admit_client(tally->folder, &pending->client))) {
+    if (tally->pressure == PRESSURE_CRITICAL ||
+        (pending->folded && !folder_admit_client(tally->folder, &pending->client))) {
         tally->folded_clients++;
         return;
     }
@@ -209,10 +222,8 @@ static void count_client(struct tally *tally, const struct lookup *lookup, const
 static void count_lookup(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
 {
     const struct seen once = {1, lookup->time, lookup->time};
-    bool folded = false;
-    bool known = pending->row != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL &&
-                 tally->proofs.at[pending->row] == pending->digest >> 32;
-    struct chain_fact *row = known ? &tally->facts.chains.at[pending->row] : find_row(tally, lookup, pending, &folded);
+    struct chain_fact *row =
+        pending->row == INDEX_NONE ? find_row(tally, lookup, pending) : &tally->facts.chains.at[pending->row];
     struct address answer =
         tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer;
 
@@ -224,8 +235,8 @@ static void count_lookup(struct tally *tally, const struct lookup *lookup, const
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
         write_counters(tally);
     seen_merge(&tally->lookups, &once);
-    tally->folded_lookups += folded;
-    count_client(tally, lookup, pending, folded);
+    tally->folded_lookups += pending->folded;
+    count_client(tally, lookup, pending);
 }
 
 static uint64_t digest_of(const struct tally *tally, const struct lookup *lookup)
@@ -253,6 +264,7 @@ static uint64_t digest_of(const struct tally *tally, const struct lookup *lookup
 static void prepare(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
     pending->client = disguise(tally, &lookup->client);
+    pending->folded = false;
     pending->client_hash = sketch_hash(&pending->client);
     pending->digest = digest_of(tally, lookup);
     index_prefetch(&tally->shortcuts, (uint32_t)pending->digest);
@@ -274,6 +286,15 @@ static void prefetch_rows(const struct tally *tally, const struct lookup *lookup
     memory_prefetch_line(&tally->proofs.at[pending->row]);
 }
 
+static void confirm_row(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+{
+    if (pending->row != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL &&
+        tally->proofs.at[pending->row] == pending->digest >> 32)
+        sketch_prefetch(&tally->facts.chains.at[pending->row].clients, pending->client_hash);
+    else
+        place_lookup(tally, lookup, pending);
+}
+
 /* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
 {
@@ -284,9 +305,8 @@ void tally_lookups(struct tally *tally, const struct lookup *const *lookups, siz
 
         if (i < count)
             count_lookup(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
-        if ((i += STRIDE) < count && ring[i % COUNT_OF(ring)].row != INDEX_NONE)
-            sketch_prefetch(&tally->facts.chains.at[ring[i % COUNT_OF(ring)].row].clients,
-                            ring[i % COUNT_OF(ring)].client_hash);
+        if ((i += STRIDE) < count)
+            confirm_row(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
         if ((i += STRIDE) < count)
             prefetch_rows(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
         if ((i += STRIDE) < count)
@@ -352,6 +372,7 @@ void tally_checkpoint(struct tally *tally, int64_t now)
     size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->shortcuts);
 
     write_counters(tally);
+    tally->bytes = bytes;
     if (tally->pressure < PRESSURE_CRITICAL)
         tally->safe_time = now;
     tally->pressure = bytes >= tally->budget            ? PRESSURE_CRITICAL
@@ -367,6 +388,11 @@ bool tally_is_full(const struct tally *tally)
     return tally->pressure != PRESSURE_NONE;
 }
 
+bool tally_is_nearly_full(const struct tally *tally)
+{
+    return tally->bytes >= tally->budget / 2;
+}
+
 void tally_take(struct tally *tally, struct facts *out)
 {
     write_counters(tally);
@@ -376,4 +402,5 @@ void tally_take(struct tally *tally, struct facts *out)
     VECTOR_FREE(&tally->proofs);
     facts_text_id(&tally->facts, "");
     tally->pressure = PRESSURE_NONE;
+    tally->bytes = 0;
 }

@@ -211,7 +211,7 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
         episode_compact(&tracker->pool, &slot->episode);
 }
 
-static void grow_queue(struct tracker *tracker)
+__attribute__((noinline)) static void grow_queue(struct tracker *tracker)
 {
     uint32_t mask = 2 * tracker->mask + 1;
     struct slot *slots = memory_alloc(mask + (size_t)1, sizeof *slots);
@@ -257,7 +257,7 @@ static void prefetch_queue(const struct tracker *tracker)
 }
 
 /* Settles the episode at the head of the queue, and sends round again what is left of it. */
-static void settle_head(struct tracker *tracker, const struct deadlines *deadlines)
+__attribute__((noinline)) static void settle_head(struct tracker *tracker, const struct deadlines *deadlines)
 {
     struct slot slot = *slot_at(tracker, tracker->head);
 
@@ -315,7 +315,7 @@ static void note_eviction(struct tracker *tracker)
 }
 
 /* Empties at least part of a full episode: what has fallen quiet, or failing that its older half, or all of it. */
-static void relieve(struct tracker *tracker, struct slot *slot)
+__attribute__((noinline)) static void relieve(struct tracker *tracker, struct slot *slot)
 {
     const struct episode *episode = slot->episode;
     int64_t middle = episode->exchanges[episode->count / 2].start;
@@ -330,7 +330,7 @@ static void relieve(struct tracker *tracker, struct slot *slot)
         settle(tracker, slot, &everything);
 }
 
-static void keep_within_budget(struct tracker *tracker)
+__attribute__((noinline)) static void keep_within_budget(struct tracker *tracker)
 {
     struct episode_pool *pool = &tracker->pool;
 
@@ -402,22 +402,36 @@ static void add_event(struct tracker *tracker, const struct event *event)
     if (!exchange)
         exchange = begin_exchange(tracker, slot, event, twin);
     slot->round = tracker->round;
+    if (event->flags & EVENT_QUERY)
+        exchange_record_query(exchange, event);
+    else if (event->alias)
+        member_note_alias(member_of(tracker, slot), event);
     if (event->flags & EVENT_RESPONSE) {
         if (exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
-            count_latency(tracker, event->time - exchange->asked);
-        if (event->alias)
-            member_note_alias(member_of(tracker, slot), event);
+            count_latency(tracker, event_answered(event) - exchange->asked);
         exchange_record_response(exchange, event);
-    } else {
-        exchange_record_query(exchange, event);
     }
-    keep_within_budget(tracker);
+    if (tracker->pool.bytes_used + tracker->pool.bytes_free > tracker->limits.episode_bytes)
+        keep_within_budget(tracker);
+}
+
+static void add_alias(struct tracker *tracker, const struct event *event)
+{
+    const struct slot *slot = find_slot(tracker, event);
+
+    if (slot)
+        member_note_alias(member_of(tracker, slot), event);
 }
 
 /* The middle one of three times: a single wild time stamp does not move the clock. */
 static int64_t median(int64_t a, int64_t b, int64_t c)
 {
     return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
+}
+
+static const struct event *event_at(const struct event *pool, const uint16_t *turn)
+{
+    return &pool[*turn % MOST_EVENTS];
 }
 
 /* The slot at an event's first place in the index, or any. It is mostly the event's own, if that has one. */
@@ -427,39 +441,43 @@ static const struct slot *likely_slot(const struct tracker *tracker, const struc
 }
 
 /* Each step reads what the one before it sent for, STRIDE events earlier. */
-static void prefetch_events(const struct tracker *tracker, const struct events *events, size_t i)
+static void prefetch_events(const struct tracker *tracker, const struct event *pool, const uint16_t *turn)
 {
-    size_t last = events->count - 1;
-    const struct event *event = events_at(events, MIN_OF(i + 4 * STRIDE, last));
+    const struct event *event = event_at(pool, turn + 4 * STRIDE);
 
     memory_prefetch_line(event);
     memory_prefetch_line(event->short_name);
 
-    event = events_at(events, MIN_OF(i + 3 * STRIDE, last));
+    event = event_at(pool, turn + 3 * STRIDE);
     index_prefetch(&tracker->index, (uint32_t)event->key);
     index_prefetch(&tracker->roster.index, event->client_hash);
 
-    event = events_at(events, MIN_OF(i + 2 * STRIDE, last));
+    event = event_at(pool, turn + 2 * STRIDE);
     memory_prefetch_line(likely_slot(tracker, event));
     roster_prefetch(&tracker->roster, event->client_hash);
 
-    event = events_at(events, MIN_OF(i + STRIDE, last));
+    event = event_at(pool, turn + STRIDE);
     const struct slot *slot = likely_slot(tracker, event);
     if (((slot->key ^ event->key) | (slot->round == tracker->round)) == 0)
         prefetch_episode(slot);
 }
 
-void tracker_add(struct tracker *tracker, const struct events *events)
+void tracker_add(struct tracker *tracker, const struct event *pool, const struct turns *turns)
 {
-    const struct event *next = events_at(events, 0);
+    const uint16_t *last = turns->at + turns->count - 1;
 
     tracker->round++;
-    memory_prefetch(next, 4 * STRIDE * sizeof *next);
-    for (size_t i = 0; i < events->count; i++) {
-        const struct event *event = next;
+    for (size_t i = 0; i < MIN_OF(turns->count, 4 * STRIDE); i++)
+        memory_prefetch(event_at(pool, turns->at + i), sizeof *pool);
+    for (const uint16_t *turn = turns->at; turn <= last; turn++) {
+        const struct event *event = event_at(pool, turn), *next = event_at(pool, turn + (turn < last));
 
-        next = events_at(events, MIN_OF(i + 1, events->count - 1));
-        prefetch_events(tracker, events, i);
+        if (last - turn >= 4 * STRIDE)
+            prefetch_events(tracker, pool, turn);
+        if (*turn >= ALIAS_TURN) {
+            add_alias(tracker, event);
+            continue;
+        }
         advance(tracker, queue_length(tracker) ? median(tracker->now, event->time, next->time) : event->time);
         add_event(tracker, event);
     }

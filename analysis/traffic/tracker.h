@@ -25,7 +25,7 @@ void tracker_destroy(struct tracker *tracker);
 void tracker_seed(struct tracker *tracker, const struct address *client, uint32_t hash, const struct profile *profile,
                   int64_t last);
 
-void tracker_add(struct tracker *tracker, const struct events *events);
+void tracker_add(struct tracker *tracker, const struct event *pool, const struct turns *turns);
 /* Finishes the lookups that have timed out by `now`. */
 void tracker_advance(struct tracker *tracker, int64_t now);
 /* Finishes them all. */
