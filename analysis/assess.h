@@ -10,9 +10,16 @@ void assess(struct report *report, const struct facts *facts, const struct site 
 
 /* The same, for less: only the findings, totals and warnings, and with no comparison of what-ifs. */
 void assess_findings(struct report *report, const struct facts *facts, const struct site *site);
-/* Those, and the names. `names_done`, unless it is NULL, is called as soon as these will change no more. */
+
+struct naming {
+    bool for_verdict;            /* leave out the findings if a name leaks or got a wrong answer, which settles it */
+    void (*done)(void *context); /* unless NULL, called as soon as the names will change no more */
+    void *context;
+};
+
+/* Those, and the names. */
 void assess_names(struct report *report, const struct facts *facts, const struct site *site,
-                  void (*names_done)(void *context), void *context);
+                  const struct naming *naming);
 
 enum target_kind {
     TARGET_TLD,    /* is it delegated? */

@@ -17,7 +17,7 @@ enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
 
 struct feed {
     struct feed_options options;
-    struct batch *ring;
+    struct batch **ring;
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t room, ready;
@@ -46,7 +46,7 @@ static void empty_batch(struct batch *batch)
 
 static void begin_batch(struct feed *feed)
 {
-    struct batch *batch = feed->batch = &feed->ring[feed->filled % feed->options.batches];
+    struct batch *batch = feed->batch = feed->ring[feed->filled % feed->options.batches];
 
     empty_batch(batch);
     batch->first = batch->last = batch->observed = feed->calm_until = 0;
@@ -207,9 +207,10 @@ struct feed *feed_start(const struct feed_options *options)
     struct feed *feed = memory_alloc(1, sizeof *feed);
 
     feed->options = *options;
-    feed->ring = memory_aligned(options->batches * sizeof *feed->ring);
+    feed->ring = memory_alloc(options->batches, sizeof(struct batch *));
+    /* One by one, and so not on huge pages: most of a batch is seldom touched. */
     for (size_t i = 0; i < options->batches; i++)
-        memset(&feed->ring[i], 0, offsetof(struct batch, tray));
+        feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, tray));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
@@ -228,8 +229,10 @@ void feed_destroy(struct feed *feed)
     pthread_mutex_unlock(&feed->lock);
     pthread_join(feed->thread, NULL);
 
-    for (size_t i = 0; i < feed->options.batches; i++)
-        VECTOR_FREE(&feed->ring[i].counts);
+    for (size_t i = 0; i < feed->options.batches; i++) {
+        VECTOR_FREE(&feed->ring[i]->counts);
+        free(feed->ring[i]);
+    }
     free(feed->ring);
     decoder_destroy(feed->decoder);
     pthread_cond_destroy(&feed->room);
@@ -249,7 +252,7 @@ const struct batch *feed_next(struct feed *feed)
     while (feed->released == feed->filled)
         pthread_cond_wait(&feed->ready, &feed->lock);
     pthread_mutex_unlock(&feed->lock);
-    return &feed->ring[feed->released % feed->options.batches];
+    return feed->ring[feed->released % feed->options.batches];
 }
 
 void feed_stop(struct feed *feed)

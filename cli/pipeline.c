@@ -4,7 +4,7 @@
 #include "analysis/traffic/analyzer.h"
 #include "cli/feed.h"
 
-enum { DEFAULT_MEMORY = 512 << 20, LEAST_MEMORY = 64 << 20, FILE_BATCHES = 8, MOST_BATCHES = 64 };
+enum { DEFAULT_MEMORY = 512 << 20, LEAST_MEMORY = 64 << 20, FILE_BATCHES = 32, MOST_BATCHES = 64 };
 
 #define DEFAULT_PATIENCE (30 * SECOND)
 
@@ -81,7 +81,7 @@ const struct decoder_options *pipeline_decoder_options(const struct pipeline *pi
 
 void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *options)
 {
-    /* A live queue gets a tenth of the memory, to ride out bursts. A file's is short, so that it stays in the cache. */
+    /* The queue gets up to a tenth of the memory: to ride out bursts, and so that neither thread waits for the other. */
     size_t batches = MIN_OF(pipeline->memory / 10 / sizeof(struct batch), MOST_BATCHES);
 
     pipeline->sorter = sorter_create(options->site, options->on_response);
@@ -99,7 +99,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
     pipeline->feed = feed_start(&(struct feed_options){
         .source = options->source,
         .decoder = pipeline->decoder,
-        .batches = options->source->live ? batches : FILE_BATCHES,
+        .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
         .sorter = pipeline->sorter,
     });
 }
@@ -155,7 +155,7 @@ void pipeline_stop(struct pipeline *pipeline)
     feed_stop(pipeline->feed);
 }
 
-bool pipeline_is_full(struct pipeline *pipeline)
+bool pipeline_is_full(const struct pipeline *pipeline)
 {
     return analyzer_is_full(pipeline->analyzer);
 }

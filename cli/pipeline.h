@@ -44,7 +44,7 @@ enum pipeline_status pipeline_step(struct pipeline *pipeline, struct error *erro
 void pipeline_stop(struct pipeline *pipeline);
 
 /* Whether the facts so far have reached their share of --memory. They never pass it: the long tail is folded. */
-bool pipeline_is_full(struct pipeline *pipeline);
+bool pipeline_is_full(const struct pipeline *pipeline);
 /* Moves the facts so far into `out`, which the caller then owns. */
 void pipeline_take(struct pipeline *pipeline, struct facts *out);
 /* The old site may be destroyed on return. */

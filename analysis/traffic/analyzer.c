@@ -3,30 +3,72 @@
 #include <stdio.h>
 
 #include "analysis/counter.h"
-#include "analysis/traffic/clerk.h"
+#include "analysis/traffic/tally.h"
 #include "analysis/traffic/tracker.h"
 #include "base/crew.h"
 
 struct shard {
     struct tracker *tracker;
-    struct parcel *parcel; /* of the current round */
+    /* The lookups of the current round, each a struct lookup up to its last step, and then its names. */
+    struct {
+        char *at;
+        size_t size, capacity;
+    } output;
 };
 
 struct analyzer {
     struct analyzer_options options;
     struct shard shards[SHARDS];
+    VECTOR(const struct lookup *) lookups; /* of the current round */
     struct crew *crew;
-    struct clerk *clerk;
+    struct tally *tally;
     const struct tray *tray; /* of the current round */
     struct seen stretch;
     int64_t now;
     struct analyzer_totals totals;
 };
 
-/* On a worker's thread. */
-static void keep_lookup(void *shard, const struct lookup *lookup)
+static size_t head_size(const struct lookup *lookup)
 {
-    parcel_add(((struct shard *)shard)->parcel, lookup);
+    return offsetof(struct lookup, shape.steps) + lookup->shape.count * sizeof(struct step);
+}
+
+/* On a worker's thread. */
+static void keep_lookup(void *context, const struct lookup *lookup)
+{
+    struct shard *shard = context;
+    size_t most = sizeof *lookup + (MAX_CANDIDATES + 1) * NAME_MAX_SIZE + sizeof(void *);
+
+    if (shard->output.capacity - shard->output.size < most) {
+        shard->output.capacity = 2 * shard->output.capacity + most;
+        shard->output.at = memory_resize(shard->output.at, shard->output.capacity, 1);
+    }
+
+    char *end = mempcpy(shard->output.at + shard->output.size, lookup, head_size(lookup));
+    end = mempcpy(end, lookup->name.wire, lookup->name.size);
+    for (const struct step *step = lookup->shape.steps; step < lookup->shape.steps + lookup->shape.count; step++)
+        end = mempcpy(end, step->suffix.wire, step->suffix.size);
+    shard->output.size = ((size_t)(end - shard->output.at) + sizeof(void *) - 1) & ~(sizeof(void *) - 1);
+}
+
+/* Lists the lookups that a shard has kept, which last until its next round. */
+static void collect_output(struct analyzer *analyzer, struct shard *shard)
+{
+    for (size_t at = 0; at < shard->output.size; at = (at + sizeof(void *) - 1) & ~(sizeof(void *) - 1)) {
+        struct lookup *lookup = (struct lookup *)(shard->output.at + at);
+
+        at += head_size(lookup);
+        lookup->name.wire = (uint8_t *)shard->output.at + at;
+        at += lookup->name.size;
+        for (struct step *step = lookup->shape.steps; step < lookup->shape.steps + lookup->shape.count; step++) {
+            step->suffix.wire = (uint8_t *)shard->output.at + at;
+            at += step->suffix.size;
+        }
+        *VECTOR_ADD(&analyzer->lookups) = lookup;
+        if (analyzer->options.on_lookup)
+            analyzer->options.on_lookup(analyzer->options.context, lookup);
+    }
+    shard->output.size = 0;
 }
 
 static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
@@ -53,7 +95,7 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
     struct tracker_limits limits = {14 * percent / SHARDS, 8 * percent / SHARDS, options->patience};
 
     analyzer->options = *options;
-    analyzer->clerk = clerk_create(tally_create(30 * percent, options->key));
+    analyzer->tally = tally_create(30 * percent, options->key);
     analyzer->crew = crew_create(options->threads);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
         shard->tracker = tracker_create(&limits, keep_lookup, shard);
@@ -65,17 +107,18 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 void analyzer_destroy(struct analyzer *analyzer)
 {
     crew_destroy(analyzer->crew);
-    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         tracker_destroy(shard->tracker);
-    clerk_destroy(analyzer->clerk);
+        free(shard->output.at);
+    }
+    VECTOR_FREE(&analyzer->lookups);
+    tally_destroy(analyzer->tally);
     free(analyzer);
 }
 
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count)
 {
-    if (count)
-        round_add_count(clerk_round(analyzer->clerk), counter,
-                        &(struct seen){count, analyzer->stretch.first, analyzer->stretch.last});
+    tally_count(analyzer->tally, counter, &(struct seen){count, analyzer->stretch.first, analyzer->stretch.last});
 }
 
 static void count_family(struct analyzer *analyzer, const char *family, const uint64_t *counts, size_t count)
@@ -123,24 +166,22 @@ static void finish_shard(void *context, size_t number)
 
 static void run_round(struct analyzer *analyzer, crew_job_fn *job)
 {
-    struct round *round = clerk_round(analyzer->clerk);
     struct tracker_counts counts = {0};
 
-    for (size_t i = 0; i < SHARDS; i++)
-        analyzer->shards[i].parcel = &round->parcels[i];
     crew_run(analyzer->crew, job, analyzer, SHARDS);
-    for (size_t i = 0; i < SHARDS; i++)
-        tracker_take_counts(analyzer->shards[i].tracker, &counts);
-    round_list_lookups(round);
-    for (size_t i = 0; analyzer->options.on_lookup && i < round->lookups.count; i++)
-        analyzer->options.on_lookup(analyzer->options.context, round->lookups.at[i]);
-    analyzer->totals.lookups += round->lookups.count;
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
+        collect_output(analyzer, shard);
+        tracker_take_counts(shard->tracker, &counts);
+    }
+    tally_lookups(analyzer->tally, analyzer->lookups.at, analyzer->lookups.count);
+    analyzer->totals.lookups += analyzer->lookups.count;
+    analyzer->lookups.count = 0;
     count_family(analyzer, COUNTER_LATENCY, counts.latency, LATENCY_CLASSES);
     analyzer_count(analyzer, COUNTER_UNANSWERED, counts.unanswered);
     analyzer_count(analyzer, COUNTER_UNASKED, counts.unasked);
     analyzer_count(analyzer, COUNTER_EVICTED "lookups", counts.evicted_lookups);
     analyzer_count(analyzer, COUNTER_EVICTED "profiles", counts.evicted_profiles);
-    clerk_hand_in(analyzer->clerk, analyzer->now);
+    tally_checkpoint(analyzer->tally, analyzer->now);
 }
 
 static void take_profile(void *tally, const struct address *client, const struct profile *profile,
@@ -151,10 +192,8 @@ static void take_profile(void *tally, const struct address *client, const struct
 
 static void tally_profiles(struct analyzer *analyzer)
 {
-    struct tally *tally = clerk_wait(analyzer->clerk);
-
     for (size_t i = 0; i < SHARDS; i++)
-        tracker_report_profiles(analyzer->shards[i].tracker, take_profile, tally);
+        tracker_report_profiles(analyzer->shards[i].tracker, take_profile, analyzer->tally);
 }
 
 void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last)
@@ -165,7 +204,7 @@ void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t fi
     analyzer->stretch = (struct seen){0, first, MIN_OF(MAX_OF(first, last), (first / MINUTE + 1) * MINUTE - 1)};
     for (const struct aside *aside = tray->asides; aside; aside = aside->next) {
         if (aside->upstream)
-            round_add_upstream(clerk_round(analyzer->clerk), &aside->message);
+            tally_upstream(analyzer->tally, &aside->message);
         else
             analyzer->options.on_response(analyzer->options.context, &aside->message);
     }
@@ -179,15 +218,15 @@ void analyzer_finish(struct analyzer *analyzer)
     run_round(analyzer, finish_shard);
 }
 
-bool analyzer_is_full(struct analyzer *analyzer)
+bool analyzer_is_full(const struct analyzer *analyzer)
 {
-    return clerk_is_full(analyzer->clerk);
+    return tally_is_full(analyzer->tally);
 }
 
 void analyzer_take(struct analyzer *analyzer, struct facts *out)
 {
     tally_profiles(analyzer);
-    tally_take(clerk_wait(analyzer->clerk), out);
+    tally_take(analyzer->tally, out);
 }
 
 struct analyzer_totals analyzer_totals(const struct analyzer *analyzer)

@@ -14,7 +14,7 @@ struct analyzer_options {
     const struct sorter *sorter;     /* that fills the trays */
     const struct facts *profiles;    /* from an earlier run, or NULL */
     const struct pseudonym_key *key; /* or NULL */
-    size_t threads;                  /* 1 to SHARDS for the trackers, the caller's among them */
+    size_t threads;                  /* 1 to SHARDS, the caller's among them */
     size_t memory;
     int64_t patience;
     lookup_fn *on_lookup;    /* or NULL */
@@ -38,7 +38,7 @@ void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t cou
 /* Finishes every lookup that is still open. */
 void analyzer_finish(struct analyzer *analyzer);
 
-bool analyzer_is_full(struct analyzer *analyzer);
+bool analyzer_is_full(const struct analyzer *analyzer);
 /* Moves the facts so far into `out`. */
 void analyzer_take(struct analyzer *analyzer, struct facts *out);
 struct analyzer_totals analyzer_totals(const struct analyzer *analyzer);

@@ -25,7 +25,7 @@ struct tally {
     uint32_t client_hints[CLIENT_HINTS]; /* by sketch_hash(): where a client's row is likely to be */
     struct folder *folder;
     const struct pseudonym_key *key;
-    size_t budget, bytes; /* at the last checkpoint */
+    size_t budget;
     enum pressure pressure;
     int64_t hour;        /* that the folder is in */
     int64_t safe_time;   /* under which everything is counted at PRESSURE_CRITICAL */
@@ -372,7 +372,6 @@ void tally_checkpoint(struct tally *tally, int64_t now)
     size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->shortcuts);
 
     write_counters(tally);
-    tally->bytes = bytes;
     if (tally->pressure < PRESSURE_CRITICAL)
         tally->safe_time = now;
     tally->pressure = bytes >= tally->budget            ? PRESSURE_CRITICAL
@@ -388,11 +387,6 @@ bool tally_is_full(const struct tally *tally)
     return tally->pressure != PRESSURE_NONE;
 }
 
-bool tally_is_nearly_full(const struct tally *tally)
-{
-    return tally->bytes >= tally->budget / 2;
-}
-
 void tally_take(struct tally *tally, struct facts *out)
 {
     write_counters(tally);
@@ -402,5 +396,4 @@ void tally_take(struct tally *tally, struct facts *out)
     VECTOR_FREE(&tally->proofs);
     facts_text_id(&tally->facts, "");
     tally->pressure = PRESSURE_NONE;
-    tally->bytes = 0;
 }

@@ -20,6 +20,5 @@ void tally_count(struct tally *tally, const char *counter, const struct seen *se
 /* Writes out the tally's own counters, and checks the budget. Call it every few thousand messages. */
 void tally_checkpoint(struct tally *tally, int64_t now);
 bool tally_is_full(const struct tally *tally);
-bool tally_is_nearly_full(const struct tally *tally);
 /* Moves the facts into `out`, and starts afresh. */
 void tally_take(struct tally *tally, struct facts *out);

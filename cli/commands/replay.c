@@ -120,7 +120,7 @@ static void *assess_facts(void *argument)
 {
     struct replay *replay = argument;
 
-    assess_names(&replay->report, &replay->facts, replay->site, announce_names, replay);
+    assess_names(&replay->report, &replay->facts, replay->site, &(struct naming){true, announce_names, replay});
     return NULL;
 }
 
@@ -154,7 +154,7 @@ static bool store_then_score(struct replay *replay, int64_t began, struct error 
     int64_t since = replay->spilled ? MAX_OF(last - DAY, MIN_OF(replay->spilled, last)) : MIN_OF(last - DAY, began);
     if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
         return false;
-    assess_names(&replay->report, &replay->facts, replay->site, NULL, NULL);
+    assess_names(&replay->report, &replay->facts, replay->site, &(struct naming){.for_verdict = true});
     return store_put_metrics(replay->store, &replay->report, error);
 }
 
@@ -215,6 +215,7 @@ static bool run_pipeline(struct replay *replay, struct error *error)
 
     struct pipeline_progress progress = pipeline_progress(replay->pipeline);
     pipeline_take(replay->pipeline, &replay->facts);
+    facts_seal(&replay->facts);
     pipeline_destroy(replay->pipeline);
     replay->pipeline = NULL;
     replay->source->close(replay->source);

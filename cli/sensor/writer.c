@@ -91,7 +91,7 @@ static bool store_metrics(struct writer *writer, struct error *error)
               store_load(store, (struct window){MAX_OF(last - DAY, 0), INT64_MAX}, &facts, error);
 
     if (ok) {
-        assess_names(&report, &facts, writer->site, NULL, NULL);
+        assess_names(&report, &facts, writer->site, &(struct naming){0});
         alarms_check_findings(writer->alarms, &report, writer->site, writer->started);
     }
     facts_free(&facts);

@@ -4,7 +4,7 @@
 -- Nothing is written outside the database's directory, which may be all that a sensor can reach.
 PRAGMA temp_store = MEMORY;
 PRAGMA cell_size_check = ON;
-PRAGMA cache_size = -16384;
+PRAGMA cache_size = -4096;
 PRAGMA synchronous = FULL;
 PRAGMA secure_delete = FAST;
 PRAGMA journal_size_limit = 16777216;
