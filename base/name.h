@@ -39,7 +39,7 @@ static inline struct name name_of(const struct name_buffer *buffer)
 }
 
 /* Whether `size` bytes, at most 8, differ. */
-static inline bool name_bytes_differ(const uint8_t *a, const uint8_t *b, size_t size)
+__attribute__((always_inline)) static inline bool name_bytes_differ(const uint8_t *a, const uint8_t *b, size_t size)
 {
     uint64_t left = 0, right = 0;
 

@@ -127,7 +127,7 @@ __attribute__((noinline)) static void decode_rest(struct decoder *decoder, struc
         decoder->counts.packets[end == WALK_UDP ? decode_udp(decoder, walk, time) : walk->verdict] += packets;
 }
 
-void decoder_packet(struct decoder *decoder, const struct packet *packet)
+__attribute__((flatten)) void decoder_packet(struct decoder *decoder, const struct packet *packet)
 {
     struct walk walk;
 

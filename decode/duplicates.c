@@ -104,18 +104,16 @@ static inline uint64_t hash_block(uint64_t left_key, uint64_t right_key, const u
     return hash_pair(half[0] ^ left_key, half[1] ^ right_key);
 }
 
-/* Three blocks at a time, which may overlap. That is all of most queries, and so few branches are missed. */
-static inline uint64_t hash_wire(const uint64_t *keys, const uint8_t *wire, size_t size)
+/* The last block may overlap the one before. */
+static inline uint64_t hash_wire(uint64_t key, uint64_t hash, const uint8_t *wire, size_t size)
 {
-    uint64_t hash = 0;
-
     if (size < BLOCK)
-        return XXH3_64bits_withSeed(wire, size, keys[0]);
-    for (size_t at = 0, last = size - BLOCK; at < size; at += 3 * BLOCK)
-        hash = hash_block(keys[0] + hash, keys[2], wire + MIN_OF(at, last)) +
-               hash_block(keys[1], keys[2], wire + MIN_OF(at + BLOCK, last)) +
-               hash_block(keys[2], keys[3], wire + MIN_OF(at + 2 * BLOCK, last));
-    return hash;
+        return XXH3_64bits_withSeed(wire, size, hash);
+
+    const uint8_t *last = wire + size - BLOCK;
+    for (; wire < last; wire += BLOCK)
+        hash = hash_block(key, hash, wire);
+    return hash_block(key, hash, last);
 }
 
 struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk)
@@ -125,7 +123,7 @@ struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const s
     uint64_t from = hash_block(keys[0], keys[1], walk->source.bytes) + walk->source_port;
     uint64_t to = hash_block(keys[0], keys[1], walk->destination.bytes) + walk->destination_port;
     uint64_t numbers = (uint64_t)walk->ip_id << 32 | size << 16 | walk->source_port;
-    uint64_t digest = hash_wire(keys, walk->in.at, size) + (from - to) * keys[2] + numbers * keys[3];
+    uint64_t digest = hash_wire(keys[2], hash_pair(from - to + keys[2], numbers ^ keys[3]), walk->in.at, size);
 
     memory_prefetch_line(bucket_of(duplicates, digest));
     return (struct fingerprint){digest, from + to};

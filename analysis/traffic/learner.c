@@ -305,8 +305,9 @@ void learner_teach(struct learner *learner, const struct lookup *lookup, bool in
     bool given_first = !steps->suffix.size, given_last = !last->suffix.size;
     bool closed = !interrupted && (given_last || last->result == RESULT_NXDOMAIN);
     size_t dots = MIN_OF(name_labels(lookup->name), MAX_NDOTS) - 1;
-    struct suffixes walk = {0};
+    struct suffixes walk;
 
+    walk.count = 0;
     for (const struct step *step = steps; step <= last && walk.count < MAX_SUFFIXES; step++)
         if (step->suffix.size)
             walk.at[walk.count++] = step->suffix;

@@ -472,7 +472,8 @@ static const struct exchange *read_step(const struct reading *reading, const str
 {
     const struct exchange *best = &episode->exchanges[first];
 
-    STEP_EACH (i, reading, first) {
+    *queries += best->queries;
+    STEP_EACH (i, reading, reading->next[first]) {
         *queries += episode->exchanges[i].queries;
         if (precedence(&episode->exchanges[i]) < precedence(best))
             best = &episode->exchanges[i];
