@@ -54,7 +54,7 @@ void *memory_aligned(size_t size)
     return advise(block, size);
 }
 
-void memory_keep_heap(size_t size)
+struct fresh_heap memory_keep_heap(size_t size)
 {
     char *start = sbrk(0);
 
@@ -63,8 +63,18 @@ void memory_keep_heap(size_t size)
     mallopt(M_TOP_PAD, (int)size);
 
     void *volatile block = malloc(HUGE_PAGE); /* so that the heap grows now */
-    advise(start, (size_t)((char *)sbrk(0) - start));
+    char *end = sbrk(0);
+    advise(start, (size_t)(end - start));
     free(block);
+    return (struct fresh_heap){start + -(uintptr_t)start % HUGE_PAGE, end};
+}
+
+bool memory_map_ahead(struct fresh_heap *heap)
+{
+    if (heap->end - heap->at < HUGE_PAGE || madvise(heap->at, HUGE_PAGE, MADV_POPULATE_WRITE))
+        return false;
+    heap->at += HUGE_PAGE;
+    return true;
 }
 
 char *memory_strdup(const char *text)

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -21,11 +22,18 @@ void *memory_aligned(size_t size) __attribute__((returns_nonnull, malloc));
 char *memory_strdup(const char *text) __attribute__((returns_nonnull, malloc));
 char *memory_printf(const char *format, ...) __attribute__((returns_nonnull, format(printf, 1, 2)));
 
+/* The part of the heap that may have no pages yet. */
+struct fresh_heap {
+    char *at, *end;
+};
+
 /*
  * For a process that will soon end: keeps the first `size` bytes of its heap, in huge pages, so that what one stage
  * frees serves the next. calloc() must then clear what it gives, so first make the tables that may stay untouched.
  */
-void memory_keep_heap(size_t size);
+struct fresh_heap memory_keep_heap(size_t size);
+/* Work for an idle thread: has the system supply the next of those pages now. False if there are no more. */
+bool memory_map_ahead(struct fresh_heap *heap);
 
 /* Asks for memory that will soon be read. The address need not be valid. */
 static inline void memory_prefetch_line(const void *address)

@@ -32,6 +32,7 @@ struct feed {
     struct decoder *decoder;
     struct batch *batch;
     struct source_stats stats;
+    struct fresh_heap heap;
     int64_t now, minute_start;
     int64_t calm_until; /* a file's packets from `now` until then do not end the batch, unless it is full */
     bool failed;
@@ -78,6 +79,20 @@ static bool has_room(const struct feed *feed)
     return feed->filled + 1 - feed->released < feed->options.batches;
 }
 
+/* With the lock held. A new page can cost more than the work done in it, so this spares the reader those. */
+static void await_room(struct feed *feed)
+{
+    for (bool mapping = true; !has_room(feed) && !feed->abandoned;) {
+        if (!mapping) {
+            pthread_cond_wait(&feed->room, &feed->lock);
+            continue;
+        }
+        pthread_mutex_unlock(&feed->lock);
+        mapping = memory_map_ahead(&feed->heap);
+        pthread_mutex_lock(&feed->lock);
+    }
+}
+
 /* Passes the batch on. False if the source is live and the queue is full. */
 __attribute__((noinline)) static bool hand_over(struct feed *feed)
 {
@@ -85,8 +100,8 @@ __attribute__((noinline)) static bool hand_over(struct feed *feed)
 
     add_stats(feed);
     pthread_mutex_lock(&feed->lock);
-    while (waits && !has_room(feed) && !feed->abandoned)
-        pthread_cond_wait(&feed->room, &feed->lock);
+    if (waits)
+        await_room(feed);
 
     bool passed = has_room(feed);
     feed->filled += passed;
@@ -126,7 +141,7 @@ __attribute__((noinline)) static void take_in_new_batch(struct feed *feed, const
     } while (!sorter_add(feed->options.sorter, &feed->batch->tray, message));
 }
 
-static void take_message(void *context, const struct message *message)
+__attribute__((flatten)) static void take_message(void *context, const struct message *message)
 {
     struct feed *feed = context;
 
@@ -212,6 +227,8 @@ struct feed *feed_start(const struct feed_options *options)
     for (size_t i = 0; i < options->batches; i++)
         feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, tray));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
+    if (options->heap)
+        feed->heap = memory_keep_heap(options->heap);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);

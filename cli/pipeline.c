@@ -81,7 +81,8 @@ const struct decoder_options *pipeline_decoder_options(const struct pipeline *pi
 
 void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *options)
 {
-    /* The queue gets up to a tenth of the memory: to ride out bursts, and so that neither thread waits for the other. */
+    /* The queue gets up to a tenth of the memory: to ride out bursts, and so that neither thread waits for the other.
+     */
     size_t batches = MIN_OF(pipeline->memory / 10 / sizeof(struct batch), MOST_BATCHES);
 
     pipeline->sorter = sorter_create(options->site, options->on_response);
@@ -100,6 +101,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .source = options->source,
         .decoder = pipeline->decoder,
         .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
+        .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 4,
         .sorter = pipeline->sorter,
     });
 }

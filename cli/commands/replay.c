@@ -206,7 +206,6 @@ static bool run_pipeline(struct replay *replay, struct error *error)
         pipeline_start(replay->pipeline, &(struct pipeline_options){replay->source, replay->site, &profiles,
                                                                     .on_response = recorder_listener(replay->recorder),
                                                                     .context = replay->recorder});
-        memory_keep_heap(128 << 20);
     }
     facts_free(&profiles);
     if (!ok || !read_captures(replay, &read, error))
