@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "config/site_file.h"
+#include "reports/verdict.h"
 
 struct told_lookup {
     int64_t time;
@@ -166,11 +167,22 @@ void story_play(struct story *story)
     VECTOR_SORT(&story->lookups, compare_times);
 }
 
+/* What `replay` prints comes from a shorter assessment. */
+static void check_brief_verdict(struct story *story)
+{
+    struct report brief = {0};
+
+    assess_names(&brief, &story->facts, story->site, &(struct naming){.for_verdict = true});
+    assert_text(verdict_headline(&story->arena, &brief), verdict_headline(&story->arena, &story->report));
+    report_free(&brief);
+}
+
 const struct report *story_report(struct story *story)
 {
     story_play(story);
     report_free(&story->report);
     assess(&story->report, &story->facts, story->site);
+    check_brief_verdict(story);
     return &story->report;
 }
 

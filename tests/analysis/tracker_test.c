@@ -93,6 +93,35 @@ Test(tracker, a_follow_up_for_a_cname_target_is_no_lookup)
     assert_text(story_lookups(&s), "www.example: www.example; cdn.example: cdn.example");
 }
 
+Test(tracker, a_cname_explains_no_query_from_before_its_response)
+{
+    exchange(&s, MS(0), "www.example", ANSWER, .alias = "cdn.example", .latency = MS(20));
+    exchange(&s, MS(10), "cdn.example", NODATA, .type = TYPE_TXT);
+    exchange(&s, MS(21), "cdn.example", NODATA, .type = TYPE_MX);
+    assert_text(story_lookups(&s), "www.example: www.example; cdn.example: cdn.example");
+}
+
+Test(tracker, a_response_finds_its_query_however_late_and_whatever_shares_its_id)
+{
+    const int64_t latencies[] = {1, MS(100), MS(100) + 1, MS(3000)};
+
+    for (size_t i = 0; i < COUNT_OF(latencies); i++) {
+        int64_t start = (int64_t)(i + 1) * MINUTE - MS(50) * (int64_t)(i % 2); /* some span two trays */
+
+        exchange(&s, start, "db.example", ANSWER, .id = 7, .port = 5000, .latency = latencies[i]);
+        exchange(&s, start, "gone.example", NXDOMAIN, .id = 7, .port = 5000, .latency = latencies[i] + 1);
+    }
+    story_play(&s);
+    cr_assert(s.facts.chains.count == 2 && facts_total(&s.facts, COUNTER_UNANSWERED) == 0 &&
+              facts_total(&s.facts, COUNTER_UNASKED) == 0);
+    VECTOR_EACH (row, &s.facts.chains) {
+        bool exists = name_equal(facts_name(&s.facts, row->name), NAME_LITERAL("\2db\7example"));
+
+        cr_assert_eq(row->lookups.count, COUNT_OF(latencies));
+        cr_assert_eq(facts_shape(&s.facts, row->shape)->steps[0].result, exists ? RESULT_DATA : RESULT_NXDOMAIN);
+    }
+}
+
 Test(tracker, aaaa_walks_on_after_a_has_its_answer)
 {
     teach_glibc(0);
