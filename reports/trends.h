@@ -4,7 +4,7 @@
 #include "base/interner.h"
 #include "reports/document.h"
 
-/* The little that is kept of the earlier report, so that it can be freed before the later one is made. */
+/* The little that is kept of the earlier report, so that it can be freed before the later one is judged. */
 struct past_report {
     struct window window;
     struct report_totals totals;
