@@ -42,7 +42,7 @@ static inline const uint8_t *cursor_take(struct cursor *in, size_t size)
     return in->at - size;
 }
 
-/* For bytes that cursor_take() has given. */
+/* For bytes that cursor_take() has given, or that cursor_left() has shown to be there. */
 static inline uint16_t u16_at(const uint8_t *at)
 {
     uint16_t number;

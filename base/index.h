@@ -34,7 +34,12 @@ static inline uint32_t hash_bytes(uint64_t key, const void *data, size_t size)
 /* Mixes two words, each of which has been blended with a key of its own. */
 static inline uint64_t hash_pair(uint64_t a, uint64_t b)
 {
+#ifdef __x86_64__ /* where GCC passes a product of 128 bits through the stack */
+    __asm__("mulq %1" : "+a"(a), "+d"(b) : : "cc");
+    return a ^ b;
+#else
     return XXH3_mul128_fold64(a, b);
+#endif
 }
 
 /* The next item with `hash`, or INDEX_NONE. `*position` starts as the hash. */

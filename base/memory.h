@@ -28,8 +28,9 @@ struct fresh_heap {
 };
 
 /*
- * For a process that will soon end: keeps the first `size` bytes of its heap, in huge pages, so that what one stage
- * frees serves the next. calloc() must then clear what it gives, so first make the tables that may stay untouched.
+ * For a process that will soon end: makes its heap grow by `size` bytes at a time and keep as many that are free, so
+ * that what one stage frees serves the next. The first are huge pages. calloc() must then clear what it gives, so first
+ * make the tables that may stay untouched.
  */
 struct fresh_heap memory_keep_heap(size_t size);
 /* Work for an idle thread: has the system supply the next of those pages now. False if there are no more. */

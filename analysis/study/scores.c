@@ -1,5 +1,6 @@
 /* Puts each entry's meant chain through the model, and sums the figures by name. */
 #include "analysis/study/study.h"
+#include "base/crew.h"
 #include "base/sort.h"
 
 static void add_candidate(struct meant *meant, uint32_t node, bool suspect)
@@ -151,12 +152,17 @@ double scores_weight(const struct study *study, const struct entry *entry)
 struct listed_name {
     const struct figures *figures;
     const char *text, *tag;
-    uint64_t clients;
 };
 
-/* Gives each name the number of its distinct clients. */
-static void count_clients(const struct study *study, struct listed_name *names)
+struct census {
+    const struct study *study;
+    uint64_t *clients; /* how many distinct ones each name has */
+};
+
+static void *count_clients(void *argument)
 {
+    const struct census *census = argument;
+    const struct study *study = census->study;
     uint32_t *last = memory_alloc(study->names.count, sizeof *last),
              *before = memory_alloc(study->entries.count, sizeof *before);
 
@@ -184,10 +190,11 @@ static void count_clients(const struct study *study, struct listed_name *names)
                 sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
         else
             clients = &study->entries.at[last[name] - 1].row->clients;
-        names[name].clients = clients_count(study, clients);
+        census->clients[name] = clients_count(study, clients);
     }
     free(last);
     free(before);
+    return NULL;
 }
 
 static const char *tag_of(const struct study *study, uint32_t node)
@@ -261,19 +268,18 @@ static struct listed_name *list_names(const struct study *study, struct arena *a
         }
         names[i] = (struct listed_name){.figures = figures, .text = tree_text(&study->tree, figures->node, arena)};
     }
-    count_clients(study, names);
     if (study->rulings.count)
         tag_names(study, names, arena);
     return names;
 }
 
-static struct report_name finish(const struct listed_name *name)
+static struct report_name finish(const struct listed_name *name, uint64_t clients)
 {
     const struct figures *figures = name->figures;
 
     return (struct report_name){.name = name->text,
                                 .lookups = figures->lookups,
-                                .clients = name->clients,
+                                .clients = clients,
                                 .wrong = figures->wrong,
                                 .leaking = figures->leaking,
                                 .importance = figures->importance,
@@ -287,6 +293,8 @@ static struct report_name finish(const struct listed_name *name)
 void scores_report(const struct study *study, struct report *report)
 {
     size_t count = report->names.count = study->names.count;
+    struct census census = {study, memory_alloc(count, sizeof *census.clients)};
+    pthread_t counter = thread_start(count_clients, &census);
     struct listed_name *names = list_names(study, &report->arena);
     struct sort_item *order = memory_alloc(count, sizeof *order);
 
@@ -294,13 +302,17 @@ void scores_report(const struct study *study, struct report *report)
         order[i].item = &names[i];
     sort_items(order, count, &(struct sort_order){.key = rank_key});
     report->names.at = arena_alloc(&report->arena, count, sizeof *report->names.at);
+    pthread_join(counter, NULL);
     for (size_t i = 0; i < count; i++) {
+        const struct listed_name *name = order[i].item;
+
         if (i + 16 < count) {
             memory_prefetch(order[i + 16].item, sizeof *names);
             memory_prefetch(((const struct listed_name *)order[i + 8].item)->figures, sizeof *names->figures);
         }
-        report->names.at[i] = finish(order[i].item);
+        report->names.at[i] = finish(name, census.clients[name - names]);
     }
+    free(census.clients);
     free(order);
     free(names);
 }

@@ -19,7 +19,7 @@ struct sorter {
     bool keep_responses;
     _Atomic(struct resolvers *) new_resolvers;
     struct sides sides;
-    uint16_t waiting[WAITING_PLACES]; /* a cache, by ends_tag(): the event of a query, plus one */
+    uint16_t waiting[WAITING_PLACES]; /* a cache: the event of a query, plus one */
 };
 
 void tray_empty(struct tray *tray)
@@ -205,9 +205,10 @@ static struct event *add_event(const struct sorter *sorter, struct tray *tray, c
     return event;
 }
 
+/* Not by the port: an exchange may use several, and none of its messages may get ahead of another. */
 static uint16_t *waiting_place(struct sorter *sorter, const struct message *message, const struct ends *ends)
 {
-    return &sorter->waiting[ends_tag(ends, message) % WAITING_PLACES];
+    return &sorter->waiting[(ends->client_mix ^ message->id) % WAITING_PLACES];
 }
 
 static void add_query(struct sorter *sorter, struct tray *tray, const struct message *message, const struct ends *ends)

@@ -122,6 +122,15 @@ Test(tracker, a_response_finds_its_query_however_late_and_whatever_shares_its_id
     }
 }
 
+Test(tracker, responses_to_one_id_from_two_ports_keep_their_order)
+{
+    exchange(&s, MS(0), "db.example", ANSWER, .id = 7, .port = 5000, .latency = MS(20));
+    exchange(&s, MS(1), "db.example", NXDOMAIN, .id = 7, .port = 5001, .latency = MS(4));
+    story_play(&s);
+    cr_assert_eq(s.facts.chains.count, 1);
+    cr_assert_eq(facts_shape(&s.facts, s.facts.chains.at->shape)->steps[0].result, RESULT_DATA);
+}
+
 Test(tracker, aaaa_walks_on_after_a_has_its_answer)
 {
     teach_glibc(0);
