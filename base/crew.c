@@ -1,10 +1,12 @@
 #include "base/crew.h"
 
 #include <signal.h>
-#include <stdbool.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "base/memory.h"
+
+enum { MOMENT = 2000000, NANOSECONDS = 1000000000 };
 
 struct crew {
     pthread_mutex_t lock;
@@ -93,4 +95,20 @@ void crew_run(struct crew *crew, crew_job_fn *job, void *context, size_t count)
     while (crew->finished < count)
         pthread_cond_wait(&crew->done, &crew->lock);
     pthread_mutex_unlock(&crew->lock);
+}
+
+bool crew_help(struct crew *crew)
+{
+    struct timespec until;
+
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    until.tv_sec += (until.tv_nsec + MOMENT) / NANOSECONDS;
+    until.tv_nsec = (until.tv_nsec + MOMENT) % NANOSECONDS;
+    pthread_mutex_lock(&crew->lock);
+
+    bool running =
+        crew->taken < crew->count || !pthread_cond_clockwait(&crew->work, &crew->lock, CLOCK_MONOTONIC, &until);
+    take_jobs(crew);
+    pthread_mutex_unlock(&crew->lock);
+    return running;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pthread.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Starts a thread that takes no signals. Like an allocation, it does not fail. */
@@ -15,3 +16,5 @@ void crew_destroy(struct crew *crew);
 
 /* Does jobs 0 to `count` - 1, and returns when all are done. */
 void crew_run(struct crew *crew, crew_job_fn *job, void *context, size_t count);
+/* For any other thread with time to spare: joins the run under way, or the next. False if none begins in a moment. */
+bool crew_help(struct crew *crew);

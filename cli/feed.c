@@ -7,7 +7,6 @@
 #include <stdatomic.h>
 
 #include "base/clock.h"
-#include "base/crew.h"
 
 enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
 
@@ -79,18 +78,33 @@ static bool has_room(const struct feed *feed)
     return feed->filled + 1 - feed->released < feed->options.batches;
 }
 
-/* With the lock held. A new page can cost more than the work done in it, so this spares the reader those. */
+/* To wake a thread or to move it to other work is dear, so a full queue is left to drain this far. */
+static bool is_half_empty(const struct feed *feed)
+{
+    return feed->filled - feed->released <= feed->options.batches / 2;
+}
+
+/*
+ * With the lock held. The wait is spent for the reader: on new pages, which can cost more than the work done in them,
+ * and then on its jobs.
+ */
 static void await_room(struct feed *feed)
 {
-    for (bool mapping = true; !has_room(feed) && !feed->abandoned;) {
-        if (!mapping) {
-            pthread_cond_wait(&feed->room, &feed->lock);
-            continue;
-        }
+    bool busy = true;
+
+    while (busy && !has_room(feed) && !feed->abandoned) {
         pthread_mutex_unlock(&feed->lock);
-        mapping = memory_map_ahead(&feed->heap);
+        busy = memory_map_ahead(&feed->heap);
         pthread_mutex_lock(&feed->lock);
     }
+    busy = feed->options.crew && !has_room(feed);
+    while (busy && !is_half_empty(feed)) {
+        pthread_mutex_unlock(&feed->lock);
+        busy = crew_help(feed->options.crew);
+        pthread_mutex_lock(&feed->lock);
+    }
+    while (!has_room(feed) && !feed->abandoned)
+        pthread_cond_wait(&feed->room, &feed->lock);
 }
 
 /* Passes the batch on. False if the source is live and the queue is full. */
@@ -263,8 +277,7 @@ const struct batch *feed_next(struct feed *feed)
     pthread_mutex_lock(&feed->lock);
     feed->released += feed->holding;
     feed->holding = true;
-    /* Waking a thread is dear, so it is woken to fill several. */
-    if (feed->filled - feed->released <= feed->options.batches / 2)
+    if (is_half_empty(feed))
         pthread_cond_signal(&feed->room);
     while (feed->released == feed->filled)
         pthread_cond_wait(&feed->ready, &feed->lock);

@@ -102,6 +102,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .decoder = pipeline->decoder,
         .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
         .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 4,
+        .crew = options->source->live ? NULL : analyzer_crew(pipeline->analyzer),
         .sorter = pipeline->sorter,
     });
 }

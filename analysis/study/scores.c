@@ -152,6 +152,7 @@ double scores_weight(const struct study *study, const struct entry *entry)
 struct listed_name {
     const struct figures *figures;
     const char *text, *tag;
+    uint64_t initials; /* the first sort key of `text`, which settles most ties without another read from memory */
 };
 
 struct census {
@@ -234,8 +235,12 @@ static bool rank_key(const void *item, size_t level, uint64_t *key, const void *
 {
     const struct listed_name *name = item;
 
-    if (level >= 3)
+    if (level > 3)
         return sort_text_key(name->text, level - 3, key, context);
+    if (level == 3) {
+        *key = name->initials;
+        return true;
+    }
 
     const struct figures *figures = name->figures;
     *key = level == 2 ? ~figures->lookups
@@ -267,6 +272,7 @@ static struct listed_name *list_names(const struct study *study, struct arena *a
             memory_prefetch_line(study_node(study, figures[8].node)->label);
         }
         names[i] = (struct listed_name){.figures = figures, .text = tree_text(&study->tree, figures->node, arena)};
+        sort_text_key(names[i].text, 0, &names[i].initials, NULL);
     }
     if (study->rulings.count)
         tag_names(study, names, arena);

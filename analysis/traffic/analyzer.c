@@ -116,6 +116,11 @@ void analyzer_destroy(struct analyzer *analyzer)
     free(analyzer);
 }
 
+struct crew *analyzer_crew(struct analyzer *analyzer)
+{
+    return analyzer->crew;
+}
+
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count)
 {
     tally_count(analyzer->tally, counter, &(struct seen){count, analyzer->stretch.first, analyzer->stretch.last});

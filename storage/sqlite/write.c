@@ -222,7 +222,7 @@ static bool next_metric(void *context, struct cell *row)
     if (feed->next == feed->report->names.count)
         return false;
     if (feed->next + 8 < feed->report->names.count)
-        memory_prefetch_line(feed->report->names.at[feed->next + 8].name);
+        memory_prefetch(feed->report->names.at[feed->next + 8].name, 32);
 
     const struct report_name *name = &feed->report->names.at[feed->next++];
     *row++ = cell_text(name->name);

@@ -1,0 +1,65 @@
+#include "base/crew.h"
+
+#include <criterion/criterion.h>
+#include <semaphore.h>
+#include <stdatomic.h>
+
+#include "base/memory.h"
+
+enum { RUNS = 200 };
+
+struct work {
+    struct crew *crew;
+    sem_t second_done;
+    atomic_bool over;
+    unsigned done[8];
+};
+
+/* The first job waits for the second, so no one thread can do both. */
+static void job(void *context, size_t number)
+{
+    struct work *work = context;
+
+    if (number == 0)
+        sem_wait(&work->second_done);
+    if (number == 1)
+        sem_post(&work->second_done);
+    work->done[number]++;
+}
+
+static void *help(void *argument)
+{
+    struct work *work = argument;
+
+    while (!work->over)
+        crew_help(work->crew);
+    return NULL;
+}
+
+Test(crew, a_helper_shares_the_jobs_and_each_is_done_once)
+{
+    for (size_t size = 1; size <= 3; size++) {
+        struct work work = {.crew = crew_create(size)};
+
+        sem_init(&work.second_done, 0, 0);
+
+        pthread_t helper = thread_start(help, &work);
+        for (unsigned run = 1; run <= RUNS; run++) {
+            crew_run(work.crew, job, &work, COUNT_OF(work.done));
+            for (size_t i = 0; i < COUNT_OF(work.done); i++)
+                cr_assert_eq(work.done[i], run);
+        }
+        work.over = true;
+        pthread_join(helper, NULL);
+        sem_destroy(&work.second_done);
+        crew_destroy(work.crew);
+    }
+}
+
+Test(crew, a_helper_gives_up_when_no_run_begins)
+{
+    struct crew *crew = crew_create(1);
+
+    cr_assert_not(crew_help(crew));
+    crew_destroy(crew);
+}
