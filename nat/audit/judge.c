@@ -102,7 +102,7 @@ static unsigned judge_ttls(const struct crossing *crossing)
 /* Whatever the map, a client must get back the question that it asked. */
 static bool went_astray(const struct crossing *crossing)
 {
-    return crossing->piece == PIECE_QUESTION && !address_is_none(&crossing->asked) &&
+    return crossing->piece == PIECE_QUESTION && crossing->arrived.at && !address_is_none(&crossing->asked) &&
            !address_equal(&crossing->asked, &crossing->arrived.at->address);
 }
 
