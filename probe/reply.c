@@ -318,6 +318,24 @@ static bool repeats_question(const struct response *in)
     return ldns_rr_list_rr_count(questions) == 1 && find_record(questions, in->name, in->type);
 }
 
+/* A message may have one TSIG record (RFC 8945, 5.2). Of several, ldns_wire2pkt() would leak all but the last. */
+static bool is_signed_twice(const uint8_t *wire, size_t size)
+{
+    size_t questions = LDNS_QDCOUNT(wire), at = LDNS_HEADER_SIZE, signatures = 0;
+    size_t count = questions + LDNS_ANCOUNT(wire) + LDNS_NSCOUNT(wire) + LDNS_ARCOUNT(wire);
+
+    for (size_t i = 0; i < count; i++) {
+        ldns_pkt_section section = i < questions ? LDNS_SECTION_QUESTION : LDNS_SECTION_ANSWER;
+        ldns_rr *record;
+
+        if (ldns_wire2rr(&record, wire, size, &at, section) != LDNS_STATUS_OK)
+            break;
+        signatures += i >= questions && ldns_rr_get_type(record) == LDNS_RR_TYPE_TSIG;
+        ldns_rr_free(record);
+    }
+    return signatures > 1;
+}
+
 enum reply_reading reply_read(struct reply *out, const uint8_t *wire, size_t size, uint16_t id, struct name name,
                               uint16_t type, struct arena *arena)
 {
@@ -330,7 +348,7 @@ enum reply_reading reply_read(struct reply *out, const uint8_t *wire, size_t siz
     /* Before parsing, since a truncated message may end in mid-record. */
     if (flags & FLAG_TRUNCATED)
         return READING_TRUNCATED;
-    if (ldns_wire2pkt(&packet, wire, size) != LDNS_STATUS_OK) {
+    if (is_signed_twice(wire, size) || ldns_wire2pkt(&packet, wire, size) != LDNS_STATUS_OK) {
         *out = (struct reply){.kind = REPLY_FAILURE, .reason = "the server's response is malformed"};
         return READING_DONE;
     }
