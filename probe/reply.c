@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "decode/message.h"
 
-enum { MAX_ALIASES = 16, NSEC_TYPES = 1, NSEC3_TYPES = 5, RRSIG_LABELS = 2 };
+enum { MAX_ALIASES = 16, MOST_TEXT_PER_BYTE = 16, NSEC_TYPES = 1, NSEC3_TYPES = 5, RRSIG_LABELS = 2 };
 enum { OPTION_EXTENDED_ERROR = 15, ERROR_FORGED = 4, ERROR_BLOCKED = 15, ERROR_FILTERED = 17 };
 
 struct response {
@@ -69,6 +69,9 @@ static void print_field(ldns_buffer *out, const ldns_rdf *field)
 {
     struct name_buffer name;
 
+    /* For the parameters of an HTTPS record, ldns aborts where it should grow the buffer. */
+    if (!ldns_buffer_reserve(out, MOST_TEXT_PER_BYTE * (ldns_rdf_size(field) + 1)))
+        memory_exhausted();
     if (ldns_rdf_get_type(field) == LDNS_RDF_TYPE_DNAME)
         ldns_buffer_printf(out, "%s", name_text(field_name(&name, field)).text);
     else if (ldns_rdf2buffer_str(out, field) != LDNS_STATUS_OK)
