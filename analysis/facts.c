@@ -64,6 +64,10 @@ __attribute__((always_inline)) static inline void *find_row(struct facts *facts,
     if (!facts->key)
         facts->key = random_u64() | 1;
     memcpy(&table, any_table, sizeof table);
+    for (uint32_t i = table.index.count; i < table.count; i++) { /* those that were appended */
+        index_add(&table.index, hash_bytes(facts->key, table.at + i * size, key_size), i);
+        memcpy(any_table, &table, sizeof table);
+    }
 
     uint32_t hash = hash_bytes(facts->key, row, key_size);
     INDEX_EACH (i, &table.index, hash)
@@ -93,16 +97,6 @@ struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_
 struct chain_fact *facts_add_chain(struct facts *facts, const struct chain_fact *row)
 {
     return chain_fact_merge(FIND_ROW(facts, &facts->chains, row, shape), row, &facts->arena);
-}
-
-struct chain_fact *facts_find_chain(struct facts *facts, struct chain_key key)
-{
-    return find_row(facts, &facts->chains, &key, sizeof key, sizeof *facts->chains.at);
-}
-
-void facts_prefetch_chain(const struct facts *facts, struct chain_key key)
-{
-    index_prefetch(&facts->chains.index, hash_bytes(facts->key, &key, sizeof key));
 }
 
 struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_fact *row)

@@ -183,23 +183,16 @@ static inline const struct shape *facts_shape(const struct facts *facts, uint32_
     return facts->shapes.at[id];
 }
 
-/* Each gives the merged row, which is valid until the next is added to its table. */
+/*
+ * Each gives the merged row, which is valid until the next is added to its table. Whoever knows a row's key to be new
+ * may append it with VECTOR_ADD() instead.
+ */
 struct chain_fact *facts_add_chain(struct facts *facts, const struct chain_fact *row);
 struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_fact *row);
 struct client_fact *facts_add_client(struct facts *facts, const struct client_fact *row);
 struct profile_fact *facts_add_profile(struct facts *facts, const struct profile_fact *row);
 struct upstream_fact *facts_add_upstream(struct facts *facts, const struct upstream_fact *row);
 struct counter_fact *facts_add_counter(struct facts *facts, const struct counter_fact *row);
-
-/* The start of a struct chain_fact. */
-struct chain_key {
-    int64_t bucket;
-    uint32_t name, shape;
-};
-
-/* The row with this key, made with nothing counted if there is none; and a way to send for what that will read. */
-struct chain_fact *facts_find_chain(struct facts *facts, struct chain_key key);
-void facts_prefetch_chain(const struct facts *facts, struct chain_key key);
 
 /* For loaders: adds `row`, whose bucket is 0, and keeps a tick of it while there is room for ticks. */
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row);
@@ -214,7 +207,7 @@ uint64_t facts_total(const struct facts *facts, const char *counter);
 uint32_t facts_search_id(struct facts *facts, const struct profile *profile);
 bool facts_profile(const struct facts *facts, const struct profile_fact *row, struct profile *out, struct arena *arena);
 
-/* Frees what only adding needs. From then on, no name or chain can be added, nor a name found by its text. */
+/* Frees what only adding needs. From then on, no name can be added, nor found by its text. */
 void facts_seal(struct facts *facts);
 size_t facts_bytes(const struct facts *facts);
 void facts_free(struct facts *facts);

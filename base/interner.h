@@ -1,6 +1,6 @@
 /*
  * Numbers byte strings 0, 1, 2... in the order they are first added. With a vector beside it, it is a map. The stored
- * bytes are aligned to 8, are followed by a zero, and never move. A zeroed interner is empty.
+ * bytes are aligned to 8, are followed by 1 to 8 zeros up to a whole word, and never move. A zeroed interner is empty.
  */
 #pragma once
 
@@ -28,9 +28,28 @@ uint32_t interner_find(const struct interner *interner, const void *data, size_t
 size_t interner_bytes(const struct interner *interner);
 void interner_free(struct interner *interner);
 
-static inline void interner_prefetch(const struct interner *interner, const void *data, size_t size)
+/* To send for what a search will read takes three steps, each when the one before has had time. */
+static inline uint32_t interner_prefetch_slot(const struct interner *interner, const void *data, size_t size)
 {
-    index_prefetch(&interner->index, hash_bytes(interner->key, data, size));
+    uint32_t hash = hash_bytes(interner->key, data, size);
+
+    index_prefetch(&interner->index, hash);
+    return hash;
+}
+
+static inline uint32_t interner_prefetch_item(const struct interner *interner, uint32_t hash)
+{
+    uint32_t likely = index_next(&interner->index, hash, &hash);
+
+    if (likely != INDEX_NONE)
+        memory_prefetch_line(&interner->items.at[likely]);
+    return likely;
+}
+
+static inline void interner_prefetch_data(const struct interner *interner, uint32_t likely)
+{
+    if (likely != INDEX_NONE)
+        memory_prefetch(interner->items.at[likely].data, interner->items.at[likely].size);
 }
 
 static inline uint32_t interner_add_name(struct interner *interner, struct name name)

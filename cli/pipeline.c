@@ -4,7 +4,7 @@
 #include "analysis/traffic/analyzer.h"
 #include "cli/feed.h"
 
-enum { DEFAULT_MEMORY = 512 << 20, LEAST_MEMORY = 64 << 20, FILE_BATCHES = 32, MOST_BATCHES = 64 };
+enum { DEFAULT_MEMORY = 512 << 20, LEAST_MEMORY = 64 << 20, FILE_BATCHES = 8, MOST_BATCHES = 64 };
 
 #define DEFAULT_PATIENCE (30 * SECOND)
 
@@ -81,8 +81,7 @@ const struct decoder_options *pipeline_decoder_options(const struct pipeline *pi
 
 void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *options)
 {
-    /* The queue gets up to a tenth of the memory: to ride out bursts, and so that neither thread waits for the other.
-     */
+    /* To ride out bursts, the queue gets up to a tenth of the memory. A file's is short, and so stays in the cache. */
     size_t batches = MIN_OF(pipeline->memory / 10 / sizeof(struct batch), MOST_BATCHES);
 
     pipeline->sorter = sorter_create(options->site, options->on_response);
@@ -101,7 +100,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .source = options->source,
         .decoder = pipeline->decoder,
         .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
-        .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 4,
+        .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 6,
         .crew = options->source->live ? NULL : analyzer_crew(pipeline->analyzer),
         .sorter = pipeline->sorter,
     });

@@ -6,7 +6,7 @@
 void tree_init(struct tree *tree, size_t expected)
 {
     *tree = (struct tree){.key = random_u64()};
-    VECTOR_RESERVE(&tree->nodes, 2 * expected + 1);
+    VECTOR_RESERVE(&tree->nodes, expected + expected / 2 + 1);
     index_reserve(&tree->index, expected);
     VECTOR_ADD(&tree->nodes)->label = (const uint8_t *)"";
 }

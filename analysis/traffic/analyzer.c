@@ -44,10 +44,15 @@ static void keep_lookup(void *context, const struct lookup *lookup)
         shard->output.at = memory_resize(shard->output.at, shard->output.capacity, 1);
     }
 
-    char *end = mempcpy(shard->output.at + shard->output.size, lookup, head_size(lookup));
+    /* In pieces of a fixed size, which need no call. */
+    char *end = mempcpy(shard->output.at + shard->output.size, lookup, offsetof(struct lookup, shape.steps));
+    const struct step *steps = lookup->shape.steps;
+    for (size_t i = 0; i < lookup->shape.count; i++)
+        end = mempcpy(end, &steps[i], sizeof *steps);
     end = mempcpy(end, lookup->name.wire, lookup->name.size);
-    for (const struct step *step = lookup->shape.steps; step < lookup->shape.steps + lookup->shape.count; step++)
-        end = mempcpy(end, step->suffix.wire, step->suffix.size);
+    for (size_t i = 0; i < lookup->shape.count; i++)
+        if (steps[i].suffix.size)
+            end = mempcpy(end, steps[i].suffix.wire, steps[i].suffix.size);
     shard->output.size = ((size_t)(end - shard->output.at) + sizeof(void *) - 1) & ~(sizeof(void *) - 1);
 }
 

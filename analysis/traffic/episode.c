@@ -184,7 +184,6 @@ void episode_compact(struct episode_pool *pool, struct episode **episode)
         *to = *from;
         to->name_at = name_at;
     }
-    kept->client = old->client;
     episode_release(pool, old);
     *episode = kept;
 }

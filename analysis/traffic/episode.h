@@ -10,7 +10,10 @@
 #include "analysis/traffic/event.h"
 #include "decode/message.h"
 
-enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SMALLEST = 256, EPISODE_SIZES = 8 };
+enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SIZES = 9 };
+
+/* One name with its A and AAAA exchanges fits in this, two in twice as much, and so on. */
+enum { EPISODE_SMALLEST = 192 };
 
 enum exchange_flag {
     EXCHANGE_ANSWERED = EVENT_RESPONSE,
@@ -36,10 +39,7 @@ struct exchange {
 };
 
 struct episode {
-    union {
-        struct address client;
-        struct episode *next_free;
-    };
+    struct episode *next_free;
     uint16_t size, names_size;
     uint16_t count;
     struct exchange exchanges[];

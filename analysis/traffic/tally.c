@@ -5,7 +5,7 @@
 #include "analysis/traffic/sides.h"
 #include "base/random.h"
 
-enum { BYTES_PER_NAME = 400, STRIDE = 4, CLIENT_HINTS = 1 << 15 };
+enum { BYTES_PER_NAME = 400, STRIDE = 3, STAGES = 5, CLIENT_HINTS = 1 << 17, MOST_RESERVED = 64 << 20 };
 
 #define STAR NAME_LITERAL("\1*")
 
@@ -18,10 +18,10 @@ enum pressure {
 
 struct tally {
     struct facts facts;
-    /* Straight from a lookup to its row, by a digest of 64 bits: half is the hash, and half is checked in `proofs`. */
-    struct index shortcuts;
+    /* Finds the row of a chain by a digest of 64 bits: half is the hash, and half is checked in `proofs`. */
+    struct index rows;
     VECTOR(uint32_t) proofs; /* by row */
-    uint64_t digest_keys[3];
+    uint64_t digest_keys[5];
     uint32_t client_hints[CLIENT_HINTS]; /* by sketch_hash(): where a client's row is likely to be */
     struct folder *folder;
     const struct pseudonym_key *key;
@@ -33,6 +33,13 @@ struct tally {
     uint64_t folded_lookups, folded_clients;
 };
 
+static void begin_facts(struct tally *tally)
+{
+    /* Room that is not touched costs nothing, whereas to grow leaves the old room behind. */
+    VECTOR_RESERVE(&tally->facts.chains, MIN_OF(tally->budget, MOST_RESERVED) / sizeof(struct chain_fact));
+    facts_text_id(&tally->facts, ""); /* number 0, the site label of every row */
+}
+
 struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 {
     struct tally *tally = memory_alloc(1, sizeof *tally);
@@ -42,14 +49,14 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
     for (size_t i = 0; i < COUNT_OF(tally->digest_keys); i++)
         tally->digest_keys[i] = random_u64();
     tally->key = key;
-    facts_text_id(&tally->facts, ""); /* number 0, the site label of every row */
+    begin_facts(tally);
     return tally;
 }
 
 void tally_destroy(struct tally *tally)
 {
     facts_free(&tally->facts);
-    index_free(&tally->shortcuts);
+    index_free(&tally->rows);
     VECTOR_FREE(&tally->proofs);
     folder_destroy(tally->folder);
     free(tally);
@@ -149,46 +156,60 @@ static uint32_t folded_shape(struct tally *tally, const struct shape *shape, siz
 struct pending {
     struct address client;
     uint64_t digest; /* of its bucket, name and shape */
-    uint32_t client_hash, row;
-    uint32_t name, shape; /* their numbers, if it has no row */
+    uint32_t client_hash;
+    uint32_t row;  /* the likely one, or INDEX_NONE */
+    uint32_t name; /* without that: what the last of the steps of interner_prefetch_slot() gave */
     bool folded;
 };
 
-static struct chain_key key_of(const struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+static struct chain_fact *row_with(const struct tally *tally, uint64_t digest)
 {
-    return (struct chain_key){period_of(tally, lookup->time, BUCKET_SPAN), pending->name, pending->shape};
+    INDEX_EACH (row, &tally->rows, (uint32_t)digest)
+        if (tally->proofs.at[row] == digest >> 32)
+            return &tally->facts.chains.at[row];
+    return NULL;
 }
 
-/* For a lookup that has no shortcut yet. */
-static void place_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static struct chain_fact *add_row(struct tally *tally, uint64_t digest, int64_t bucket, uint32_t name, uint32_t shape)
+{
+    index_add(&tally->rows, (uint32_t)digest, (uint32_t)tally->proofs.count);
+    *VECTOR_ADD(&tally->proofs) = (uint32_t)(digest >> 32);
+
+    struct chain_fact *row = VECTOR_ADD(&tally->facts.chains);
+    row->bucket = bucket;
+    row->name = name;
+    row->shape = shape;
+    return row;
+}
+
+/* For a lookup that has no row under its own name. */
+static struct chain_fact *place_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
     const struct shape *shape = &lookup->shape;
+    int64_t bucket = period_of(tally, lookup->time, BUCKET_SPAN);
     struct name_buffer room;
     struct name name = disguise_name(tally, lookup->name, &room);
 
     /* A pseudonym may be longer than the address, and too long for a suffix. */
     for (size_t i = 0; tally->key && i < shape->count; i++)
         name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
-    pending->row = INDEX_NONE;
-    pending->name = place_name(tally, name, fold_kind_of(shape), is_precious(shape), &pending->folded);
-    pending->shape =
-        pending->folded
-            ? folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, pending->name)))
-            : facts_shape_id(&tally->facts, shape);
-    facts_prefetch_chain(&tally->facts, key_of(tally, lookup, pending));
+
+    uint32_t name_id = place_name(tally, name, fold_kind_of(shape), is_precious(shape), &pending->folded);
+    if (!pending->folded)
+        return add_row(tally, pending->digest, bucket, name_id, facts_shape_id(&tally->facts, shape));
+
+    uint32_t shape_id = folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, name_id)));
+    uint64_t digest = hash_pair((uint64_t)bucket ^ tally->digest_keys[3],
+                                ((uint64_t)name_id << 32 | shape_id) ^ tally->digest_keys[4]);
+    struct chain_fact *row = row_with(tally, digest);
+    return row ? row : add_row(tally, digest, bucket, name_id, shape_id);
 }
 
-static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
-    struct chain_fact *row = facts_find_chain(&tally->facts, key_of(tally, lookup, pending));
-    uint32_t number = (uint32_t)(row - tally->facts.chains.at);
+    struct chain_fact *row = tally->pressure < PRESSURE_CRITICAL ? row_with(tally, pending->digest) : NULL;
 
-    if (number == tally->proofs.count) {
-        *VECTOR_ADD(&tally->proofs) = (uint32_t)(pending->digest >> 32);
-        if (!pending->folded)
-            index_add(&tally->shortcuts, (uint32_t)pending->digest, number);
-    }
-    return row;
+    return row ? row : place_lookup(tally, lookup, pending);
 }
 
 static struct client_fact *hinted_client(const struct tally *tally, const struct pending *pending)
@@ -219,11 +240,10 @@ static void count_client(struct tally *tally, const struct lookup *lookup, const
     row->queries += lookup->queries;
 }
 
-static void count_lookup(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
+static void count_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
 {
     const struct seen once = {1, lookup->time, lookup->time};
-    struct chain_fact *row =
-        pending->row == INDEX_NONE ? find_row(tally, lookup, pending) : &tally->facts.chains.at[pending->row];
+    struct chain_fact *row = find_row(tally, lookup, pending);
     struct address answer =
         tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer;
 
@@ -267,7 +287,7 @@ static void prepare(const struct tally *tally, const struct lookup *lookup, stru
     pending->folded = false;
     pending->client_hash = sketch_hash(&pending->client);
     pending->digest = digest_of(tally, lookup);
-    index_prefetch(&tally->shortcuts, (uint32_t)pending->digest);
+    index_prefetch(&tally->rows, (uint32_t)pending->digest);
     memory_prefetch_line(&tally->client_hints[pending->client_hash % CLIENT_HINTS]);
 }
 
@@ -276,9 +296,9 @@ static void prefetch_rows(const struct tally *tally, const struct lookup *lookup
     uint32_t position = (uint32_t)pending->digest;
 
     memory_prefetch(hinted_client(tally, pending), sizeof(struct client_fact));
-    pending->row = index_next(&tally->shortcuts, position, &position);
+    pending->row = index_next(&tally->rows, position, &position);
     if (pending->row == INDEX_NONE) {
-        interner_prefetch(&tally->facts.names, lookup->name.wire, lookup->name.size);
+        pending->name = interner_prefetch_slot(&tally->facts.names, lookup->name.wire, lookup->name.size);
         folder_prefetch(tally->folder, fold_kind_of(&lookup->shape), lookup->name);
         return;
     }
@@ -286,27 +306,34 @@ static void prefetch_rows(const struct tally *tally, const struct lookup *lookup
     memory_prefetch_line(&tally->proofs.at[pending->row]);
 }
 
-static void confirm_row(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static void prefetch_members(const struct tally *tally, struct pending *pending)
 {
-    if (pending->row != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL &&
-        tally->proofs.at[pending->row] == pending->digest >> 32)
-        sketch_prefetch(&tally->facts.chains.at[pending->row].clients, pending->client_hash);
+    if (pending->row == INDEX_NONE)
+        pending->name = interner_prefetch_item(&tally->facts.names, pending->name);
     else
-        place_lookup(tally, lookup, pending);
+        sketch_prefetch(&tally->facts.chains.at[pending->row].clients, pending->client_hash);
+}
+
+static void prefetch_name(const struct tally *tally, const struct pending *pending)
+{
+    if (pending->row == INDEX_NONE)
+        interner_prefetch_data(&tally->facts.names, pending->name);
 }
 
 /* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
 {
-    struct pending ring[4 * STRIDE] = {0};
+    struct pending ring[STAGES * STRIDE + 1] = {0};
 
-    for (size_t lead = 0; lead < count + 4 * STRIDE; lead++) {
-        size_t i = lead - 4 * STRIDE;
+    for (size_t lead = 0; lead < count + STAGES * STRIDE; lead++) {
+        size_t i = lead - STAGES * STRIDE;
 
         if (i < count)
             count_lookup(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
         if ((i += STRIDE) < count)
-            confirm_row(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
+            prefetch_name(tally, &ring[i % COUNT_OF(ring)]);
+        if ((i += STRIDE) < count)
+            prefetch_members(tally, &ring[i % COUNT_OF(ring)]);
         if ((i += STRIDE) < count)
             prefetch_rows(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
         if ((i += STRIDE) < count)
@@ -369,7 +396,7 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
 
 void tally_checkpoint(struct tally *tally, int64_t now)
 {
-    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->shortcuts);
+    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->rows);
 
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
@@ -392,8 +419,8 @@ void tally_take(struct tally *tally, struct facts *out)
     write_counters(tally);
     *out = tally->facts;
     tally->facts = (struct facts){0};
-    index_free(&tally->shortcuts);
+    index_free(&tally->rows);
     VECTOR_FREE(&tally->proofs);
-    facts_text_id(&tally->facts, "");
+    begin_facts(tally);
     tally->pressure = PRESSURE_NONE;
 }

@@ -137,6 +137,7 @@ static void emit_lookup(struct tracker *tracker, struct member *member, struct l
 {
     const struct burst *burst = member_burst_of(member, lookup);
 
+    lookup->client = member->address;
     if (walk->count == 1)
         read_lone(tracker, member, lookup, walk, burst);
     if (burst && !name_parent(lookup->name).size &&
@@ -351,7 +352,6 @@ static struct slot *open_episode(struct tracker *tracker, const struct event *ev
     uint32_t member = roster_admit(&tracker->roster, &event->client, event->client_hash, tracker->limits.client_bytes);
     struct slot *slot = enqueue(tracker, episode, event->key, member);
 
-    episode->client = event->client;
     member_of(tracker, slot)->episodes++;
     member_note_label(member_of(tracker, slot), event);
     return slot;

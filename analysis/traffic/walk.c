@@ -503,7 +503,6 @@ bool walk_lookup(const struct reading *reading, const struct episode *episode, c
     }
     if (!decisive)
         return false;
-    out->client = episode->client;
     out->time = walk->start;
     out->name = name_head(episode_name(episode, first), walk->base);
     out->answer = decisive->answer;

@@ -31,7 +31,7 @@ struct reading {
 void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
                int64_t trust_after);
 
-/* False if the walk is no lookup of its own. The lookup's names are views of the episode. */
+/* False if the walk is no lookup of its own. The lookup's names are views of the episode, and its client is not set. */
 bool walk_lookup(const struct reading *reading, const struct episode *episode, const struct walk *walk,
                  struct lookup *out);
 
