@@ -11,15 +11,17 @@ void assess(struct report *report, const struct facts *facts, const struct site 
 /* The same, for less: only the findings, totals and warnings, and with no comparison of what-ifs. */
 void assess_findings(struct report *report, const struct facts *facts, const struct site *site);
 
-struct naming {
-    bool for_verdict;            /* leave out the findings if a name leaks or got a wrong answer, which settles it */
-    void (*done)(void *context); /* unless NULL, called as soon as the names will change no more */
-    void *context;
-};
-
-/* Those, and the names. */
-void assess_names(struct report *report, const struct facts *facts, const struct site *site,
-                  const struct naming *naming);
+/* The scores of the names, to be read one by one and not held as a list. `facts` and `site` must outlive it. */
+struct scoring *scoring_create(const struct facts *facts, const struct site *site);
+/* Takes NULL. */
+void scoring_destroy(struct scoring *scoring);
+/* Gives the names in turn, the riskiest first and without tags. The text lasts until the next call. */
+bool scoring_next(void *scoring, struct report_name *out);
+/*
+ * Does as assess_findings(), and may run beside scoring_next(). `for_verdict` leaves out the findings if a name leaks
+ * or got a wrong answer, which settles the verdict.
+ */
+void scoring_conclude(const struct scoring *scoring, struct report *report, bool for_verdict);
 
 enum target_kind {
     TARGET_TLD,    /* is it delegated? */

@@ -82,6 +82,23 @@ void sort_items(struct sort_item *items, size_t count, const struct sort_order *
     free(spare);
 }
 
+void sort_keyed_items(struct sort_item *items, size_t count)
+{
+    struct sort_item *spare = memory_resize(NULL, count, sizeof *spare);
+
+    sort_by_key(items, spare, count);
+    free(spare);
+}
+
+uint64_t sort_descending_key(double number)
+{
+    uint64_t bits;
+
+    number += 0.0; /* not -0 */
+    memcpy(&bits, &number, sizeof bits);
+    return ~bits;
+}
+
 bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *unused)
 {
     size_t start = level * sizeof *key, size = strnlen(text, start + sizeof *key);

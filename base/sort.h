@@ -21,5 +21,10 @@ struct sort_order {
 /* Sorts by the first key, the ties by the next, and so on. */
 void sort_items(struct sort_item *items, size_t count, const struct sort_order *order);
 
+/* Sorts by the keys that the items already have. Ties keep their order. */
+void sort_keyed_items(struct sort_item *items, size_t count);
+
+/* A key that puts the greater of two numbers first. Neither may be negative. */
+uint64_t sort_descending_key(double number);
 /* Keys that ascend as strcmp() does. */
 bool sort_text_key(const void *text, size_t level, uint64_t *key, const void *unused);

@@ -32,10 +32,14 @@ void store_rollback(struct store *store);
 /* Merges every table of `facts` but the sensors and ticks into the stored rows, and keeps precedents from the chains.
  */
 bool store_add(struct store *store, const struct facts *facts, struct error *error);
-/* Moves what the transaction has written so far to the disk, which leaves less for the commit to do. */
-bool store_flush(struct store *store, struct error *error);
+/* For a new database: large tables go to the disk while they are written, which leaves the commit less to do. */
+void store_write_behind(struct store *store);
+
+/* Gives the next name, which must last until the next call; false at the end. */
+typedef bool next_name_fn(void *context, struct report_name *out);
+
 /* Replaces the table of per-name metrics. */
-bool store_put_metrics(struct store *store, const struct report *report, struct error *error);
+bool store_put_metrics(struct store *store, next_name_fn *next, void *context, struct error *error);
 
 bool store_get_ledger(struct store *store, struct ledger *ledger, struct error *error);
 bool store_put_ledger(struct store *store, const struct ledger *ledger, struct error *error);

@@ -7,6 +7,7 @@ libnamesake_a_SOURCES += \
 	analysis/assess/health.c \
 	analysis/assess/outlook.c \
 	analysis/assess/parts.h \
+	analysis/assess/scoring.c \
 	analysis/assess/targets.c \
 	analysis/assess/timeline.c \
 	analysis/assess/wording.c

@@ -130,34 +130,3 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     free(baseline);
     study_free(&study);
 }
-
-static void conclude_briefly(struct study *study, struct report *report, bool for_verdict)
-{
-    scores_total(study, &report->totals);
-    if (!for_verdict || !(report->totals.wrong_names || report->totals.leaking_names))
-        findings_report(study, report);
-    health_report(study, report);
-    study_free(study);
-}
-
-void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
-{
-    struct study study;
-
-    study_begin(&study, facts, site);
-    study_run(&study);
-    conclude_briefly(&study, report, false);
-}
-
-void assess_names(struct report *report, const struct facts *facts, const struct site *site,
-                  const struct naming *naming)
-{
-    struct study study;
-
-    study_begin(&study, facts, site);
-    study_run(&study);
-    scores_report(&study, report);
-    if (naming->done)
-        naming->done(naming->context);
-    conclude_briefly(&study, report, naming->for_verdict);
-}

@@ -1,5 +1,6 @@
 libnamesake_a_SOURCES += \
 	analysis/study/causes.c \
+	analysis/study/census.c \
 	analysis/study/clients.c \
 	analysis/study/scores.c \
 	analysis/study/states.c \

@@ -155,49 +155,6 @@ struct listed_name {
     uint64_t initials; /* the first sort key of `text`, which settles most ties without another read from memory */
 };
 
-struct census {
-    const struct study *study;
-    uint64_t *clients; /* how many distinct ones each name has */
-};
-
-static void *count_clients(void *argument)
-{
-    const struct census *census = argument;
-    const struct study *study = census->study;
-    uint32_t *last = memory_alloc(study->names.count, sizeof *last),
-             *before = memory_alloc(study->entries.count, sizeof *before);
-
-    ENTRIES_EACH (entry, study) {
-        uint32_t i = (uint32_t)(entry - study->entries.at);
-
-        if (!entry->earlier) {
-            uint32_t *link = &last[study_node(study, entry->name)->figures - 1];
-
-            before[i] = *link;
-            *link = i + 1;
-        }
-    }
-    for (size_t name = 0; name < study->names.count; name++) {
-        uint64_t members[SKETCH_SIZE];
-        struct sketch sum = {.many = members, .capacity = SKETCH_SIZE};
-        const struct sketch *clients = &sum;
-
-        if (name + 16 < study->names.count) {
-            memory_prefetch_line(&study->entries.at[last[name + 16] - 1]);
-            memory_prefetch(&study->entries.at[last[name + 8] - 1].row->clients, sizeof sum);
-        }
-        if (study->names.at[name].several)
-            for (uint32_t i = last[name]; i; i = before[i - 1])
-                sketch_merge(&sum, &study->entries.at[i - 1].row->clients, NULL);
-        else
-            clients = &study->entries.at[last[name] - 1].row->clients;
-        census->clients[name] = clients_count(study, clients);
-    }
-    free(last);
-    free(before);
-    return NULL;
-}
-
 static const char *tag_of(const struct study *study, uint32_t node)
 {
     const struct ruling *ruling = study_ruling(study, node);
@@ -221,15 +178,6 @@ static void tag_names(const struct study *study, struct listed_name *names, stru
     }
 }
 
-static uint64_t descending(double share)
-{
-    uint64_t bits;
-
-    share += 0.0; /* not -0 */
-    memcpy(&bits, &share, sizeof bits);
-    return ~bits;
-}
-
 /* By risk, probability, lookups and then name. */
 static bool rank_key(const void *item, size_t level, uint64_t *key, const void *context)
 {
@@ -243,8 +191,7 @@ static bool rank_key(const void *item, size_t level, uint64_t *key, const void *
     }
 
     const struct figures *figures = name->figures;
-    *key = level == 2 ? ~figures->lookups
-                      : descending(level ? figures->probability : figures->importance * figures->exposure);
+    *key = level == 2 ? ~figures->lookups : sort_descending_key(level ? figures->probability : figures_risk(figures));
     return true;
 }
 
@@ -256,7 +203,7 @@ void scores_total(const struct study *study, struct report_totals *totals)
         totals->wrong_lookups += name->wrong;
         totals->leaking_names += name->leaking && !name->wrong;
         totals->leaking_lookups += name->leaking;
-        totals->risk += name->importance * name->exposure;
+        totals->risk += figures_risk(name);
     }
 }
 
@@ -279,36 +226,38 @@ static struct listed_name *list_names(const struct study *study, struct arena *a
     return names;
 }
 
-static struct report_name finish(const struct listed_name *name, uint64_t clients)
+struct report_name scores_name(const struct figures *figures, const char *text, uint64_t clients)
 {
-    const struct figures *figures = name->figures;
-
-    return (struct report_name){.name = name->text,
+    return (struct report_name){.name = text,
                                 .lookups = figures->lookups,
                                 .clients = clients,
                                 .wrong = figures->wrong,
                                 .leaking = figures->leaking,
                                 .importance = figures->importance,
                                 .probability = figures->probability,
-                                .risk = figures->importance * figures->exposure,
+                                .risk = figures_risk(figures),
                                 .unverified = figures->unverified,
-                                .folded = figures->folded,
-                                .tag = name->tag};
+                                .folded = figures->folded};
+}
+
+static void *take_census(void *study)
+{
+    return census_take(study);
 }
 
 void scores_report(const struct study *study, struct report *report)
 {
     size_t count = report->names.count = study->names.count;
-    struct census census = {study, memory_alloc(count, sizeof *census.clients)};
-    pthread_t counter = thread_start(count_clients, &census);
+    pthread_t counter = thread_start(take_census, (void *)study);
     struct listed_name *names = list_names(study, &report->arena);
     struct sort_item *order = memory_alloc(count, sizeof *order);
+    void *clients;
 
     for (size_t i = 0; i < count; i++)
         order[i].item = &names[i];
     sort_items(order, count, &(struct sort_order){.key = rank_key});
     report->names.at = arena_alloc(&report->arena, count, sizeof *report->names.at);
-    pthread_join(counter, NULL);
+    pthread_join(counter, &clients);
     for (size_t i = 0; i < count; i++) {
         const struct listed_name *name = order[i].item;
 
@@ -316,9 +265,10 @@ void scores_report(const struct study *study, struct report *report)
             memory_prefetch(order[i + 16].item, sizeof *names);
             memory_prefetch(((const struct listed_name *)order[i + 8].item)->figures, sizeof *names->figures);
         }
-        report->names.at[i] = finish(name, census.clients[name - names]);
+        report->names.at[i] = scores_name(name->figures, name->text, ((uint64_t *)clients)[name - names]);
+        report->names.at[i].tag = name->tag;
     }
-    free(census.clients);
+    free(clients);
     free(order);
     free(names);
 }

@@ -54,6 +54,11 @@ struct figures {
     double importance, probability, exposure; /* the last two are means over its lookups */
 };
 
+static inline double figures_risk(const struct figures *figures)
+{
+    return figures->importance * figures->exposure;
+}
+
 /* A server that is sent this many domains serves no one zone. */
 enum { FORWARDER_DOMAINS = 6 };
 
@@ -253,7 +258,12 @@ double scores_weight(const struct study *study, const struct entry *entry);
 /* Whether a suspect of this standing lets a name out to strangers. */
 bool scores_lets_out(const struct standing *suspect);
 void scores_total(const struct study *study, struct report_totals *totals);
+/* Without its tag. */
+struct report_name scores_name(const struct figures *figures, const char *text, uint64_t clients);
 void scores_report(const struct study *study, struct report *report);
+
+/* census.c: how many distinct clients each of `names` has. Release it with free(). */
+uint64_t *census_take(const struct study *study);
 
 /* Copies a vector into a LIST of the report, and frees it. */
 #define MOVE_TO_LIST(list, vector, arena)                                                                              \

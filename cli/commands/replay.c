@@ -33,6 +33,7 @@ struct replay {
     bool progress_shown;
 
     struct facts facts;
+    struct scoring *scoring;
     struct report report;
     sem_t names_scored;
 };
@@ -111,16 +112,13 @@ static bool read_captures(struct replay *replay, bool *read, struct error *error
     return ok;
 }
 
-static void announce_names(void *context)
-{
-    sem_post(&((struct replay *)context)->names_scored);
-}
-
 static void *assess_facts(void *argument)
 {
     struct replay *replay = argument;
 
-    assess_names(&replay->report, &replay->facts, replay->site, &(struct naming){true, announce_names, replay});
+    replay->scoring = scoring_create(&replay->facts, replay->site);
+    sem_post(&replay->names_scored);
+    scoring_conclude(replay->scoring, &replay->report, true);
     return NULL;
 }
 
@@ -128,13 +126,14 @@ static void *assess_facts(void *argument)
 static bool store_while_scoring(struct replay *replay, struct error *error)
 {
     sem_init(&replay->names_scored, 0, 0);
+    store_write_behind(replay->store);
 
     pthread_t scorer = thread_start(assess_facts, replay);
-    bool ok = store_add(replay->store, &replay->facts, error) && store_flush(replay->store, error);
+    bool ok = store_add(replay->store, &replay->facts, error);
 
     while (sem_wait(&replay->names_scored))
         continue; /* a signal came */
-    ok = ok && store_put_metrics(replay->store, &replay->report, error);
+    ok = ok && store_put_metrics(replay->store, scoring_next, replay->scoring, error);
     pthread_join(scorer, NULL);
     sem_destroy(&replay->names_scored);
     return ok;
@@ -154,8 +153,9 @@ static bool store_then_score(struct replay *replay, int64_t began, struct error 
     int64_t since = replay->spilled ? MAX_OF(last - DAY, MIN_OF(replay->spilled, last)) : MIN_OF(last - DAY, began);
     if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
         return false;
-    assess_names(&replay->report, &replay->facts, replay->site, &(struct naming){.for_verdict = true});
-    return store_put_metrics(replay->store, &replay->report, error);
+    replay->scoring = scoring_create(&replay->facts, replay->site);
+    scoring_conclude(replay->scoring, &replay->report, true);
+    return store_put_metrics(replay->store, scoring_next, replay->scoring, error);
 }
 
 static bool store_all(struct replay *replay, const struct pipeline_progress *progress, struct error *error)
@@ -247,6 +247,7 @@ static bool run(const struct invocation *call, struct error *error)
         replay.source->close(replay.source);
     if (replay.recorder)
         recorder_close(replay.recorder);
+    scoring_destroy(replay.scoring);
     if (replay.site)
         site_destroy(replay.site);
     VECTOR_FREE(&replay.ledger.entries);

@@ -89,15 +89,18 @@ static bool store_metrics(struct writer *writer, struct error *error)
     int64_t first, last;
     bool ok = store_extent(store, &first, &last, error) &&
               store_load(store, (struct window){MAX_OF(last - DAY, 0), INT64_MAX}, &facts, error);
+    struct scoring *scoring = ok ? scoring_create(&facts, writer->site) : NULL;
 
     if (ok) {
-        assess_names(&report, &facts, writer->site, &(struct naming){0});
+        scoring_conclude(scoring, &report, false);
         alarms_check_findings(writer->alarms, &report, writer->site, writer->started);
     }
-    facts_free(&facts);
-    ok = ok && store_begin(store, error) && store_put_metrics(store, &report, error) && store_commit(store, error);
+    ok = ok && store_begin(store, error) && store_put_metrics(store, scoring_next, scoring, error) &&
+         store_commit(store, error);
     if (!ok)
         store_rollback(store);
+    scoring_destroy(scoring);
+    facts_free(&facts);
     report_free(&report);
     return ok;
 }

@@ -52,10 +52,8 @@ struct seen counter_seen(const struct counter_fact *counter)
     return counter->seen.last ? counter->seen : (struct seen){counter->seen.count, counter->minute, counter->minute};
 }
 
-void encode_chain(struct encoder *encoder, size_t i, struct cell *row)
+void encode_chain(struct encoder *encoder, const struct chain_fact *chain, struct cell *row)
 {
-    const struct chain_fact *chain = &encoder->facts->chains.at[i];
-
     *row++ = name_cell(encoder, chain->name);
     *row++ = cell_number(encoder->shape_ids[chain->shape]);
     row = encode_seen(row, &chain->lookups);

@@ -13,16 +13,16 @@ struct encoder {
     uint32_t hashes[SKETCH_SIZE];
 };
 
-#define CHAIN_LAYOUT "tnnnnbnnnh"
-#define PRECEDENT_LAYOUT "tnnnnb" /* the start of a chain's row */
 #define CLIENT_LAYOUT "tnnnnn"
 #define PROFILE_LAYOUT "ttnnnnnn"
 #define UPSTREAM_LAYOUT "ttnnnnnnn"
 #define COUNTER_LAYOUT "ntnnn"
 
+void encode_chain(struct encoder *encoder, const struct chain_fact *chain, struct cell *row);
+
 /* Each encodes row `i` of its table. */
 typedef void encode_fn(struct encoder *encoder, size_t i, struct cell *row);
-encode_fn encode_chain, encode_client, encode_profile, encode_upstream, encode_counter, encode_probe, encode_alg;
+encode_fn encode_client, encode_profile, encode_upstream, encode_counter, encode_probe, encode_alg;
 
 /* Three cells: count, first and last, brought within what a loader accepts. */
 struct cell *encode_seen(struct cell *row, const struct seen *seen);

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 
 #include "storage/rows/cell.h"
+#include "storage/sqlite/syncer.h"
 #include "storage/store.h"
 
 /* Gives the next row, which stays valid until the next call; false at the end. */
@@ -34,6 +35,7 @@ struct prepared {
 struct store {
     sqlite3 *sqlite;
     char *path;
+    struct syncer *syncer; /* or NULL */
     VECTOR(struct prepared) prepared;
     struct row_feed feed;
     sink_fn *sink;

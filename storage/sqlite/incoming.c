@@ -5,7 +5,7 @@
 #include "storage/sqlite/connection.h"
 
 /* SQLite keeps in memory the old form of each page that a statement changes, so no statement may change too many. */
-enum { ROWS_PER_STATEMENT = 2048 };
+enum { ROWS_PER_STATEMENT = 2048, STATEMENTS_PER_SYNC = 16 };
 
 struct incoming_table {
     sqlite3_vtab base;
@@ -124,14 +124,25 @@ void store_install_feed(struct store *store)
     store_check(store, sqlite3_create_module(store->sqlite, "incoming", &module, &store->feed));
 }
 
+/* If a reader is in the way, the commit waits for it. */
+static void start_sync(struct store *store)
+{
+    int status = sqlite3_db_cacheflush(store->sqlite);
+
+    if (status != SQLITE_BUSY && store_check(store, status))
+        syncer_nudge(store->syncer);
+}
+
 void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context)
 {
     store->feed = (struct row_feed){.next = next, .context = context};
-    while (!store->failed && !store->feed.ended) {
+    for (size_t statements = 1; !store->failed && !store->feed.ended; statements++) {
         store->feed.allowance = ROWS_PER_STATEMENT;
         store_run(store, script, name, NO_ARGUMENTS);
         if (store->feed.allowance == ROWS_PER_STATEMENT)
             store_fail_row(store, "sqlite_schema"); /* it has a table of its own by the name of ours */
+        if (store->syncer && !store->failed && statements % STATEMENTS_PER_SYNC == 0)
+            start_sync(store);
     }
     store->feed = (struct row_feed){0};
 }

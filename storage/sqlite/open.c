@@ -216,6 +216,7 @@ void store_close(struct store *store)
     store_rollback(store);
     store_enter_wal(store);
     disconnect(store);
+    syncer_close(store->syncer);
     free(store->path);
     free(store);
 }

@@ -1,6 +1,7 @@
 #include "storage/sqlite/write.h"
 
 #include "storage/rows/encode.h"
+#include "storage/rows/lineup.h"
 
 static const char sql[] = {
 #include "storage/sqlite/write.sql.inc"
@@ -29,6 +30,10 @@ bool store_begin(struct store *store, struct error *error)
 
 bool store_commit(struct store *store, struct error *error)
 {
+    int failure = store->syncer ? syncer_await(store->syncer) : 0;
+
+    if (failure)
+        store_fail(store, "cannot read or write the database: %s", strerror(failure));
     store_require_transaction(store);
     store_run(store, sql, "commit", NO_ARGUMENTS);
     if (!store->failed)
@@ -36,16 +41,10 @@ bool store_commit(struct store *store, struct error *error)
     return store_finish(store, error);
 }
 
-bool store_flush(struct store *store, struct error *error)
+void store_write_behind(struct store *store)
 {
-    sqlite3_file *file;
-    int status = sqlite3_db_cacheflush(store->sqlite);
-
-    /* If a reader is in the way, the commit waits for it. */
-    if (status != SQLITE_BUSY && store_check(store, status) &&
-        store_check(store, sqlite3_file_control(store->sqlite, "main", SQLITE_FCNTL_FILE_POINTER, &file)))
-        store_check(store, file->pMethods->xSync(file, SQLITE_SYNC_NORMAL));
-    return store_finish(store, error);
+    if (!store->syncer)
+        store->syncer = syncer_open(store->path);
 }
 
 void store_rollback(struct store *store)
@@ -157,20 +156,41 @@ static void add_table(struct writer *writer, const struct bucket_table *table)
     store_merge_batch(writer->store, table->statement, &batch);
 }
 
-static void add_precedents(struct writer *writer, const struct facts *facts)
-{
-    struct batch batch = {.layout = PRECEDENT_LAYOUT};
-    struct cell row[MAX_CELLS];
+struct chain_feed {
+    struct writer *writer;
+    struct chain_lineup lineup;
+    struct chain_lineup *precedents; /* unless NULL, it gathers those */
+};
 
-    for (size_t i = 0; i < facts->chains.count; i++) {
-        if (!shape_is_precedent(facts_shape(facts, facts->chains.at[i].shape)))
-            continue;
-        encode_chain(&writer->encoder, i, row);
-        batch_add(&batch, row);
-        if (batch_is_full(&batch))
-            store_merge_batch(writer->store, "add_precedent", &batch);
-    }
-    store_merge_batch(writer->store, "add_precedent", &batch);
+static bool next_chain(void *context, struct cell *row)
+{
+    struct chain_feed *feed = context;
+    const struct chain_fact *chain = chain_lineup_next(&feed->lineup);
+
+    if (!chain)
+        return false;
+    row[0] = cell_number(bucket_at(feed->writer, chain->bucket)->id);
+    encode_chain(&feed->writer->encoder, chain, row + 1);
+    if (feed->precedents && shape_is_precedent(facts_shape(feed->lineup.facts, chain->shape)))
+        chain_lineup_add(feed->precedents, chain);
+    return true;
+}
+
+static void merge_chains(struct chain_feed *feed, const char *statement)
+{
+    if (feed->lineup.chains.count)
+        store_merge_rows(feed->writer->store, statement, next_chain, feed);
+    chain_lineup_free(&feed->lineup);
+}
+
+static void add_chains(struct writer *writer, const struct facts *facts)
+{
+    struct chain_feed precedents = {writer, {.facts = facts}, NULL};
+    struct chain_feed all = {writer, {.facts = facts}, &precedents.lineup};
+
+    chain_lineup_fill(&all.lineup, writer->encoder.shape_ids);
+    merge_chains(&all, "add_chain");
+    merge_chains(&precedents, "add_precedent");
 }
 
 static void add_each(struct writer *writer, const char *statement, encode_fn *encode, size_t count)
@@ -186,7 +206,6 @@ static void add_each(struct writer *writer, const char *statement, encode_fn *en
 bool store_add(struct store *store, const struct facts *facts, struct error *error)
 {
     const struct bucket_table tables[] = {
-        BUCKET_TABLE("add_chain", CHAIN_LAYOUT, encode_chain, facts->chains),
         BUCKET_TABLE("add_client", CLIENT_LAYOUT, encode_client, facts->clients),
         BUCKET_TABLE("add_profile", PROFILE_LAYOUT, encode_profile, facts->profiles),
         BUCKET_TABLE("add_upstream", UPSTREAM_LAYOUT, encode_upstream, facts->upstream),
@@ -198,9 +217,9 @@ bool store_add(struct store *store, const struct facts *facts, struct error *err
     int64_t *shape_ids = add_shapes(store, facts);
     struct writer writer = {.store = store, .encoder = {.facts = facts, .shape_ids = shape_ids}};
     add_buckets(&writer, facts);
+    add_chains(&writer, facts);
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         add_table(&writer, &tables[i]);
-    add_precedents(&writer, facts);
     add_each(&writer, "add_probe", encode_probe, facts->probes.count);
     add_each(&writer, "add_alg", encode_alg, facts->algs.count);
 
@@ -211,34 +230,31 @@ bool store_add(struct store *store, const struct facts *facts, struct error *err
 }
 
 struct metrics_feed {
-    const struct report *report;
-    size_t next;
+    next_name_fn *next;
+    void *context;
 };
 
 static bool next_metric(void *context, struct cell *row)
 {
-    struct metrics_feed *feed = context;
+    const struct metrics_feed *feed = context;
+    struct report_name name;
 
-    if (feed->next == feed->report->names.count)
+    if (!feed->next(feed->context, &name))
         return false;
-    if (feed->next + 8 < feed->report->names.count)
-        memory_prefetch(feed->report->names.at[feed->next + 8].name, 32);
-
-    const struct report_name *name = &feed->report->names.at[feed->next++];
-    *row++ = cell_text(name->name);
-    *row++ = cell_unsigned(name->lookups);
-    *row++ = cell_unsigned(name->clients);
-    *row++ = cell_real(name->importance);
-    *row++ = cell_real(name->probability);
-    *row++ = cell_real(name->risk);
-    *row = cell_number(name->unverified);
+    *row++ = cell_text(name.name);
+    *row++ = cell_unsigned(name.lookups);
+    *row++ = cell_unsigned(name.clients);
+    *row++ = cell_real(name.importance);
+    *row++ = cell_real(name.probability);
+    *row++ = cell_real(name.risk);
+    *row = cell_number(name.unverified);
     return true;
 }
 
-bool store_put_metrics(struct store *store, const struct report *report, struct error *error)
+bool store_put_metrics(struct store *store, next_name_fn *next, void *context, struct error *error)
 {
     store_require_transaction(store);
     store_run(store, sql, "clear_metrics", NO_ARGUMENTS);
-    store_feed(store, sql, "add_metrics", next_metric, &(struct metrics_feed){report, 0});
+    store_feed(store, sql, "add_metrics", next_metric, &(struct metrics_feed){next, context});
     return store_finish(store, error);
 }

@@ -34,7 +34,7 @@ ON CONFLICT DO UPDATE SET
     wasted_time = wasted_time + excluded.wasted_time, clients = sketch_union(clients, excluded.clients);
 
 -- name: add_precedent
-INSERT INTO precedent SELECT a, b, c, d, e, f, 0, (SELECT revision FROM sensor) FROM incoming WHERE true
+INSERT INTO precedent SELECT b, c, d, e, f, g, 0, (SELECT revision FROM sensor) FROM incoming WHERE true
 ON CONFLICT DO UPDATE SET
     lookups = lookups + excluded.lookups, first = min(first, excluded.first), last = max(last, excluded.last),
     answer = iif((excluded.last, excluded.answer) > (last, answer), excluded.answer, answer),

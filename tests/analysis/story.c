@@ -167,14 +167,34 @@ void story_play(struct story *story)
     VECTOR_SORT(&story->lookups, compare_times);
 }
 
-/* What `replay` prints comes from a shorter assessment. */
-static void check_brief_verdict(struct story *story)
+static void check_scored_name(const struct report *report, const struct report_name *scored)
 {
-    struct report brief = {0};
+    const struct report_name *name = report->names.at, *end = name + report->names.count;
 
-    assess_names(&brief, &story->facts, story->site, &(struct naming){.for_verdict = true});
+    while (name < end && strcmp(name->name, scored->name) != 0)
+        name++;
+    cr_assert(name < end && name->lookups == scored->lookups && name->clients == scored->clients &&
+                  name->risk == scored->risk && name->unverified == scored->unverified,
+              "%s", scored->name);
+}
+
+/* What `replay` prints and stores comes from a shorter assessment. */
+static void check_scoring(struct story *story)
+{
+    struct scoring *scoring = scoring_create(&story->facts, story->site);
+    struct report brief = {0};
+    size_t count = 0;
+
+    scoring_conclude(scoring, &brief, true);
     assert_text(verdict_headline(&story->arena, &brief), verdict_headline(&story->arena, &story->report));
+    for (struct report_name name; scoring_next(scoring, &name); count++) {
+        cr_assert(count < story->report.names.count && name.risk == story->report.names.at[count].risk);
+        if (count < 100)
+            check_scored_name(&story->report, &name);
+    }
+    cr_assert_eq(count, story->report.names.count);
     report_free(&brief);
+    scoring_destroy(scoring);
 }
 
 const struct report *story_report(struct story *story)
@@ -182,7 +202,7 @@ const struct report *story_report(struct story *story)
     story_play(story);
     report_free(&story->report);
     assess(&story->report, &story->facts, story->site);
-    check_brief_verdict(story);
+    check_scoring(story);
     return &story->report;
 }
 

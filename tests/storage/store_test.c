@@ -165,9 +165,16 @@ Test(store, the_ledger_comes_back_bit_for_bit)
     store_close(store);
 }
 
+static bool next_name(void *context, struct report_name *out)
+{
+    int *left = context;
+
+    *out = (struct report_name){"db", 2, 2, .importance = 1, .probability = 0.25, .risk = 0.5};
+    return (*left)-- > 0;
+}
+
 Test(store, the_views_and_the_metrics_need_only_plain_sqlite)
 {
-    struct report_name name = {"db", 2, 2, .importance = 1, .probability = 0.25, .risk = 0.5};
     struct facts facts = {0};
     struct error error;
 
@@ -177,7 +184,7 @@ Test(store, the_views_and_the_metrics_need_only_plain_sqlite)
 
     struct store *store = must_open("a.db", STORE_UPDATE);
     for (int i = 0; i < 2; i++)
-        MUST(store_begin(store, &error) && store_put_metrics(store, &(struct report){.names = {&name, 1}}, &error) &&
+        MUST(store_begin(store, &error) && store_put_metrics(store, next_name, &(int){1}, &error) &&
              store_commit(store, &error));
     store_close(store);
 

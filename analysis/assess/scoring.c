@@ -1,0 +1,91 @@
+/* The shorter assessment that goes with storing. */
+#include "analysis/assess/parts.h"
+#include "base/sort.h"
+
+enum { STRIDE = 4 };
+
+struct scoring {
+    struct study study;
+    uint64_t *clients;       /* beside the study's names */
+    struct sort_item *order; /* of their figures */
+    size_t next;
+    char text[NAME_MAX_TEXT];
+};
+
+static void conclude(const struct study *study, struct report *report, bool for_verdict)
+{
+    scores_total(study, &report->totals);
+    if (!for_verdict || !(report->totals.wrong_names || report->totals.leaking_names))
+        findings_report(study, report);
+    health_report(study, report);
+}
+
+void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+{
+    struct study study;
+
+    study_begin(&study, facts, site);
+    study_run(&study);
+    conclude(&study, report, false);
+    study_free(&study);
+}
+
+struct scoring *scoring_create(const struct facts *facts, const struct site *site)
+{
+    struct scoring *scoring = memory_alloc(1, sizeof *scoring);
+    struct study *study = &scoring->study;
+
+    study_begin(study, facts, site);
+    study_run(study);
+    scoring->clients = census_take(study);
+    scoring->order = memory_resize(NULL, study->names.count, sizeof *scoring->order);
+    for (size_t i = 0; i < study->names.count; i++)
+        scoring->order[i] =
+            (struct sort_item){sort_descending_key(figures_risk(&study->names.at[i])), &study->names.at[i]};
+    sort_keyed_items(scoring->order, study->names.count);
+    return scoring;
+}
+
+void scoring_destroy(struct scoring *scoring)
+{
+    if (!scoring)
+        return;
+    study_free(&scoring->study);
+    free(scoring->clients);
+    free(scoring->order);
+    free(scoring);
+}
+
+/* Each step reads what the one before it sent for. */
+static void look_ahead(const struct scoring *scoring, const struct sort_item *next)
+{
+    const struct study *study = &scoring->study;
+    const struct figures *near = next[STRIDE].item, *far = next[2 * STRIDE].item;
+
+    memory_prefetch(next[3 * STRIDE].item, sizeof *far);
+    memory_prefetch(study_node(study, far->node), sizeof(struct node));
+    memory_prefetch_line(&scoring->clients[far - study->names.at]);
+    memory_prefetch(study_node(study, near->node)->label, 32);
+}
+
+bool scoring_next(void *any_scoring, struct report_name *out)
+{
+    struct scoring *scoring = any_scoring;
+    const struct study *study = &scoring->study;
+    struct name_buffer name;
+
+    if (scoring->next == study->names.count)
+        return false;
+    if (scoring->next + 3 * STRIDE < study->names.count)
+        look_ahead(scoring, &scoring->order[scoring->next]);
+
+    const struct figures *figures = scoring->order[scoring->next++].item;
+    name_format(scoring->text, tree_name(&study->tree, figures->node, ROOT, &name));
+    *out = scores_name(figures, scoring->text, scoring->clients[figures - study->names.at]);
+    return true;
+}
+
+void scoring_conclude(const struct scoring *scoring, struct report *report, bool for_verdict)
+{
+    conclude(&scoring->study, report, for_verdict);
+}
