@@ -114,7 +114,7 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
 void scores_settle(struct study *study)
 {
     study->busiest = 1;
-    VECTOR_RESERVE(&study->names, study->entries.count);
+    VECTOR_RESERVE(&study->names, MIN_OF(study->entries.count, study->facts->names.items.count));
     ENTRIES_EACH (entry, study) {
         if (entry->earlier)
             continue;
