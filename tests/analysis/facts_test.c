@@ -66,3 +66,16 @@ Test(shape, text_survives_parsing_and_damage_is_refused)
         cr_assert_not(shape_parse(&shape, damaged[i], &arena), "%s", damaged[i]);
     arena_free(&arena);
 }
+
+Test(facts, a_row_merges_with_one_that_was_appended)
+{
+    struct facts facts = {0};
+
+    for (uint32_t name = 0; name < 100; name++) {
+        *VECTOR_ADD(&facts.chains) = (struct chain_fact){.name = name, .queries = 1};
+        if (name % 10 == 9)
+            cr_assert_eq(facts_add_chain(&facts, &(struct chain_fact){.name = name - 5, .queries = 2})->queries, 3);
+    }
+    cr_assert_eq(facts.chains.count, 100);
+    facts_free(&facts);
+}

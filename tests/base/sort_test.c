@@ -51,3 +51,22 @@ Test(sort, levels_of_text_order_as_strcmp_does)
     for (size_t i = 1; i < COUNT; i++)
         cr_assert_leq(strcmp(items[i - 1].item, items[i].item), 0);
 }
+
+Test(sort, ready_keys_put_greater_numbers_first_and_leave_ties_as_they_were)
+{
+    enum { COUNT = 5000 };
+    static struct sort_item items[COUNT];
+    static double numbers[COUNT];
+    uint64_t seed = 7;
+
+    for (size_t i = 0; i < COUNT; i++) {
+        numbers[i] = i % 100 ? draw(&seed, 200) / 7.0 : -0.0;
+        items[i] = (struct sort_item){sort_descending_key(numbers[i]), &numbers[i]};
+    }
+    sort_keyed_items(items, COUNT);
+    for (size_t i = 1; i < COUNT; i++) {
+        const double *before = items[i - 1].item, *number = items[i].item;
+
+        cr_assert(*before > *number || (*before == *number && before < number));
+    }
+}

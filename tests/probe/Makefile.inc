@@ -1,1 +1,1 @@
-tests_unit_SOURCES += tests/probe/server_test.c
+tests_unit_SOURCES += tests/probe/reply_test.c tests/probe/server_test.c

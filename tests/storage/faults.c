@@ -3,6 +3,7 @@
  *
  *     read    of a page of a database: EIO, once
  *     write   or sync of a database or its journal: EIO, once
+ *     behind  a sync by another thread than the first: EIO, once
  *     full    likewise, but ENOSPC from then on
  *     kill    likewise, but half the write happens, and then SIGKILL
  *     memory  malloc, calloc or realloc: NULL, once
@@ -108,6 +109,8 @@ int fdatasync(int fildes)
 {
     if (is_database(fildes) && strikes("kill", 0))
         raise(SIGKILL);
+    if (gettid() != getpid() && strikes("behind", EIO))
+        return -1;
     return is_database(fildes) && strikes("write", EIO) ? -1 : 0;
 }
 

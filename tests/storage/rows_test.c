@@ -1,5 +1,6 @@
 #include "storage/clickhouse/binary.h"
 #include "storage/rows/batch.h"
+#include "storage/rows/lineup.h"
 #include "tests/support.h"
 
 static int compare_rows(const struct cell *a, const struct cell *b)
@@ -36,6 +37,51 @@ Test(rows, a_batch_gives_back_every_row_in_order)
     }
     cr_assert(!count && !sum);
     batch_clear(&batch);
+}
+
+static uint32_t draw_name(struct facts *facts, uint64_t *seed)
+{
+    struct name_buffer name = {0};
+
+    for (size_t labels = draw(seed, 4); labels--;) {
+        uint8_t length = (uint8_t)(1 + draw(seed, draw(seed, 4) ? 4 : 32));
+
+        name.wire[name.size++] = length;
+        while (length--)
+            name.wire[name.size++] = draw(seed, 4) ? 'a' : (uint8_t) "-0_z"[draw(seed, 4)];
+    }
+    return facts_name_id(facts, name.size ? name_of(&name) : NAME_LITERAL("\1*"));
+}
+
+Test(rows, a_lineup_gives_every_chain_in_the_order_of_its_stored_key)
+{
+    static const int64_t shape_ids[] = {700, 2, 31};
+    struct facts facts = {0};
+    struct chain_lineup lineup = {.facts = &facts};
+    uint64_t seed = 2;
+    size_t count = 0;
+
+    for (size_t i = 0; i < 5000; i++) {
+        struct chain_fact chain = {.bucket = draw(&seed, 3) * (LAST_TIME / 2 / HOUR * HOUR)};
+
+        chain.name = draw_name(&facts, &seed);
+        chain.shape = draw(&seed, COUNT_OF(shape_ids));
+        facts_add_chain(&facts, &chain);
+    }
+    chain_lineup_fill(&lineup, shape_ids);
+    for (const struct chain_fact *chain, *before = NULL; (chain = chain_lineup_next(&lineup)); before = chain) {
+        if (!count++)
+            continue;
+
+        struct name_text first = name_text(facts_name(&facts, before->name));
+        struct name_text second = name_text(facts_name(&facts, chain->name));
+        struct cell a[] = {cell_number(before->bucket), cell_text(first.text), cell_number(shape_ids[before->shape])};
+        struct cell b[] = {cell_number(chain->bucket), cell_text(second.text), cell_number(shape_ids[chain->shape])};
+        cr_assert_lt(compare_rows(a, b), 0, "%s, %s", first.text, second.text);
+    }
+    cr_assert_eq(count, facts.chains.count);
+    chain_lineup_free(&lineup);
+    facts_free(&facts);
 }
 
 Test(rows, row_binary_is_read_only_when_a_row_is_all_there)

@@ -4,6 +4,7 @@ import os
 import random
 import shutil
 import signal
+import subprocess
 
 import pytest
 
@@ -14,6 +15,13 @@ TOTALS = "SELECT counter, sum(value) FROM counters WHERE counter IN ('packets', 
 SUMS = "SELECT sum(lookups) FROM names UNION ALL SELECT sum(count) FROM passive_dns"
 CAUSES = {"read": ("error", "damaged"), "write": ("Input/output error",), "full": ("full", "No space left"),
           "memory": ("memory",)}
+
+
+def faulty(build, kind, call):
+    """The environment in which one call goes wrong."""
+    library = build / "tests/storage" / ("memory-faults.so" if kind == "memory" else "io-faults.so")
+    sanitizer = os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
+    return dict(os.environ, LD_PRELOAD=str(library), FAULT=f"{kind}:{call}", ASAN_OPTIONS=sanitizer)
 
 
 class Scene:
@@ -42,10 +50,7 @@ class Scene:
     def run(self, kind, call):
         shutil.rmtree(self.db.parent)
         shutil.copytree(self.folder / "start", self.db.parent)
-        library = self.build / "tests/storage" / ("memory-faults.so" if kind == "memory" else "io-faults.so")
-        sanitizer = os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
-        environment = dict(os.environ, LD_PRELOAD=str(library), FAULT=f"{kind}:{call}", ASAN_OPTIONS=sanitizer)
-        return self.namesake.run(*self.replay, self.capture, status=None, env=environment)
+        return self.namesake.run(*self.replay, self.capture, status=None, env=faulty(self.build, kind, call))
 
 
 def is_instrumented(namesake):
@@ -79,6 +84,19 @@ def test_a_replay_survives(namesake, build, tmp_path, kind, is_new):
         namesake.run(*scene.replay, scene.capture)
         assert scene.state() == scene.after and select(scene.db, "PRAGMA journal_mode") == [("wal",)], call
     assert failures
+
+
+def test_a_large_replay_stores_nothing_if_a_sync_behind_it_fails(namesake, build, tmp_path):
+    db, capture = tmp_path / "site.db", tmp_path / "flood.pcap"
+    with open(capture, "wb") as out:
+        subprocess.run([build / "bench/gen-traffic", "--packets", "80000", "--flood"], stdout=out, check=True)
+    done = namesake.run("replay", "--db", db, capture, status=1, env=faulty(build, "behind", 1))
+    assert done.stderr == f"namesake: {db}: cannot read or write the database: Input/output error\n"
+    assert select(db, TOTALS) == []
+
+    namesake.run("replay", "--db", db, capture)
+    assert select(db, "PRAGMA integrity_check") == [("ok",)]
+    assert select(db, "SELECT sum(lookups) FROM metrics") == [(dict(select(db, TOTALS))["lookups"],)]
 
 
 def test_a_damaged_database_gets_a_message_and_never_a_crash(namesake, demo, tmp_path):
