@@ -63,9 +63,11 @@ dnl Debian's interpreter comes first, since it is the one that sees Debian's pyt
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
 dnl GCC would clear and copy a struct of 100 bytes with "rep stos" and "rep movs", which are slow to start, and
-dnl join the stores of a packet's fields into vectors, which takes more instructions than it saves.
+dnl join the stores of a packet's fields into vectors, which takes more instructions than it saves. And it would leave
+dnl too many small functions as calls, which costs a replay 2.5%.
 AC_MSG_CHECKING([for tuning flags])
 tuning="-mstringop-strategy=libcall -fno-tree-slp-vectorize"
+tuning="$tuning --param=max-inline-insns-auto=60 --param=inline-unit-growth=100"
 plain_cflags=$CFLAGS
 CFLAGS="$CFLAGS -Werror $tuning"
 AC_COMPILE_IFELSE([AC_LANG_PROGRAM], [TUNING=$tuning], [TUNING=])
