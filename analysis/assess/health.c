@@ -115,8 +115,8 @@ static void report_traffic(const struct sums *sums, struct report *report)
     report_latency(sums, report);
 }
 
-/* Clients whose rows were folded are still in the sketches of their names. */
-static uint64_t count_clients(const struct study *study)
+/* Clients whose rows were folded are still in the sketches of their names, whose estimate may be too high. */
+static uint64_t count_clients(const struct study *study, uint64_t lookups)
 {
     uint64_t members[SKETCH_SIZE];
     struct sketch all = {.many = members, .capacity = SKETCH_SIZE};
@@ -125,7 +125,7 @@ static uint64_t count_clients(const struct study *study)
         return study->clients.count;
     VECTOR_EACH (row, &study->facts->chains)
         sketch_merge(&all, &row->clients, NULL);
-    return MAX_OF(study->clients.count, sketch_estimate(&all));
+    return MAX_OF(study->clients.count, MIN_OF(sketch_estimate(&all), lookups));
 }
 
 static void report_totals(const struct study *study, const struct sums *sums, struct report *report)
@@ -140,13 +140,13 @@ static void report_totals(const struct study *study, const struct sums *sums, st
     totals->upstream_queries = sum_of(sums, COUNTER_UPSTREAM_QUERIES);
     totals->unanswered = sum_of(sums, COUNTER_UNANSWERED);
     totals->folded_lookups = sum_of(sums, COUNTER_FOLDED_LOOKUPS);
-    totals->clients = count_clients(study);
     report->observed = (int64_t)MIN_OF(sum_of(sums, COUNTER_OBSERVED), INT64_MAX);
     VECTOR_EACH (row, &study->facts->chains) {
         totals->lookups += row->lookups.count;
         totals->wasted_queries += row->wasted_queries;
         totals->wasted_time += row->wasted_time;
     }
+    totals->clients = count_clients(study, totals->lookups);
 }
 
 static void widen(struct report *report, const struct seen *seen)

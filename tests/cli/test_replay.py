@@ -109,6 +109,15 @@ def test_a_small_memory_budget_keeps_the_totals(namesake, build, tmp_path):
     assert (got["queries"], got["lookups"]) == (counts["queries"], counts["lookups"])
 
 
+def test_an_estimate_never_gives_more_clients_than_lookups(namesake, build, tmp_path):
+    with open(tmp_path / "flood.pcap", "wb") as out:
+        subprocess.run([build / "bench/gen-traffic", "--packets", "150000", "--flood"], stdout=out, check=True)
+    namesake.run("replay", "--db", tmp_path / "db", "--memory", "64M", tmp_path / "flood.pcap")
+    report = namesake.report(tmp_path / "db")
+    assert report["totals"]["clients"] == report["totals"]["lookups"]
+    assert all(row["clients"] <= row["lookups"] for row in report["names"] + report["findings"])
+
+
 def test_the_metrics_table_follows_each_replay(namesake, demo, tmp_path):
     namesake.run("replay", "--db", tmp_path / "db", demo)
     (tmp_path / "more.pcap").write_bytes(wire.pcap([(1797825000 * 10**6, frame) for _, frame in wire.frames(3)]))
