@@ -124,7 +124,7 @@ static struct explained_chain explain_entry(const struct study *study, const str
 {
     struct explained_chain chain = {.seen = findings_chain(study, entry, "seen", arena),
                                     .verdict = verdict_of(entry),
-                                    .clients = MIN_OF(clients_count(study, &entry->row->clients), entry->lookups),
+                                    .clients = clients_count(study, &entry->row->clients, entry->lookups),
                                     .locality = clients_locality(study, &entry->row->clients)};
     struct meant meant;
 

@@ -340,8 +340,7 @@ static struct report_finding finish(const struct study *study, const struct gath
     struct report_finding finding = {.kind = gathered->kind,
                                      .lookups = gathered->lookups.count,
                                      .names = gathered->names,
-                                     .clients =
-                                         MIN_OF(clients_count(study, &gathered->clients), gathered->lookups.count),
+                                     .clients = clients_count(study, &gathered->clients, gathered->lookups.count),
                                      .first = gathered->lookups.first,
                                      .last = gathered->lookups.last};
 

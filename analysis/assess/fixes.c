@@ -16,7 +16,7 @@ struct tried_fix {
     uint32_t subject; /* a node, or the new ndots */
     uint32_t full_name;
     double risk_removed;
-    uint64_t wrong_ended, leaks_ended, leaks_begun, broken;
+    uint64_t lookups, wrong_ended, leaks_ended, leaks_begun, broken;
     double queries_saved, time_saved;
     struct sketch clients;
     const struct entry *last_tried;
@@ -106,6 +106,7 @@ static void record(struct trials *trials, struct tried_fix *fix, const struct tr
     double steps = (double)before->count - (double)after->count;
 
     fix->last_tried = entry;
+    fix->lookups += row->lookups.count;
     sketch_merge(&fix->clients, &row->clients, &trials->arena);
     if (after->broken) {
         fix->broken += row->lookups.count;
@@ -356,7 +357,7 @@ static struct report_fix finish(const struct study *study, const struct tried_fi
                              .wrong_ended = fix->wrong_ended,
                              .leaks_ended = fix->leaks_ended,
                              .broken = fix->broken,
-                             .clients = clients_count(study, &fix->clients),
+                             .clients = clients_count(study, &fix->clients, fix->lookups),
                              .queries_saved = (int64_t)fix->queries_saved,
                              .time_saved = (int64_t)fix->time_saved};
 

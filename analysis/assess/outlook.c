@@ -47,6 +47,7 @@ static uint32_t vacancy_of(const struct study *study, const struct entry *entry,
 struct watched {
     uint32_t node;
     uint64_t names, wrong;
+    uint64_t tries; /* lookups, once for each of their candidates under it */
     struct sketch clients;
     const struct entry *last_counted;
 };
@@ -69,6 +70,7 @@ static void watch(struct watching *watching, uint32_t node, const struct entry *
     watched->names += interner_add(&watching->names, (uint32_t[]){id, entry->name}, 2 * sizeof id) == names;
     watched->wrong += open && watched->last_counted != entry ? entry->lookups : 0;
     watched->last_counted = open ? entry : watched->last_counted;
+    watched->tries += entry->lookups;
     sketch_merge(&watched->clients, &entry->row->clients, &watching->arena);
 }
 
@@ -109,7 +111,7 @@ static void report_watch(const struct study *study, struct report *report)
                                                     .tld = node->depth == 1,
                                                     .unverified = node->evidence < EVIDENCE_TRAFFIC,
                                                     .names = watched->names,
-                                                    .clients = clients_count(study, &watched->clients),
+                                                    .clients = clients_count(study, &watched->clients, watched->tries),
                                                     .wrong = watched->wrong};
     }
     interner_free(&watching.nodes);
@@ -247,8 +249,8 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
         }
         sketch_merge(&clients.at[id], &entry->row->clients, &scratch);
         sketch_merge(&all, &entry->row->clients, &scratch);
-        changes.at[id].clients = clients_count(study, &clients.at[id]);
         changes.at[id].lookups += lookups;
+        changes.at[id].clients = clients_count(study, &clients.at[id], changes.at[id].lookups);
         changes.at[id].wrong += wrong;
         what_if->lookups += lookups;
         what_if->wrong += wrong;
@@ -258,7 +260,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     what_if->asked = true;
     what_if->risk_after = report->totals.risk;
     what_if->names = changes.count;
-    what_if->clients = clients_count(study, &all);
+    what_if->clients = clients_count(study, &all, what_if->lookups);
     VECTOR_SORT(&changes, compare_changes);
     MOVE_TO_LIST(&what_if->changes, &changes, &report->arena);
     VECTOR_FREE(&clients);

@@ -19,7 +19,7 @@ static size_t count_lone_sets(const struct study *study, uint64_t *clients, stru
         if (figures->several)
             sets[count++] = (struct sort_item){name, &entry->row->clients};
         else
-            clients[name] = clients_count(study, &entry->row->clients);
+            clients[name] = clients_count(study, &entry->row->clients, figures->lookups);
     }
     sort_keyed_items(sets, count);
     return count;
@@ -41,7 +41,7 @@ uint64_t *census_take(const struct study *study)
         }
         sketch_merge(&sum, sets[i].item, NULL);
         if (i + 1 == count || sets[i + 1].key != sets[i].key) {
-            clients[sets[i].key] = clients_count(study, &sum);
+            clients[sets[i].key] = clients_count(study, &sum, study->names.at[sets[i].key].lookups);
             sum.count = 0;
         }
     }

@@ -182,10 +182,11 @@ const struct study_client *clients_find(const struct study *study, uint64_t memb
     return id == INDEX_NONE ? NULL : &study->clients.at[study->member_clients.at[id]];
 }
 
-uint64_t clients_count(const struct study *study, const struct sketch *clients)
+uint64_t clients_count(const struct study *study, const struct sketch *clients, uint64_t lookups)
 {
     uint64_t estimate = sketch_estimate(clients);
 
+    estimate = MIN_OF(estimate, lookups);
     return study->clients_folded ? estimate : MIN_OF(estimate, MAX_OF(study->clients.count, clients->count));
 }
 

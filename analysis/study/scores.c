@@ -230,7 +230,7 @@ struct report_name scores_name(const struct figures *figures, const char *text, 
 {
     return (struct report_name){.name = text,
                                 .lookups = figures->lookups,
-                                .clients = MIN_OF(clients, figures->lookups),
+                                .clients = clients,
                                 .wrong = figures->wrong,
                                 .leaking = figures->leaking,
                                 .importance = figures->importance,

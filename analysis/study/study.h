@@ -221,8 +221,8 @@ static inline void entries_prefetch_clients(const struct study *study, const str
 /* clients.c */
 void clients_gather(struct study *study);
 const struct study_client *clients_find(const struct study *study, uint64_t member);
-/* An estimate is held to the number of all clients, where that is known. */
-uint64_t clients_count(const struct study *study, const struct sketch *clients);
+/* An estimate is held to the lookups that they made, and to the number of all clients where that is known. */
+uint64_t clients_count(const struct study *study, const struct sketch *clients, uint64_t lookups);
 double clients_locality(const struct study *study, const struct sketch *clients);
 void clients_sample(const struct study *study, const struct sketch *clients, struct arena *arena, const char ***out,
                     size_t *count);

@@ -285,6 +285,26 @@ Test(findings, a_what_if_shows_before_and_after)
     cr_assert_eq(s.report.totals.wrong_names, 0);
 }
 
+Test(findings, no_estimate_gives_more_clients_than_lookups)
+{
+    enum { CLIENTS = 1000 };
+
+    own_corp();
+    story_set(&s, "delegate", "nexus9");
+    for (int i = 0; i < CLIENTS; i++)
+        search(&s, MS(10 * i), arena_printf(&s.arena, "10.5.%d.%d", i / 256, i % 256),
+               "crm.nexus9=nxdomain crm.nexus9.corp.acme.com=10.0.0.7");
+
+    const struct report *report = story_report(&s);
+    cr_assert_gt(sketch_estimate(&s.facts.chains.at->clients), CLIENTS, "the test needs a sketch that errs upwards");
+    cr_assert_eq(report->totals.clients, CLIENTS);
+    cr_assert_eq(story_name(&s, "crm.nexus9")->clients, CLIENTS);
+    cr_assert_eq(report->findings.at->clients, CLIENTS);
+    cr_assert_eq(story_fix(&s, "use-full-name", "crm.nexus9")->clients, CLIENTS);
+    cr_assert_eq(report->what_if.clients, CLIENTS);
+    cr_assert_eq(report->what_if.changes.at->clients, CLIENTS);
+}
+
 Test(findings, locality_differs_by_client_group)
 {
     own_corp();
