@@ -170,7 +170,7 @@ static void explain_name(struct explanation *out, const struct study *study, uin
     out->importance_by_rule = has_setting(study, node, RULE_IMPORTANCE);
     out->importance = figures->importance;
     out->probability = figures->probability;
-    out->risk = figures->importance * figures->exposure;
+    out->risk = figures_risk(figures);
 }
 
 bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site)

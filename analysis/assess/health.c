@@ -115,7 +115,7 @@ static void report_traffic(const struct sums *sums, struct report *report)
     report_latency(sums, report);
 }
 
-/* Clients whose rows were folded are still in the sketches of their names, whose estimate may be too high. */
+/* Clients whose rows were folded are still in the sketches of their names. */
 static uint64_t count_clients(const struct study *study, uint64_t lookups)
 {
     uint64_t members[SKETCH_SIZE];
@@ -125,7 +125,7 @@ static uint64_t count_clients(const struct study *study, uint64_t lookups)
         return study->clients.count;
     VECTOR_EACH (row, &study->facts->chains)
         sketch_merge(&all, &row->clients, NULL);
-    return MAX_OF(study->clients.count, MIN_OF(sketch_estimate(&all), lookups));
+    return MAX_OF(study->clients.count, clients_count(study, &all, lookups));
 }
 
 static void report_totals(const struct study *study, const struct sums *sums, struct report *report)

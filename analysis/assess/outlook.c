@@ -200,7 +200,7 @@ struct baseline *outlook_baseline(const struct facts *facts, const struct site *
 
     struct baseline *baseline = memory_alloc(study.tree.nodes.count, sizeof *baseline);
     VECTOR_EACH (figures, &study.names)
-        baseline[figures->node] = (struct baseline){figures->probability, figures->importance * figures->exposure};
+        baseline[figures->node] = (struct baseline){figures->probability, figures_risk(figures)};
     study_free(&study);
     return baseline;
 }
@@ -217,8 +217,7 @@ static int compare_changes(const void *a, const void *b)
 
 static bool has_changed(const struct figures *now, const struct baseline *before)
 {
-    return fabs(now->probability - before->probability) > 1e-9 ||
-           fabs(now->importance * now->exposure - before->risk) > 1e-9;
+    return fabs(now->probability - before->probability) > 1e-9 || fabs(figures_risk(now) - before->risk) > 1e-9;
 }
 
 void outlook_compare(const struct study *study, const struct baseline *baseline, struct report *report)
@@ -244,7 +243,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
                                                            .probability_before = before->probability,
                                                            .probability_after = now->probability,
                                                            .risk_before = before->risk,
-                                                           .risk_after = now->importance * now->exposure};
+                                                           .risk_after = figures_risk(now)};
             VECTOR_ADD(&clients)->count = 0;
         }
         sketch_merge(&clients.at[id], &entry->row->clients, &scratch);
