@@ -11,6 +11,13 @@ SOURCE = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("NAMESAKE_BUILD", SOURCE / "build")).resolve()
 
 
+def gen_traffic(path, *flags):
+    """Writes a generated capture, and gives the generator's own counts."""
+    with open(path, "wb") as out:
+        command = [BUILD / "bench/gen-traffic", *map(str, flags)]
+        return json.loads(subprocess.run(command, stdout=out, stderr=subprocess.PIPE, check=True).stderr)
+
+
 class Program:
     path = BUILD / "namesake"
 

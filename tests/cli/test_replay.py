@@ -14,16 +14,14 @@ import time
 import pytest
 
 import wire
+from conftest import gen_traffic
 
 
 @pytest.fixture(scope="module")
-def traffic(build, tmp_path_factory):
+def traffic(tmp_path_factory):
     """A generated capture, and the generator's own counts."""
     path = tmp_path_factory.mktemp("traffic") / "generated.pcap"
-    with open(path, "wb") as out:
-        done = subprocess.run([build / "bench/gen-traffic", "--packets", "150000", "--clients", "200"], stdout=out,
-                              stderr=subprocess.PIPE, check=True)
-    return path, json.loads(done.stderr)
+    return path, gen_traffic(path, "--packets", 150000, "--clients", 200)
 
 
 def totals(namesake, db):
@@ -100,18 +98,15 @@ def test_any_number_of_threads_gives_the_same_report(namesake, traffic, clean, t
         assert got[key] == wanted[key], key
 
 
-def test_a_small_memory_budget_keeps_the_totals(namesake, build, tmp_path):
-    with open(tmp_path / "many.pcap", "wb") as out:
-        command = [build / "bench/gen-traffic", "--packets", "200000", "--flood", "--qps", "10"]
-        counts = json.loads(subprocess.run(command, stdout=out, stderr=subprocess.PIPE, check=True).stderr)
+def test_a_small_memory_budget_keeps_the_totals(namesake, tmp_path):
+    counts = gen_traffic(tmp_path / "many.pcap", "--packets", 200000, "--flood", "--qps", 10)
     namesake.run("replay", "--db", tmp_path / "db", "--memory", "64M", tmp_path / "many.pcap")
     got = totals(namesake, tmp_path / "db")
     assert (got["queries"], got["lookups"]) == (counts["queries"], counts["lookups"])
 
 
-def test_an_estimate_never_gives_more_clients_than_lookups(namesake, build, tmp_path):
-    with open(tmp_path / "flood.pcap", "wb") as out:
-        subprocess.run([build / "bench/gen-traffic", "--packets", "150000", "--flood"], stdout=out, check=True)
+def test_an_estimate_never_gives_more_clients_than_lookups(namesake, tmp_path):
+    gen_traffic(tmp_path / "flood.pcap", "--packets", 150000, "--flood")
     namesake.run("replay", "--db", tmp_path / "db", "--memory", "64M", tmp_path / "flood.pcap")
     report = namesake.report(tmp_path / "db")
     assert report["totals"]["clients"] == report["totals"]["lookups"]

@@ -4,10 +4,10 @@ import os
 import random
 import shutil
 import signal
-import subprocess
 
 import pytest
 
+from conftest import gen_traffic
 from storage.traffic import DAY, generate, select
 
 TRIES = 6  # NAMESAKE_FAULT_TRIES asks for more
@@ -88,8 +88,7 @@ def test_a_replay_survives(namesake, build, tmp_path, kind, is_new):
 
 def test_a_large_replay_stores_nothing_if_a_sync_behind_it_fails(namesake, build, tmp_path):
     db, capture = tmp_path / "site.db", tmp_path / "flood.pcap"
-    with open(capture, "wb") as out:
-        subprocess.run([build / "bench/gen-traffic", "--packets", "80000", "--flood"], stdout=out, check=True)
+    gen_traffic(capture, "--packets", 80000, "--flood")
     done = namesake.run("replay", "--db", db, capture, status=1, env=faulty(build, "behind", 1))
     assert done.stderr == f"namesake: {db}: cannot read or write the database: Input/output error\n"
     assert select(db, TOTALS) == []

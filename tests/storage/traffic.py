@@ -4,12 +4,11 @@ import contextlib
 import ipaddress
 import sqlite3
 import struct
-import subprocess
 
 import dns.message
 import dns.rrset
 
-from conftest import BUILD
+from conftest import gen_traffic
 
 HEADER_SIZE = 24
 START = 1700000040
@@ -19,8 +18,8 @@ DAY = 86400
 def generate(path, packets, seed=1, shift=0, qps=1, clients=40, names=300):
     """Seeded traffic that begins `shift` seconds after START."""
     flags = {"--packets": packets, "--seed": seed, "--qps": qps, "--clients": clients, "--names": names}
-    command = [BUILD / "bench/gen-traffic", *(str(word) for flag in flags.items() for word in flag)]
-    data = bytearray(subprocess.run(command, capture_output=True, check=True).stdout)
+    gen_traffic(path, *(word for flag in flags.items() for word in flag))
+    data = bytearray(path.read_bytes())
     at = HEADER_SIZE
     while at < len(data):
         seconds, _, size = struct.unpack_from("<III", data, at)
