@@ -1,4 +1,4 @@
-AM_CPPFLAGS = -I$(srcdir) $(DEPS_CFLAGS) -include config.h
+AM_CPPFLAGS = -I$(srcdir) $(DEPS_CFLAGS) $(NO_ASSERTIONS) -include config.h
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra -Wconversion -Wshadow $(WERROR) $(TUNING)
 AM_LDFLAGS = -pthread
 ARFLAGS = cr

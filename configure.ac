@@ -87,5 +87,8 @@ AM_CONDITIONAL([LTO], [test "$lto" = yes])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
+AC_ARG_ENABLE([assertions], [AS_HELP_STRING([--enable-assertions], [check the invariants at run time, for testing])])
+AS_IF([test "$enable_assertions" != yes], [AC_SUBST([NO_ASSERTIONS], [-DNDEBUG])])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

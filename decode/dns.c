@@ -296,6 +296,7 @@ enum verdict dns_parse(struct message *restrict message, struct name_buffer *qna
     message->answer = (struct address){{0}};
     message->alias = message->qtype = message->marks = 0;
     message->zone_labels = message->wildcard_labels = LABELS_UNKNOWN;
+    message->lacks = 0;
 
     if (questions && !read_question(message, qname, &in))
         return SKIP_MALFORMED_QUESTION;

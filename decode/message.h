@@ -60,6 +60,15 @@ enum message_mark {
     MESSAGE_PROBE = 1 << 14,       /* it has the EDNS option PROBE_OPTION */
 };
 
+/* What the source of a message could not tell, as a query log cannot. A message from a packet lacks nothing. */
+enum message_lack {
+    LACKS_ID = 1 << 0,         /* `id` is 0 */
+    LACKS_PORT = 1 << 1,       /* the client's port is 0 */
+    LACKS_RCODE = 1 << 2,      /* how a query ended is unknown: no response will follow it, or one whose rcode is 0 */
+    LACKS_ANSWERS = 1 << 3,    /* a response's records are unknown, so NOERROR may be data or NODATA */
+    LACKS_FINE_CLOCK = 1 << 4, /* `time` is cut to the second; only the order of the messages is finer */
+};
+
 /* The empty EDNS option, from the range for local use, that marks the queries of `namesake probe`. */
 #define PROBE_OPTION 65053
 
@@ -70,7 +79,7 @@ struct message {
     struct address source, destination;
     struct address answer; /* the least A or AAAA in the answer section, so that rotation does not change it; or none */
     struct name qname;
-    const uint8_t *wire; /* the whole message */
+    const uint8_t *wire; /* the whole message; NULL, and its size 0, if the source had none */
     uint16_t wire_size;
     uint16_t source_port, destination_port;
     uint16_t id, flags, qtype, ancount;
@@ -78,6 +87,7 @@ struct message {
     uint32_t alias;          /* message_alias_tag() of the last CNAME target in the answer section, or 0 */
     uint8_t zone_labels;     /* of the SOA's owner, or a referral's, if qname is under it; else LABELS_UNKNOWN */
     uint8_t wildcard_labels; /* an RRSIG for qname proves a wildcard under this many labels; else LABELS_UNKNOWN */
+    uint8_t lacks;           /* enum message_lack */
 };
 
 /* A fixed 32-bit digest of a name, never 0. */
