@@ -41,6 +41,8 @@ include config/Makefile.inc
 include probe/Makefile.inc
 include nat/Makefile.inc
 include reports/Makefile.inc
+include engine/Makefile.inc
+include sensor/Makefile.inc
 include cli/Makefile.inc
 include tests/Makefile.inc
 include bench/Makefile.inc

@@ -1,17 +1,16 @@
-libnamesake_a_SOURCES += \
-	base/address.c base/address.h \
-	base/arena.c base/arena.h \
-	base/clock.c base/clock.h \
-	base/cursor.h \
-	base/error.c base/error.h \
-	base/index.c base/index.h \
-	base/interner.c base/interner.h \
-	base/memory.c base/memory.h \
-	base/name.c base/name.h \
-	base/printable.c base/printable.h \
-	base/random.c base/random.h \
-	base/vector.h
+libnamesake_a_SOURCES += base/address.c base/address.h
+libnamesake_a_SOURCES += base/arena.c base/arena.h
+libnamesake_a_SOURCES += base/clock.c base/clock.h
+libnamesake_a_SOURCES += base/cursor.h
+libnamesake_a_SOURCES += base/error.c base/error.h
+libnamesake_a_SOURCES += base/index.c base/index.h
+libnamesake_a_SOURCES += base/interner.c base/interner.h
+libnamesake_a_SOURCES += base/memory.c base/memory.h
+libnamesake_a_SOURCES += base/name.c base/name.h
+libnamesake_a_SOURCES += base/printable.c base/printable.h
 libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h
-libnamesake_a_SOURCES += base/pseudonym.h
-libnamesake_a_SOURCES += base/crew.c base/crew.h
+libnamesake_a_SOURCES += base/random.c base/random.h
 libnamesake_a_SOURCES += base/sort.c base/sort.h
+libnamesake_a_SOURCES += base/thread.c base/thread.h
+libnamesake_a_SOURCES += base/vector.h
+libnamesake_a_SOURCES += base/worker_pool.c base/worker_pool.h

@@ -1,5 +1,5 @@
 libnamesake_a_SOURCES += cli/command.h
-include cli/sensor/Makefile.inc
+libnamesake_a_SOURCES += cli/commands/capture.c
 libnamesake_a_SOURCES += cli/commands/commands.c cli/commands/commands.h
 libnamesake_a_SOURCES += cli/commands/messages.c
 libnamesake_a_SOURCES += cli/commands/site/describe.c cli/commands/site/describe.h
@@ -9,7 +9,6 @@ libnamesake_a_SOURCES += cli/commands/site/site.c
 libnamesake_a_SOURCES += cli/flags.c
 libnamesake_a_SOURCES += cli/help.c
 libnamesake_a_SOURCES += cli/invocation.c
-libnamesake_a_SOURCES += cli/pipeline.h
 libnamesake_a_SOURCES += cli/commands/probe.c cli/commands/probe.h
 libnamesake_a_SOURCES += cli/commands/probe_public.c
 libnamesake_a_SOURCES += cli/commands/probe_wildcard.c
@@ -17,7 +16,6 @@ libnamesake_a_SOURCES += cli/losses.c cli/losses.h
 libnamesake_a_SOURCES += cli/commands/alg.c cli/commands/alg.h
 libnamesake_a_SOURCES += cli/commands/alg_audit.c
 libnamesake_a_SOURCES += cli/commands/alg_translate.c
-libnamesake_a_SOURCES += cli/archive.c cli/archive.h
 libnamesake_a_SOURCES += cli/commands/report.c
 
 # The manual page holds every command's help, so it is made by running the program.
@@ -31,7 +29,5 @@ dist_completion_DATA = cli/completion/namesake
 libnamesake_a_SOURCES += cli/commands/history.c
 libnamesake_a_SOURCES += cli/commands/push.c
 libnamesake_a_SOURCES += cli/fleet_flags.c cli/fleet_flags.h
-libnamesake_a_SOURCES += cli/recorder.c cli/recorder.h
-libnamesake_a_SOURCES += cli/feed.c cli/feed.h cli/pipeline.c
 libnamesake_a_SOURCES += cli/commands/lookups.c
 libnamesake_a_SOURCES += cli/commands/explain.c cli/commands/replay.c

@@ -5,7 +5,7 @@ tests_unit_CFLAGS = -std=c11 -pthread -Wall -Wextra $(WERROR) $(CRITERION_CFLAGS
 tests_unit_LDADD = $(LDADD) $(CRITERION_LIBS)
 EXTRA_DIST += pytest.ini
 
-tests_unit_SOURCES += tests/base/address_test.c tests/base/arena_test.c tests/base/crew_test.c tests/base/index_test.c
+tests_unit_SOURCES += tests/base/address_test.c tests/base/arena_test.c tests/base/worker_pool_test.c tests/base/index_test.c
 tests_unit_SOURCES += tests/base/memory_test.c tests/base/name_test.c tests/base/sort_test.c
 
 include tests/capture/Makefile.inc
@@ -16,7 +16,7 @@ include tests/config/Makefile.inc
 include tests/probe/Makefile.inc
 include tests/nat/Makefile.inc
 include tests/reports/Makefile.inc
-include tests/cli/Makefile.inc
+include tests/sensor/Makefile.inc
 include tests/fuzz/Makefile.inc
 
 .PHONY: test-programs check-unit check-program

@@ -1,5 +1,5 @@
 #include "analysis/assess/parts.h"
-#include "base/crew.h"
+#include "base/thread.h"
 
 struct hit_counts {
     uint64_t *lookups;

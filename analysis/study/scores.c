@@ -1,7 +1,7 @@
 /* Puts each entry's meant chain through the model, and sums the figures by name. */
 #include "analysis/study/study.h"
-#include "base/crew.h"
 #include "base/sort.h"
+#include "base/thread.h"
 
 static void add_candidate(struct meant *meant, uint32_t node, bool suspect)
 {

@@ -5,7 +5,7 @@
 #include "analysis/counter.h"
 #include "analysis/traffic/tally.h"
 #include "analysis/traffic/tracker.h"
-#include "base/crew.h"
+#include "base/worker_pool.h"
 
 struct shard {
     struct tracker *tracker;
@@ -20,7 +20,7 @@ struct analyzer {
     struct analyzer_options options;
     struct shard shards[SHARDS];
     VECTOR(const struct lookup *) lookups; /* of the current round */
-    struct crew *crew;
+    struct worker_pool *workers;
     struct tally *tally;
     const struct tray *tray; /* of the current round */
     struct seen stretch;
@@ -101,7 +101,7 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 
     analyzer->options = *options;
     analyzer->tally = tally_create(30 * percent, options->key);
-    analyzer->crew = crew_create(options->threads);
+    analyzer->workers = worker_pool_create(options->threads);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
         shard->tracker = tracker_create(&limits, keep_lookup, shard);
     if (options->profiles)
@@ -111,7 +111,7 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 
 void analyzer_destroy(struct analyzer *analyzer)
 {
-    crew_destroy(analyzer->crew);
+    worker_pool_destroy(analyzer->workers);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         tracker_destroy(shard->tracker);
         free(shard->output.at);
@@ -121,9 +121,9 @@ void analyzer_destroy(struct analyzer *analyzer)
     free(analyzer);
 }
 
-struct crew *analyzer_crew(struct analyzer *analyzer)
+struct worker_pool *analyzer_workers(struct analyzer *analyzer)
 {
-    return analyzer->crew;
+    return analyzer->workers;
 }
 
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count)
@@ -174,11 +174,11 @@ static void finish_shard(void *context, size_t number)
     tracker_finish(((struct analyzer *)context)->shards[number].tracker);
 }
 
-static void run_round(struct analyzer *analyzer, crew_job_fn *job)
+static void run_round(struct analyzer *analyzer, worker_pool_job_fn *job)
 {
     struct tracker_counts counts = {0};
 
-    crew_run(analyzer->crew, job, analyzer, SHARDS);
+    worker_pool_run(analyzer->workers, job, analyzer, SHARDS);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         collect_output(analyzer, shard);
         tracker_take_counts(shard->tracker, &counts);

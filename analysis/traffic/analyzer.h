@@ -31,7 +31,7 @@ struct analyzer_totals {
 struct analyzer *analyzer_create(const struct analyzer_options *options);
 void analyzer_destroy(struct analyzer *analyzer);
 /* The threads that share out its shards. */
-struct crew *analyzer_crew(struct analyzer *analyzer);
+struct worker_pool *analyzer_workers(struct analyzer *analyzer);
 
 /* Takes the messages of a stretch of packet time, in order. They are counted under the minute of `first`. */
 void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last);

@@ -2,12 +2,12 @@
 #include <unistd.h>
 
 #include "cli/commands/commands.h"
-#include "cli/sensor/intake.h"
-#include "cli/sensor/sandbox.h"
-#include "cli/sensor/signals.h"
-#include "cli/sensor/status.h"
-#include "cli/sensor/writer.h"
 #include "config/site_file.h"
+#include "sensor/intake.h"
+#include "sensor/sandbox.h"
+#include "sensor/signals.h"
+#include "sensor/status.h"
+#include "sensor/writer.h"
 
 #define DEFAULT_FLUSH (10 * SECOND)
 #define DEFAULT_STATUS (10 * MINUTE)

@@ -1,8 +1,8 @@
 #include <strings.h>
 
-#include "cli/archive.h"
 #include "cli/commands/commands.h"
 #include "config/site_file.h"
+#include "engine/archive.h"
 #include "reports/explanation.h"
 
 static const struct flag explain_flags[] = {

@@ -2,8 +2,8 @@
 
 #include "capture/files.h"
 #include "cli/commands/commands.h"
-#include "cli/pipeline.h"
 #include "config/site_file.h"
+#include "engine/pipeline.h"
 #include "reports/json_name.h"
 
 static struct name candidate_of(const struct lookup *lookup, size_t step, struct name_buffer *room)

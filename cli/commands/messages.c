@@ -8,7 +8,7 @@
 #include "capture/files.h"
 #include "cli/commands/commands.h"
 #include "cli/losses.h"
-#include "cli/pipeline.h"
+#include "engine/pipeline.h"
 
 static const struct {
     uint16_t mark;

@@ -2,7 +2,7 @@
 
 #include "cli/commands/commands.h"
 #include "cli/fleet_flags.h"
-#include "cli/recorder.h"
+#include "engine/recorder.h"
 
 static const struct flag push_flags[] = {
     {"db", "FILE", "the sensor's database", 0},

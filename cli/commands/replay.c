@@ -8,11 +8,11 @@
 #include <unistd.h>
 
 #include "analysis/assess.h"
-#include "base/crew.h"
+#include "base/thread.h"
 #include "cli/commands/commands.h"
-#include "cli/pipeline.h"
-#include "cli/recorder.h"
 #include "config/site_file.h"
+#include "engine/pipeline.h"
+#include "engine/recorder.h"
 #include "reports/document.h"
 #include "reports/phrases.h"
 

@@ -5,11 +5,11 @@
 #include <unistd.h>
 
 #include "analysis/assess.h"
-#include "base/crew.h"
-#include "cli/archive.h"
+#include "base/thread.h"
 #include "cli/commands/commands.h"
 #include "cli/fleet_flags.h"
 #include "config/site_file.h"
+#include "engine/archive.h"
 #include "reports/mutes.h"
 #include "reports/notes.h"
 #include "reports/output.h"

@@ -1,7 +1,7 @@
 /* The look-ups here only guess what the facts will read. If a guess is wrong, that costs time and nothing else. */
 #include "storage/rows/summer.h"
 
-#include "base/crew.h"
+#include "base/thread.h"
 
 enum { BLOCK_BYTES = 2 << 20, GROUP = 32 };
 

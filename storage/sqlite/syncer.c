@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/crew.h"
 #include "base/memory.h"
+#include "base/thread.h"
 
 struct syncer {
     int fd;

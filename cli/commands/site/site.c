@@ -2,12 +2,12 @@
 #include "analysis/site/public_zones.h"
 #include "analysis/site/rules.h"
 #include "base/clock.h"
-#include "cli/archive.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/site/describe.h"
 #include "config/rule_file.h"
 #include "config/site_draft.h"
 #include "config/site_file.h"
+#include "engine/archive.h"
 
 /* Each fact is made once, as JSON; the text is drawn from the same list. */
 struct fact_list {

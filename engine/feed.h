@@ -2,8 +2,8 @@
 #pragma once
 
 #include "analysis/traffic/sorter.h"
-#include "base/crew.h"
 #include "base/vector.h"
+#include "base/worker_pool.h"
 #include "capture/source.h"
 #include "decode/decoder.h"
 
@@ -28,8 +28,8 @@ struct feed_options {
     struct source *source;
     struct decoder_options decoder;
     size_t batches;
-    size_t heap;       /* unless 0: for memory_keep_heap(), and mapped ahead while the queue is full */
-    struct crew *crew; /* unless NULL: helped while the queue is full */
+    size_t heap;                 /* unless 0: for memory_keep_heap(), and mapped ahead while the queue is full */
+    struct worker_pool *workers; /* unless NULL: helped while the queue is full */
     struct sorter *sorter;
 };
 

@@ -1,4 +1,4 @@
-#include "cli/recorder.h"
+#include "engine/recorder.h"
 
 #include <strings.h>
 

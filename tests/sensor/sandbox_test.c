@@ -1,4 +1,4 @@
-#include "cli/sensor/sandbox.h"
+#include "sensor/sandbox.h"
 
 #include <errno.h>
 #include <fcntl.h>

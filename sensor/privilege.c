@@ -1,4 +1,4 @@
-#include "cli/sensor/privilege.h"
+#include "sensor/privilege.h"
 
 #include <cap-ng.h>
 #include <grp.h>

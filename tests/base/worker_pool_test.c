@@ -1,4 +1,4 @@
-#include "base/crew.h"
+#include "base/thread.h"
 
 #include <criterion/criterion.h>
 #include <semaphore.h>
@@ -9,7 +9,7 @@
 enum { RUNS = 200 };
 
 struct work {
-    struct crew *crew;
+    struct worker_pool *pool;
     sem_t second_done;
     atomic_bool over;
     unsigned done[8];
@@ -32,34 +32,34 @@ static void *help(void *argument)
     struct work *work = argument;
 
     while (!work->over)
-        crew_help(work->crew);
+        worker_pool_help(work->pool);
     return NULL;
 }
 
-Test(crew, a_helper_shares_the_jobs_and_each_is_done_once)
+Test(worker_pool, a_helper_shares_the_jobs_and_each_is_done_once)
 {
     for (size_t size = 1; size <= 3; size++) {
-        struct work work = {.crew = crew_create(size)};
+        struct work work = {.pool = worker_pool_create(size)};
 
         sem_init(&work.second_done, 0, 0);
 
         pthread_t helper = thread_start(help, &work);
         for (unsigned run = 1; run <= RUNS; run++) {
-            crew_run(work.crew, job, &work, COUNT_OF(work.done));
+            worker_pool_run(work.pool, job, &work, COUNT_OF(work.done));
             for (size_t i = 0; i < COUNT_OF(work.done); i++)
                 cr_assert_eq(work.done[i], run);
         }
         work.over = true;
         pthread_join(helper, NULL);
         sem_destroy(&work.second_done);
-        crew_destroy(work.crew);
+        worker_pool_destroy(work.pool);
     }
 }
 
-Test(crew, a_helper_gives_up_when_no_run_begins)
+Test(worker_pool, a_helper_gives_up_when_no_run_begins)
 {
-    struct crew *crew = crew_create(1);
+    struct worker_pool *pool = worker_pool_create(1);
 
-    cr_assert_not(crew_help(crew));
-    crew_destroy(crew);
+    cr_assert_not(worker_pool_help(pool));
+    worker_pool_destroy(pool);
 }

@@ -1,4 +1,4 @@
-#include "cli/sensor/status.h"
+#include "sensor/status.h"
 
 #include <inttypes.h>
 

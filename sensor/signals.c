@@ -1,8 +1,8 @@
-#include "cli/sensor/signals.h"
+#include "sensor/signals.h"
 
 #include <signal.h>
 
-#include "base/crew.h"
+#include "base/thread.h"
 #include "config/site_file.h"
 
 struct signals {

@@ -1,7 +1,7 @@
 /* The sensor's status lines. */
 #pragma once
 
-#include "cli/pipeline.h"
+#include "engine/pipeline.h"
 
 /* The totals at a moment of the monotonic clock. */
 struct status {

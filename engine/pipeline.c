@@ -1,8 +1,8 @@
-#include "cli/pipeline.h"
+#include "engine/pipeline.h"
 
 #include "analysis/counter.h"
 #include "analysis/traffic/analyzer.h"
-#include "cli/feed.h"
+#include "engine/feed.h"
 
 enum { DEFAULT_MEMORY = 512 << 20, LEAST_MEMORY = 64 << 20, FILE_BATCHES = 8, MOST_BATCHES = 64 };
 
@@ -101,7 +101,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .decoder = pipeline->decoder,
         .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
         .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 6,
-        .crew = options->source->live ? NULL : analyzer_crew(pipeline->analyzer),
+        .workers = options->source->live ? NULL : analyzer_workers(pipeline->analyzer),
         .sorter = pipeline->sorter,
     });
 }

@@ -2,7 +2,7 @@
  * A call that is not listed fails with ENOSYS and does not kill. A newer C library that tries a newer call then takes
  * the kernel for an old one and falls back, as it already does from clone3, whose flags a filter cannot read.
  */
-#include "cli/sensor/sandbox.h"
+#include "sensor/sandbox.h"
 
 #include <errno.h>
 #include <sched.h>

@@ -3,11 +3,11 @@
  * facts go on joining `unwritten`, so that their collisions are still logged. Once that is at its cap they stay in the
  * pipeline, which folds its long tail. Memory is thus bounded however long the outage, and the totals stay exact.
  */
-#include "cli/sensor/writer.h"
+#include "sensor/writer.h"
 
 #include "analysis/assess.h"
-#include "base/crew.h"
-#include "cli/sensor/alarms.h"
+#include "base/thread.h"
+#include "sensor/alarms.h"
 
 #define FIRST_METRICS_AFTER MINUTE
 #define METRICS_SPAN HOUR

@@ -1,4 +1,4 @@
-#include "cli/sensor/alarms.h"
+#include "sensor/alarms.h"
 
 #include <ctype.h>
 

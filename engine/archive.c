@@ -1,4 +1,4 @@
-#include "cli/archive.h"
+#include "engine/archive.h"
 
 #include <sys/stat.h>
 

@@ -3,8 +3,8 @@
 
 #include "capture/live/live.h"
 #include "cli/command.h"
-#include "cli/sensor/privilege.h"
 #include "decode/decoder.h"
+#include "sensor/privilege.h"
 
 /* --interface, --filter, --ring, --dnstap and --dnstap-group. */
 extern const struct flag intake_flags[];

@@ -1,8 +1,8 @@
 /* The thread that does all of the sensor's work on the database, so that no packet waits for the disk. */
 #pragma once
 
-#include "cli/pipeline.h"
-#include "cli/recorder.h"
+#include "engine/pipeline.h"
+#include "engine/recorder.h"
 
 /* It takes over `site`. Until writer_finish(), only the new thread uses the recorder's store. */
 struct writer *writer_start(struct recorder *recorder, struct site *site);

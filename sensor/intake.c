@@ -1,4 +1,4 @@
-#include "cli/sensor/intake.h"
+#include "sensor/intake.h"
 
 #include "capture/live/filter.h"
 

@@ -2,11 +2,12 @@
  * The batches form a ring. The thread fills batch number `filled`, the reader holds number `released`, and those
  * between them wait. Only these two numbers are shared, under the lock.
  */
-#include "cli/feed.h"
+#include "engine/feed.h"
 
 #include <stdatomic.h>
 
 #include "base/clock.h"
+#include "base/thread.h"
 
 enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
 
@@ -97,10 +98,10 @@ static void await_room(struct feed *feed)
         busy = memory_map_ahead(&feed->heap);
         pthread_mutex_lock(&feed->lock);
     }
-    busy = feed->options.crew && !has_room(feed);
+    busy = feed->options.workers && !has_room(feed);
     while (busy && !is_half_empty(feed)) {
         pthread_mutex_unlock(&feed->lock);
-        busy = crew_help(feed->options.crew);
+        busy = worker_pool_help(feed->options.workers);
         pthread_mutex_lock(&feed->lock);
     }
     while (!has_room(feed) && !feed->abandoned)

@@ -1,1 +1,0 @@
-tests_unit_SOURCES += tests/cli/sandbox_test.c

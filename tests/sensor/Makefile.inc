@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/sensor/sandbox_test.c
