@@ -1,15 +1,17 @@
-libnamesake_a_SOURCES += analysis/history.c analysis/history.h
 libnamesake_a_SOURCES += \
 	analysis/assess.h \
 	analysis/counter.h \
+	analysis/explain.h \
 	analysis/facts.c analysis/facts.h \
+	analysis/history.c analysis/history.h \
+	analysis/kinds.c analysis/kinds.h \
 	analysis/model.c analysis/model.h \
 	analysis/report.c analysis/report.h \
 	analysis/shape.c analysis/shape.h \
-	analysis/sketch.c analysis/sketch.h
+	analysis/sketch.c analysis/sketch.h \
+	analysis/special.c analysis/special.h
 
-include analysis/site/Makefile.inc
-include analysis/traffic/Makefile.inc
-libnamesake_a_SOURCES += analysis/explain.h analysis/special.c analysis/special.h
 include analysis/assess/Makefile.inc
+include analysis/site/Makefile.inc
 include analysis/study/Makefile.inc
+include analysis/traffic/Makefile.inc

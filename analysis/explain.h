@@ -5,7 +5,7 @@
 
 struct explained_candidate {
     const char *name;
-    struct standing standing;
+    struct candidate_state state;
     bool suspect, assumed;        /* `assumed`: owned only by assumption */
     double false_positive;        /* 0 if it is no suspect */
     enum evidence evidence;       /* for its public state */

@@ -110,7 +110,7 @@ size_t model_candidates(const struct profile *profile, enum order order, struct 
     return count;
 }
 
-double model_false_positive(const struct standing *suspect, double locality)
+double model_false_positive(const struct candidate_state *suspect, double locality)
 {
     if (suspect->owned)
         return 0;
@@ -119,12 +119,12 @@ double model_false_positive(const struct standing *suspect, double locality)
     return suspect->other_ancestors + (1 - locality) * suspect->local_ancestors;
 }
 
-static double leakage_risk(const struct standing *candidate, double locality)
+static double leakage_risk(const struct candidate_state *candidate, double locality)
 {
     return candidate->local && !candidate->owned ? 1 - locality : 0;
 }
 
-struct score model_score(const struct standing *chain, size_t count, uint32_t suspects, double locality)
+struct score model_score(const struct candidate_state *chain, size_t count, uint32_t suspects, double locality)
 {
     struct score score = {.leakage = leakage_risk(&chain[count - 1], locality)};
     bool private_data = false, public_data = false;

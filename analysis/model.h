@@ -48,7 +48,7 @@ size_t model_candidates(const struct profile *profile, enum order order, struct 
                         struct name suffixes[static MAX_CANDIDATES]);
 
 /* What the model needs to know of one candidate. */
-struct standing {
+struct candidate_state {
     bool local, owned;
     bool unverified; /* a state or the ownership rests on no evidence */
     enum state public_state, private_state;
@@ -64,9 +64,9 @@ struct score {
 };
 
 /* The risk that a suspect brings to its chain. */
-double model_false_positive(const struct standing *suspect, double locality);
+double model_false_positive(const struct candidate_state *suspect, double locality);
 
 /* Scores a chain. Bit i of `suspects` is set when candidate i should get a negative answer. */
-struct score model_score(const struct standing *chain, size_t count, uint32_t suspects, double locality);
+struct score model_score(const struct candidate_state *chain, size_t count, uint32_t suspects, double locality);
 
 double model_importance(uint64_t lookups, uint64_t busiest);

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "analysis/kinds.h"
 #include "analysis/shape.h"
 #include "base/arena.h"
 
@@ -13,26 +14,6 @@
         type *at;                                                                                                      \
         size_t count;                                                                                                  \
     }
-
-enum severity { SEVERITY_INFO, SEVERITY_LOW, SEVERITY_MEDIUM, SEVERITY_HIGH, SEVERITY_CRITICAL, SEVERITIES };
-
-enum finding_class { CLASS_ACTIVE, CLASS_PASSIVE, CLASS_POTENTIAL };
-
-enum finding_kind {
-    FINDING_CONTROLLED_INTERRUPTION,
-    FINDING_ACTIVE_COLLISION,
-    FINDING_WILDCARD_CAPTURE,
-    FINDING_THIRD_PARTY_SUFFIX,
-    FINDING_UNDELEGATED_TLD,
-    FINDING_DOTLESS_LEAK,
-    FINDING_LOCAL_LEAK,
-    FINDING_NXDOMAIN_REWRITE,
-    FINDING_RULE_TAIL_MATCH,
-    FINDING_RULE_AMBIGUOUS,
-    FINDING_ALG_REWRITE,
-    FINDING_ALG_FAULT,
-    FINDING_KINDS,
-};
 
 /* Against the window before. */
 enum trend { TREND_UNKNOWN, TREND_SAME, TREND_NEW, TREND_WORSE };
@@ -70,8 +51,8 @@ struct report_finding {
 };
 
 struct report_fix {
-    const char *action; /* drop-suffix, move-suffix, register-domain, serve-locally, lower-ndots, use-full-name */
-    const char *name;
+    struct fix change;
+    const char *name;                          /* fix_subject() */
     const char *title;                         /* "drop suffix corp.example" */
     const char *detail;                        /* a sentence, or NULL */
     double risk_removed;                       /* the share of the total */
@@ -213,12 +194,6 @@ struct report {
     LIST(const char *) assumed_owned; /* the names of the third-party-suffix findings of severity info */
     int64_t tlds_date;
 };
-
-const char *severity_word(enum severity severity);
-bool severity_parse(enum severity *out, const char *word);
-const char *finding_class_word(enum finding_class class);
-const char *finding_kind_word(enum finding_kind kind);
-bool finding_kind_parse(enum finding_kind *out, const char *word);
 
 /* For qsort(): the greatest count first. */
 int report_count_compare(const void *a, const void *b);

@@ -45,7 +45,7 @@ bool shape_is_precedent(const struct shape *shape)
     size_t answered = shape_answered(shape);
 
     return answered > 0 && answered < shape->count && shape->steps[answered].suffix.size &&
-           !(shape->marks & (SHAPE_PROBE | SHAPE_FOLDED));
+           !(shape->marks & (SHAPE_RANDOM_LABEL | SHAPE_FOLDED));
 }
 
 static char *format_marks(char *out, unsigned marks, const char *const *words, size_t count)

@@ -29,9 +29,9 @@ struct step {
 };
 
 enum shape_mark {
-    SHAPE_UNCERTAIN = 1 << 0, /* one candidate, which does not show the name as given */
-    SHAPE_PROBE = 1 << 1,     /* one of a browser's three random labels */
-    SHAPE_FOLDED = 1 << 2,    /* the row stands for many names, and its name is "*" under their parent */
+    SHAPE_UNCERTAIN = 1 << 0,    /* one candidate, which does not show the name as given */
+    SHAPE_RANDOM_LABEL = 1 << 1, /* one of a browser's three random labels */
+    SHAPE_FOLDED = 1 << 2,       /* the row stands for many names, and its name is "*" under their parent */
 };
 
 struct shape {

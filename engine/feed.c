@@ -42,7 +42,7 @@ struct feed {
 static void empty_batch(struct batch *batch)
 {
     batch->packets = batch->counts.count = 0;
-    tray_empty(&batch->tray);
+    event_batch_empty(&batch->events);
 }
 
 static void begin_batch(struct feed *feed)
@@ -153,14 +153,14 @@ __attribute__((noinline)) static void take_in_new_batch(struct feed *feed, const
     do {
         make_room(feed);
         note_time(feed, feed->now);
-    } while (!sorter_add(feed->options.sorter, &feed->batch->tray, message));
+    } while (!batcher_add(feed->options.batcher, &feed->batch->events, message));
 }
 
 __attribute__((flatten)) static void take_message(void *context, const struct message *message)
 {
     struct feed *feed = context;
 
-    if (!sorter_add(feed->options.sorter, &feed->batch->tray, message))
+    if (!batcher_add(feed->options.batcher, &feed->batch->events, message))
         take_in_new_batch(feed, message);
 }
 
@@ -175,7 +175,7 @@ static bool ends_batch(const struct feed *feed, int64_t time)
     if (into_minute >= MINUTE && (batch->packets >= FEW_PACKETS || time - batch->last < 31 * DAY))
         return true;
     if (feed->options.source->live && llabs(time - batch->first) >= LIVE_LATENCY)
-        return batch->tray.counts.all < MOST_EVENTS / 2 || batch->packets % FEW_PACKETS == 0;
+        return batch->events.counts.all < MOST_EVENTS / 2 || batch->packets % FEW_PACKETS == 0;
     return batch->packets >= MOST_PACKETS || (into_minute < -MINUTE && batch->packets >= FEW_PACKETS);
 }
 
@@ -240,7 +240,7 @@ struct feed *feed_start(const struct feed_options *options)
     feed->ring = memory_alloc(options->batches, sizeof(struct batch *));
     /* One by one, and so not on huge pages: most of a batch is seldom touched. */
     for (size_t i = 0; i < options->batches; i++)
-        feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, tray));
+        feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, events));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
     if (options->heap)
         feed->heap = memory_keep_heap(options->heap);

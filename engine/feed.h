@@ -1,7 +1,7 @@
 /* The capture thread: it reads a source, decodes and sorts, and hands batches over a bounded queue. */
 #pragma once
 
-#include "analysis/traffic/sorter.h"
+#include "analysis/traffic/batcher.h"
 #include "base/vector.h"
 #include "base/worker_pool.h"
 #include "capture/source.h"
@@ -21,7 +21,7 @@ struct batch {
     VECTOR(struct batch_count) counts; /* the decoder's */
     uint64_t bytes_read, bytes_total;  /* so far */
     bool final;
-    struct tray tray;
+    struct event_batch events;
 };
 
 struct feed_options {
@@ -30,7 +30,7 @@ struct feed_options {
     size_t batches;
     size_t heap;                 /* unless 0: for memory_keep_heap(), and mapped ahead while the queue is full */
     struct worker_pool *workers; /* unless NULL: helped while the queue is full */
-    struct sorter *sorter;
+    struct batcher *batcher;
 };
 
 /* When the queue is full a file waits, and a live source drops a batch and counts its packets. */

@@ -14,7 +14,7 @@ struct pipeline {
     bool anonymize;
     struct pseudonym_key key;
 
-    struct sorter *sorter;
+    struct batcher *batcher;
     struct feed *feed;
     struct analyzer *analyzer;
     struct pipeline_progress progress;
@@ -84,9 +84,9 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
     /* To ride out bursts, the queue gets up to a tenth of the memory. A file's is short, and so stays in the cache. */
     size_t batches = MIN_OF(pipeline->memory / 10 / sizeof(struct batch), MOST_BATCHES);
 
-    pipeline->sorter = sorter_create(options->site, options->on_response);
+    pipeline->batcher = batcher_create(options->site, options->on_response);
     pipeline->analyzer = analyzer_create(&(struct analyzer_options){
-        .sorter = pipeline->sorter,
+        .batcher = pipeline->batcher,
         .profiles = options->profiles,
         .key = pipeline->anonymize ? &pipeline->key : NULL,
         .threads = MIN_OF(pipeline->threads, SHARDS),
@@ -102,7 +102,7 @@ void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *op
         .batches = options->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
         .heap = options->source->live ? 0 : MIN_OF(pipeline->memory, DEFAULT_MEMORY) / 6,
         .workers = options->source->live ? NULL : analyzer_workers(pipeline->analyzer),
-        .sorter = pipeline->sorter,
+        .batcher = pipeline->batcher,
     });
 }
 
@@ -113,7 +113,7 @@ void pipeline_destroy(struct pipeline *pipeline)
     if (pipeline->feed) {
         feed_destroy(pipeline->feed);
         analyzer_destroy(pipeline->analyzer);
-        sorter_destroy(pipeline->sorter);
+        batcher_destroy(pipeline->batcher);
     }
     free(pipeline);
 }
@@ -123,7 +123,7 @@ static void analyse(struct pipeline *pipeline, const struct batch *batch)
     struct analyzer *analyzer = pipeline->analyzer;
     struct pipeline_progress *progress = &pipeline->progress;
 
-    analyzer_add(analyzer, &batch->tray, batch->first, batch->last);
+    analyzer_add(analyzer, &batch->events, batch->first, batch->last);
     analyzer_count(analyzer, COUNTER_PACKETS, batch->packets);
     analyzer_count(analyzer, COUNTER_OBSERVED, (uint64_t)MAX_OF(batch->observed, 0));
     analyzer_count(analyzer, COUNTER_LOST "kernel", batch->kernel_drops);
@@ -169,7 +169,7 @@ void pipeline_take(struct pipeline *pipeline, struct facts *out)
 
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site)
 {
-    sorter_set_site(pipeline->sorter, site);
+    batcher_set_site(pipeline->batcher, site);
 }
 
 struct pipeline_progress pipeline_progress(const struct pipeline *pipeline)

@@ -18,19 +18,19 @@ static const char *role_of(const struct explained_chain *chain, size_t i)
 static void write_false_positive(FILE *out, const struct explained_candidate *candidate)
 {
     double value = candidate->false_positive;
-    const struct standing *standing = &candidate->standing;
+    const struct candidate_state *state = &candidate->state;
 
     fprintf(out, "       false positive  %.4g", value);
-    if (standing->owned) {
+    if (state->owned) {
         fputs(": it is owned\n", out);
-    } else if (standing->public_state == STATE_DATA) {
-        fputs(standing->local ? " = 1-h: it has public data, and is local\n" : ": it has public data\n", out);
+    } else if (state->public_state == STATE_DATA) {
+        fputs(state->local ? " = 1-h: it has public data, and is local\n" : ": it has public data\n", out);
     } else if (!candidate->ancestors.count) {
         fputs(": not even its TLD exists publicly\n", out);
     } else {
-        fprintf(out, " = %.4g", standing->other_ancestors);
-        if (standing->local_ancestors > 0)
-            fprintf(out, " + (1-h) * %.4g", standing->local_ancestors);
+        fprintf(out, " = %.4g", state->other_ancestors);
+        if (state->local_ancestors > 0)
+            fprintf(out, " + (1-h) * %.4g", state->local_ancestors);
         for (size_t i = 0; i < candidate->ancestors.count; i++)
             fprintf(out, "%s%s", i ? ", " : ", from 1/2^i for each ancestor that exists: ", candidate->ancestors.at[i]);
         fputc('\n', out);
@@ -40,17 +40,17 @@ static void write_false_positive(FILE *out, const struct explained_candidate *ca
 static void write_candidate(FILE *out, const struct explained_chain *chain, size_t i)
 {
     const struct explained_candidate *candidate = &chain->meant.at[i];
-    const struct standing *standing = &candidate->standing;
+    const struct candidate_state *state = &candidate->state;
 
     fprintf(out, "  %2zu.  %s, %s\n", i + 1, candidate->name, role_of(chain, i));
-    fprintf(out, "       place           %s, %s\n", standing->local ? "local" : "not local",
+    fprintf(out, "       place           %s, %s\n", state->local ? "local" : "not local",
             candidate->assumed ? "assumed to be owned"
-            : standing->owned  ? "owned"
+            : state->owned     ? "owned"
                                : "not owned");
-    fprintf(out, "       public state    %s (%s)\n", state_word(standing->public_state),
+    fprintf(out, "       public state    %s (%s)\n", state_word(state->public_state),
             evidence_words(candidate->evidence));
-    if (standing->local || standing->private_state != standing->public_state)
-        fprintf(out, "       private state   %s\n", state_word(standing->private_state));
+    if (state->local || state->private_state != state->public_state)
+        fprintf(out, "       private state   %s\n", state_word(state->private_state));
     if (candidate->suspect)
         write_false_positive(out, candidate);
     if (i + 1 == chain->meant.count && chain->score.leakage > 0)
@@ -138,12 +138,12 @@ void explanation_write_text(FILE *out, const struct explanation *explanation)
 static json_t *describe_candidate(const struct explained_chain *chain, size_t i)
 {
     const struct explained_candidate *candidate = &chain->meant.at[i];
-    const struct standing *standing = &candidate->standing;
+    const struct candidate_state *state = &candidate->state;
 
     return OBJECT("name", tables_text(candidate->name), "suspect", json_boolean(candidate->suspect), "local",
-                  json_boolean(standing->local), "owned", json_boolean(standing->owned), "public",
-                  tables_text(state_word(standing->public_state)), "private",
-                  tables_text(state_word(standing->private_state)), "evidence",
+                  json_boolean(state->local), "owned", json_boolean(state->owned), "public",
+                  tables_text(state_word(state->public_state)), "private",
+                  tables_text(state_word(state->private_state)), "evidence",
                   tables_text(evidence_words(candidate->evidence)), "false_positive",
                   json_real(candidate->false_positive));
 }

@@ -46,26 +46,6 @@ const char *sentence_list(struct arena *arena, const char *const *items, size_t 
     return list;
 }
 
-const char *sentence_kind(enum finding_kind kind)
-{
-    static const char *const words[FINDING_KINDS] = {
-        [FINDING_CONTROLLED_INTERRUPTION] = "controlled interruption",
-        [FINDING_ACTIVE_COLLISION] = "active collision",
-        [FINDING_WILDCARD_CAPTURE] = "wildcard capture",
-        [FINDING_THIRD_PARTY_SUFFIX] = "third-party suffix",
-        [FINDING_UNDELEGATED_TLD] = "undelegated TLD",
-        [FINDING_DOTLESS_LEAK] = "dotless leak",
-        [FINDING_LOCAL_LEAK] = "local leak",
-        [FINDING_NXDOMAIN_REWRITE] = "NXDOMAIN rewrite",
-        [FINDING_RULE_TAIL_MATCH] = "rule tail match",
-        [FINDING_RULE_AMBIGUOUS] = "rule ambiguous",
-        [FINDING_ALG_REWRITE] = "ALG rewrite",
-        [FINDING_ALG_FAULT] = "ALG fault",
-    };
-
-    return words[kind];
-}
-
 static const char *fix_savings(struct arena *arena, const struct report *report, const struct report_fix *fix)
 {
     double share = share_of((double)llabs(fix->queries_saved), (double)report->totals.queries);

@@ -10,9 +10,6 @@ const char *sentence_result(const struct report_step *step);
 
 /* "a, b and c", or "a, b and 7 more" when `total` is more than the `count` given. */
 const char *sentence_list(struct arena *arena, const char *const *items, size_t count, size_t total);
-/* "controlled interruption" */
-const char *sentence_kind(enum finding_kind kind);
-
 /* "ends 109 wrong answers, removes 61% of the risk, breaks 0 lookups, saves 18% of queries" */
 const char *sentence_fix(struct arena *arena, const struct report *report, const struct report_fix *fix);
 /* "ndots 5, short names suffixes first, long names as given first"; empty if the traffic has shown none of it. */

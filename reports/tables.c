@@ -107,9 +107,9 @@ static json_t *describe_fix(const void *item)
 {
     const struct report_fix *fix = item;
 
-    return OBJECT(TEXT(fix, action), TEXT(fix, name), SCORE(fix, risk_removed), TEXT(fix, title), TEXT(fix, detail),
-                  COUNT(fix, wrong_ended), COUNT(fix, leaks_ended), COUNT(fix, broken), COUNT(fix, clients),
-                  COUNT(fix, queries_saved), SPAN(fix, time_saved));
+    return OBJECT("action", tables_text(fix_rule(fix->change.action)->word), TEXT(fix, name), SCORE(fix, risk_removed),
+                  TEXT(fix, title), TEXT(fix, detail), COUNT(fix, wrong_ended), COUNT(fix, leaks_ended),
+                  COUNT(fix, broken), COUNT(fix, clients), COUNT(fix, queries_saved), SPAN(fix, time_saved));
 }
 
 static json_t *describe_name(const void *item)

@@ -86,7 +86,7 @@ static void *draw_side_parts(void *argument)
     struct side_work *work = argument;
 
     fixes_report(work->study, &work->report);
-    outlook_report(work->study, &work->report);
+    public_report(work->study, &work->report);
     if (work->report.last)
         timeline_report(work->study, &work->report);
     return NULL;
@@ -111,7 +111,7 @@ static void draw_large_parts(const struct study *study, struct report *report)
 
 void assess(struct report *report, const struct facts *facts, const struct site *site)
 {
-    struct baseline *baseline = site->what_ifs.count ? outlook_baseline(facts, site) : NULL;
+    struct baseline *baseline = site->what_ifs.count ? public_baseline(facts, site) : NULL;
     struct study study;
 
     study_begin(&study, facts, site);
@@ -122,7 +122,7 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     health_report(&study, report);
     draw_large_parts(&study, report);
     if (baseline)
-        outlook_compare(&study, baseline, report);
+        public_compare(&study, baseline, report);
     if (site_rule_count(site)) {
         report_rules(&study, report);
         report_tags(report);

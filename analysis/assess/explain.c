@@ -7,7 +7,7 @@ static struct explained_candidate explain_candidate(const struct study *study, u
 {
     unsigned depth = study_node(study, node)->depth;
     struct explained_candidate out = {.name = tree_text(&study->tree, node, arena),
-                                      .standing = states_standing(study, node, group),
+                                      .state = states_of(study, node, group),
                                       .assumed = study_has(study, node, NODE_ASSUMED),
                                       .evidence = study_node(study, node)->evidence,
                                       .ancestors.at = arena_alloc(arena, depth, sizeof(char *))};
@@ -24,14 +24,14 @@ static struct explained_candidate explain_candidate(const struct study *study, u
 static void explain_meant(const struct study *study, const struct meant *meant, enum type_group group,
                           struct explained_chain *out, struct arena *arena)
 {
-    struct standing chain[MAX_CANDIDATES];
+    struct candidate_state chain[MAX_CANDIDATES];
 
     out->meant.at = arena_alloc(arena, meant->count, sizeof *out->meant.at);
     out->meant.count = meant->count;
     for (size_t i = 0; i < meant->count; i++) {
         out->meant.at[i] = explain_candidate(study, meant->nodes[i], group, arena);
         out->meant.at[i].suspect = meant->suspects >> i & 1;
-        chain[i] = out->meant.at[i].standing;
+        chain[i] = out->meant.at[i].state;
         out->meant.at[i].false_positive = out->meant.at[i].suspect ? model_false_positive(&chain[i], out->locality) : 0;
     }
     out->score = model_score(chain, meant->count, meant->suspects, out->locality);
@@ -52,7 +52,7 @@ static bool choose_chain(const struct study *study, const struct question *quest
 
     for (size_t i = 0; i < meant->count && !meant->positive; i++) {
         meant->positive = meant->nodes[i] == expected ||
-                          (guess && states_standing(study, meant->nodes[i], GROUP_ADDRESS).private_state == STATE_DATA);
+                          (guess && states_of(study, meant->nodes[i], GROUP_ADDRESS).private_state == STATE_DATA);
         if (meant->positive)
             meant->count = i + 1;
         else if (!study_has(study, meant->nodes[i], NODE_IGNORED))
@@ -114,9 +114,9 @@ static const char *verdict_of(const struct entry *entry)
                                          "a wrong answer: the resolver made it up",
                                          "a wrong answer: a wildcard gave it", "a wrong answer: an active collision"};
 
-    if (entry->idle)
-        return entry->shape->marks & SHAPE_PROBE ? "not scored: a browser's probe"
-                                                 : "not scored: a rule ignores it, or it went to no resolver";
+    if (entry->unscored)
+        return entry->shape->marks & SHAPE_RANDOM_LABEL ? "not scored: a browser's probe"
+                                                        : "not scored: a rule ignores it, or it went to no resolver";
     return causes[entry->cause];
 }
 

@@ -236,7 +236,7 @@ static void gather_entry(struct gathering *gathering, const struct entry *entry)
 
     if (entry->cause)
         gather_wrong_answer(gathering, entry);
-    else if (entry_is_positive(entry) && outlook_exposed(study, entry) != NO_NODE)
+    else if (entry_is_positive(entry) && public_exposed(study, entry) != NO_NODE)
         count_entry(gathering, gathered_for(gathering, FINDING_ACTIVE_COLLISION, entry->name, true), entry);
     for (size_t i = 0; i < entry->shape->count; i++) {
         gather_step(gathering, entry, i);
@@ -357,7 +357,7 @@ static int compare_findings(const void *a, const void *b)
     if (x->severity != y->severity)
         return COMPARE(y->severity, x->severity);
     if (x->kind != y->kind)
-        return COMPARE(x->kind, y->kind);
+        return COMPARE(finding_rule(x->kind)->rank, finding_rule(y->kind)->rank);
     if (x->lookups != y->lookups)
         return COMPARE(y->lookups, x->lookups);
     return strcmp(x->name, y->name) ? strcmp(x->name, y->name) : strcmp(x->title, y->title);

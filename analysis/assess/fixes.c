@@ -3,16 +3,13 @@
 
 #include "analysis/assess/parts.h"
 
-/* Of two that do as much, the earlier goes more to the root. */
-enum action { DROP_SUFFIX, MOVE_SUFFIX, REGISTER_DOMAIN, SERVE_LOCALLY, LOWER_NDOTS, USE_FULL_NAME };
-
-enum { MOST_FIXES = 100, MOST_FULL_NAMES = 10, LOWEST_NDOTS = 1, USUAL_NDOTS = 2 };
+enum { MOST_FIXES = 100, LOWEST_NDOTS = 1, USUAL_NDOTS = 2 };
 
 /* Fewer queries than this do not show that a suffix is unused. */
 enum { LEAST_SAVING = 100 };
 
 struct tried_fix {
-    enum action action;
+    enum fix_action action;
     uint32_t subject; /* a node, or the new ndots */
     uint32_t full_name;
     double risk_removed;
@@ -33,14 +30,14 @@ struct trials {
 struct trial {
     const struct entry *entry;
     uint32_t nodes[MAX_CANDIDATES];
-    struct standing chain[MAX_CANDIDATES];
+    struct candidate_state chain[MAX_CANDIDATES];
     size_t count;
     uint32_t suspects;
     bool positive, broken;
     double locality;
 };
 
-static struct tried_fix *fix_for(struct trials *trials, enum action action, uint32_t subject)
+static struct tried_fix *fix_for(struct trials *trials, enum fix_action action, uint32_t subject)
 {
     uint32_t key[] = {action, subject}, id = interner_add(&trials->keys, key, sizeof key);
 
@@ -59,11 +56,11 @@ static bool is_meant(const struct trial *trial, size_t i)
     return trial->positive && i == trial->count - 1;
 }
 
-static void append(struct trial *to, uint32_t node, struct standing standing, bool suspect)
+static void append(struct trial *to, uint32_t node, struct candidate_state state, bool suspect)
 {
     to->suspects |= (uint32_t)suspect << to->count;
     to->nodes[to->count] = node;
-    to->chain[to->count++] = standing;
+    to->chain[to->count++] = state;
 }
 
 static void begin_edit(struct trial *after, const struct trial *before)
@@ -140,13 +137,13 @@ static void try_suffix(struct trials *trials, const struct trial *before, size_t
         if (i != step)
             keep(&after, before, i);
     after.broken = is_meant(before, step);
-    record(trials, fix_for(trials, DROP_SUFFIX, suffix), before, &after);
+    record(trials, fix_for(trials, FIX_DROP_SUFFIX, suffix), before, &after);
     /* At the end of the list, it is spared the lookups that another suffix answers. */
     if (before->positive && !after.broken && before->nodes[before->count - 1] != before->entry->name)
-        record(trials, fix_for(trials, MOVE_SUFFIX, suffix), before, &after);
+        record(trials, fix_for(trials, FIX_MOVE_SUFFIX, suffix), before, &after);
 }
 
-static void try_zone(struct trials *trials, const struct trial *before, enum action action, uint32_t zone)
+static void try_zone(struct trials *trials, const struct trial *before, enum fix_action action, uint32_t zone)
 {
     struct tried_fix *fix = fix_for(trials, action, zone);
     struct trial after = *before;
@@ -154,21 +151,21 @@ static void try_zone(struct trials *trials, const struct trial *before, enum act
     if (fix->last_tried == before->entry)
         return;
     for (size_t i = 0; i < after.count; i++) {
-        struct standing *standing = &after.chain[i];
+        struct candidate_state *state = &after.chain[i];
 
         if (!tree_is_under(&trials->study->tree, after.nodes[i], zone))
             continue;
-        if (action == REGISTER_DOMAIN) {
-            standing->owned = true;
-        } else if (!standing->local) {
+        if (action == FIX_REGISTER_DOMAIN) {
+            state->owned = true;
+        } else if (!state->local) {
             double above = study_node(trials->study, study_node(trials->study, zone)->parent)->other_ancestors;
 
             after.broken |= is_meant(&after, i);
-            *standing = (struct standing){.local = true,
-                                          .owned = standing->owned,
-                                          .public_state = standing->public_state,
-                                          .local_ancestors = standing->other_ancestors - above,
-                                          .other_ancestors = above};
+            *state = (struct candidate_state){.local = true,
+                                              .owned = state->owned,
+                                              .public_state = state->public_state,
+                                              .local_ancestors = state->other_ancestors - above,
+                                              .other_ancestors = above};
         }
     }
     record(trials, fix, before, &after);
@@ -179,22 +176,22 @@ static void try_ndots(struct trials *trials, const struct trial *before, uint32_
 {
     const struct study *study = trials->study;
     uint32_t given = before->entry->name;
-    struct standing standing = states_standing(study, given, before->entry->shape->group);
+    struct candidate_state state = states_of(study, given, before->entry->shape->group);
     bool meant = before->positive && before->nodes[before->count - 1] == given;
     struct trial after;
 
     begin_edit(&after, before);
-    append(&after, given, standing, !meant && (before->positive || !states_tld_delegated(study, given)));
+    append(&after, given, state, !meant && (before->positive || !states_tld_delegated(study, given)));
     for (size_t i = 0; i < before->count && !meant && after.count < MAX_CANDIDATES; i++)
         if (before->nodes[i] != given)
             keep(&after, before, i);
-    after.broken = before->positive && !meant && standing.private_state == STATE_DATA;
-    record(trials, fix_for(trials, LOWER_NDOTS, ndots), before, &after);
+    after.broken = before->positive && !meant && state.private_state == STATE_DATA;
+    record(trials, fix_for(trials, FIX_LOWER_NDOTS, ndots), before, &after);
 }
 
 static void try_full_name(struct trials *trials, const struct trial *before)
 {
-    struct tried_fix *fix = fix_for(trials, USE_FULL_NAME, before->entry->name);
+    struct tried_fix *fix = fix_for(trials, FIX_USE_FULL_NAME, before->entry->name);
     struct trial after;
 
     begin_edit(&after, before);
@@ -240,9 +237,9 @@ static void try_candidate(struct trials *trials, const struct trial *trial, size
     if (suffix != ROOT && study_has(study, suffix, NODE_SUFFIX))
         try_suffix(trials, trial, i, suffix);
     if (zone != NO_NODE)
-        try_zone(trials, trial, SERVE_LOCALLY, zone);
+        try_zone(trials, trial, FIX_SERVE_LOCALLY, zone);
     if (domain != NO_NODE)
-        try_zone(trials, trial, REGISTER_DOMAIN, domain);
+        try_zone(trials, trial, FIX_REGISTER_DOMAIN, domain);
 }
 
 static void try_entry(struct trials *trials, const struct entry *entry)
@@ -262,8 +259,7 @@ static void try_entry(struct trials *trials, const struct entry *entry)
     trial.broken = false;
     trial.locality = clients_locality(study, &entry->row->clients);
     for (size_t i = 0; i < meant.count; i++)
-        append(&trial, meant.nodes[i], states_standing(study, meant.nodes[i], entry->shape->group),
-               meant.suspects >> i & 1);
+        append(&trial, meant.nodes[i], states_of(study, meant.nodes[i], entry->shape->group), meant.suspects >> i & 1);
     for (size_t i = 0; i < trial.count; i++)
         try_candidate(trials, &trial, i);
     for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, USUAL_NDOTS) && entry->shape->steps[0].suffix.size;
@@ -287,7 +283,7 @@ static int compare_fixes(const void *a, const void *b)
     if (x->broken != y->broken)
         return COMPARE(x->broken, y->broken);
     if (x->action != y->action)
-        return COMPARE(x->action, y->action);
+        return COMPARE(fix_rule(x->action)->rank, fix_rule(y->action)->rank);
     return x->queries_saved != y->queries_saved ? COMPARE(y->queries_saved, x->queries_saved)
                                                 : COMPARE(x->subject, y->subject);
 }
@@ -299,55 +295,31 @@ static bool is_worthwhile(struct trials *trials, const struct tried_fix *fix, co
                  fix->risk_removed > -1e-9;
 
     /* The higher ndots is the lesser step, so the lower must do more. */
-    if (fix->action == LOWER_NDOTS && fix->subject == LOWEST_NDOTS) {
-        const struct tried_fix *lesser = fix_for(trials, LOWER_NDOTS, USUAL_NDOTS);
+    if (fix->action == FIX_LOWER_NDOTS && fix->subject == LOWEST_NDOTS) {
+        const struct tried_fix *lesser = fix_for(trials, FIX_LOWER_NDOTS, USUAL_NDOTS);
 
         if (lesser->wrong_ended == fix->wrong_ended && lesser->queries_saved >= fix->queries_saved)
             return false;
     }
     /* Nor is the lesser worth naming if it leaves wrong answers that the other ends. */
-    if (fix->action == LOWER_NDOTS && fix_for(trials, LOWER_NDOTS, LOWEST_NDOTS)->wrong_ended > fix->wrong_ended)
+    if (fix->action == FIX_LOWER_NDOTS &&
+        fix_for(trials, FIX_LOWER_NDOTS, LOWEST_NDOTS)->wrong_ended > fix->wrong_ended)
         return false;
     /* To move a suffix is the lesser step, for one that cannot be dropped. */
-    if (fix->action == MOVE_SUFFIX) {
-        uint32_t drop = interner_find(&trials->keys, (uint32_t[]){DROP_SUFFIX, fix->subject}, 2 * sizeof drop);
+    if (fix->action == FIX_MOVE_SUFFIX) {
+        uint32_t drop = interner_find(&trials->keys, (uint32_t[]){FIX_DROP_SUFFIX, fix->subject}, 2 * sizeof drop);
 
         return gains && trials->fixes.at[drop].broken;
     }
-    return gains || (fix->action == LOWER_NDOTS ? fix->queries_saved > 0 : fix->action == DROP_SUFFIX && saves);
+    return gains || (fix->action == FIX_LOWER_NDOTS ? fix->queries_saved > 0 : fix->action == FIX_DROP_SUFFIX && saves);
 }
 
-static void word_fix(const struct study *study, const struct tried_fix *fix, struct report_fix *out,
-                     struct arena *arena)
+static struct fix change_of(const struct study *study, const struct tried_fix *fix, struct arena *arena)
 {
-    static const char *const actions[] = {"drop-suffix",   "move-suffix", "register-domain",
-                                          "serve-locally", "lower-ndots", "use-full-name"};
-    const char *name = fix->action == LOWER_NDOTS ? arena_printf(arena, "ndots:%" PRIu32, fix->subject)
-                                                  : tree_text(&study->tree, fix->subject, arena);
-
-    out->action = actions[fix->action];
-    out->name = name;
-    switch (fix->action) {
-    case DROP_SUFFIX:
-        out->title = arena_printf(arena, "drop suffix %s", name);
-        break;
-    case MOVE_SUFFIX:
-        out->title = arena_printf(arena, "move suffix %s to the end of the list", name);
-        break;
-    case REGISTER_DOMAIN:
-        out->title = arena_printf(arena, "register %s", name);
-        break;
-    case SERVE_LOCALLY:
-        out->title = arena_printf(arena, "answer %s at the resolver", name);
-        break;
-    case LOWER_NDOTS:
-        out->title = arena_printf(arena, "lower ndots to %" PRIu32, fix->subject);
-        out->detail = "Clients with a higher ndots try their whole search list before a name that has dots.";
-        break;
-    case USE_FULL_NAME:
-        out->title = arena_printf(arena, "use %s for %s", tree_text(&study->tree, fix->full_name, arena), name);
-        break;
-    }
+    if (fix->action == FIX_LOWER_NDOTS)
+        return (struct fix){fix->action, .ndots = fix->subject};
+    return (struct fix){fix->action, tree_text(&study->tree, fix->subject, arena),
+                        fix->full_name ? tree_text(&study->tree, fix->full_name, arena) : NULL, 0};
 }
 
 static struct report_fix finish(const struct study *study, const struct tried_fix *fix, struct report *report)
@@ -361,8 +333,11 @@ static struct report_fix finish(const struct study *study, const struct tried_fi
                              .queries_saved = (int64_t)fix->queries_saved,
                              .time_saved = (int64_t)fix->time_saved};
 
-    word_fix(study, fix, &out, &report->arena);
-    if (fix->action == LOWER_NDOTS && fix->leaks_begun)
+    out.change = change_of(study, fix, &report->arena);
+    out.name = fix_subject(&out.change, &report->arena);
+    out.title = fix_title(&out.change, &report->arena);
+    out.detail = fix_rule(fix->action)->detail;
+    if (fix->action == FIX_LOWER_NDOTS && fix->leaks_begun)
         out.detail = arena_printf(&report->arena,
                                   "%" PRIu64 " lookups of short names with dots would then leave the site first.",
                                   fix->leaks_begun);
@@ -373,10 +348,10 @@ void fixes_report(const struct study *study, struct report *report)
 {
     struct trials trials = {.study = study};
     VECTOR(struct tried_fix) worthwhile = {0};
-    size_t full_names = 0;
+    size_t listed[FIX_ACTIONS] = {0};
 
-    fix_for(&trials, LOWER_NDOTS, USUAL_NDOTS);
-    fix_for(&trials, LOWER_NDOTS, LOWEST_NDOTS);
+    fix_for(&trials, FIX_LOWER_NDOTS, USUAL_NDOTS);
+    fix_for(&trials, FIX_LOWER_NDOTS, LOWEST_NDOTS);
     ACTIVE_ENTRIES_EACH (entry, study) {
         entries_prefetch_clients(study, entry);
         try_entry(&trials, entry);
@@ -390,7 +365,7 @@ void fixes_report(const struct study *study, struct report *report)
     VECTOR_SORT(&worthwhile, compare_fixes);
     report->fixes.at = arena_alloc(&report->arena, MOST_FIXES, sizeof *report->fixes.at);
     VECTOR_EACH (fix, &worthwhile)
-        if (report->fixes.count < MOST_FIXES && (fix->action != USE_FULL_NAME || full_names++ < MOST_FULL_NAMES))
+        if (report->fixes.count < MOST_FIXES && listed[fix->action]++ < fix_rule(fix->action)->most)
             report->fixes.at[report->fixes.count++] = finish(study, fix, report);
 
     VECTOR_FREE(&worthwhile);

@@ -37,7 +37,7 @@ struct scoring *scoring_create(const struct facts *facts, const struct site *sit
 
     study_begin(study, facts, site);
     study_run(study);
-    scoring->clients = census_take(study);
+    scoring->clients = name_clients_count(study);
     scoring->order = memory_resize(NULL, study->names.count, sizeof *scoring->order);
     for (size_t i = 0; i < study->names.count; i++)
         scoring->order[i] =

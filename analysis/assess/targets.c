@@ -1,5 +1,5 @@
 /* The names that a probe should ask about. */
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 
 enum { MOST_PRIVATE_NAMES = 16 };
 

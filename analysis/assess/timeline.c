@@ -65,7 +65,7 @@ void timeline_report(const struct study *study, struct report *report)
         if (!entry->earlier)
             series[entry->row - facts->chains.at] =
                 (uint8_t)(1U << SERIES_LOOKUPS | (unsigned)entry->leaks << SERIES_LEAKING |
-                          (unsigned)(entry->cause && !entry->idle) << SERIES_WRONG);
+                          (unsigned)(entry->cause && !entry->unscored) << SERIES_WRONG);
     /* Within one bucket a tick says no more than its row, and merged sensors must give what a fleet's sums do. */
     if (ticked && report->first / BUCKET_SPAN != report->last / BUCKET_SPAN)
         VECTOR_EACH (tick, &facts->ticks)

@@ -38,7 +38,7 @@ static const char *full_name_advice(const struct wording *w)
 
 static void describe_interruption(const struct wording *w)
 {
-    grade(w, CLASS_ACTIVE, SEVERITY_CRITICAL);
+
     w->out->title = arena_printf(w->arena, "%s now resolves outside the site", w->out->name);
     w->out->advice = full_name_advice(w);
 }
@@ -48,9 +48,8 @@ static void describe_collision(const struct wording *w)
     const struct entry *sample = w->sample;
     const char *name = w->out->name;
 
-    grade(w, CLASS_ACTIVE, SEVERITY_CRITICAL);
     if (w->gathered->potential) {
-        uint32_t exposed = outlook_exposed(w->study, sample);
+        uint32_t exposed = public_exposed(w->study, sample);
         uint32_t holder = tree_topmost(&w->study->tree, exposed, NODE_DELEGATION);
 
         grade(w, CLASS_POTENTIAL, SEVERITY_HIGH);
@@ -76,7 +75,6 @@ static void describe_wildcard(const struct wording *w)
 {
     uint64_t names = w->gathered->names;
 
-    grade(w, CLASS_ACTIVE, SEVERITY_HIGH);
     w->out->title = arena_printf(w->arena, "a wildcard under %s answers for %" PRIu64 " name%s meant for elsewhere",
                                  w->out->name, names, names == 1 ? "" : "s");
     w->out->advice = arena_printf(w->arena, "Take %s out of the search list, or remove its wildcard.", w->out->name);
@@ -160,7 +158,7 @@ static void describe_dotless(const struct wording *w)
 
 static void describe_local_leak(const struct wording *w)
 {
-    grade(w, CLASS_PASSIVE, SEVERITY_MEDIUM);
+
     w->out->title =
         arena_printf(w->arena, "names in %s are sent to %s", w->out->name, address_text(&w->gathered->server).text);
     w->out->advice = arena_printf(
@@ -170,7 +168,7 @@ static void describe_local_leak(const struct wording *w)
 
 static void describe_rewrite(const struct wording *w)
 {
-    grade(w, CLASS_ACTIVE, SEVERITY_HIGH);
+
     w->out->title = arena_printf(w->arena, "the resolver %s gives addresses for names that do not exist", w->out->name);
     w->out->advice =
         "A made-up answer ends a search early. Turn the redirection off there, or at the resolver that it forwards to.";
@@ -180,7 +178,6 @@ static void describe_rule(const struct wording *w)
 {
     const char *example = text_of(w, w->gathered->example), *name = w->out->name;
 
-    grade(w, CLASS_POTENTIAL, SEVERITY_LOW);
     if (w->gathered->kind == FINDING_RULE_TAIL_MATCH) {
         w->out->title = arena_printf(w->arena, "the rule %s takes %s through its open end", name, example);
         w->out->advice = "End the rule with a dot, if it should match only to the end of a name.";
@@ -193,11 +190,10 @@ static void describe_rule(const struct wording *w)
 
 static const char *name_of_subject(const struct wording *w)
 {
-    switch (w->gathered->kind) {
-    case FINDING_NXDOMAIN_REWRITE:
+    switch (finding_rule(w->gathered->kind)->subject) {
+    case SUBJECT_SERVER:
         return arena_strdup(w->arena, address_text(&w->study->servers.at[w->gathered->subject].address).text);
-    case FINDING_RULE_TAIL_MATCH:
-    case FINDING_RULE_AMBIGUOUS:
+    case SUBJECT_RULE:
         return arena_strdup(w->arena, site_rule(w->study->site, w->gathered->subject)->pattern);
     default:
         return text_of(w, w->gathered->subject);
@@ -210,7 +206,7 @@ static void raise_for_credentials(const struct wording *w)
     struct report_finding *out = w->out;
     bool question = out->kind == FINDING_THIRD_PARTY_SUFFIX && out->severity == SEVERITY_INFO;
 
-    if (!w->gathered->credential || question || out->kind >= FINDING_RULE_TAIL_MATCH)
+    if (!w->gathered->credential || question || !finding_rule(out->kind)->raised_by_credentials)
         return;
     out->severity = MIN_OF(out->severity + 1, SEVERITY_CRITICAL);
     out->advice = arena_printf(w->arena, "%s Whoever answers %s is handed credentials.", out->advice,
@@ -235,6 +231,7 @@ void wording_describe(const struct study *study, const struct gathered *gathered
     struct wording wording = {study, gathered, gathered->samples[0], out, arena};
 
     out->name = name_of_subject(&wording);
+    grade(&wording, finding_rule(gathered->kind)->class, finding_rule(gathered->kind)->severity);
     describe[gathered->kind](&wording);
     raise_for_credentials(&wording);
 }

@@ -1,5 +1,5 @@
 /* Finds the lookups that got a wrong answer, and why. Each has one cause; the more specific is tried first. */
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 
 enum {
     UNRELATED_LABELS = 8, /* with one answer, and no denial beside them, these make a wildcard */
@@ -70,8 +70,8 @@ static bool may_be_rewritten(const struct study *study, const struct entry *entr
     if (answered_step(entry)->marks & STEP_ALIAS && study_node(study, answered_node(study, entry))->depth > 1)
         return false;
     /* A resolver's own names for its hosts may well be dotless, but no browser's probe is one of them. */
-    return entry->shape->marks & SHAPE_PROBE || (!study_has(study, answered_node(study, entry), NODE_LOCAL) &&
-                                                 !(answered_step(entry)->marks & STEP_PRIVATE));
+    return entry->shape->marks & SHAPE_RANDOM_LABEL || (!study_has(study, answered_node(study, entry), NODE_LOCAL) &&
+                                                        !(answered_step(entry)->marks & STEP_PRIVATE));
 }
 
 /* One address under several TLDs that nothing shows to exist. */
@@ -145,7 +145,7 @@ static uint32_t suffix_after_real_name(const struct study *study, uint32_t candi
 static bool is_lone_answer(const struct entry *entry)
 {
     return entry->shape->count == 1 && !entry->shape->steps[0].suffix.size && has_plain_answer(entry) &&
-           !entry->cause && !entry->idle;
+           !entry->cause && !entry->unscored;
 }
 
 static uint64_t lookups_by(const struct study *study, const struct sketch *clients)
@@ -216,7 +216,7 @@ static bool repeats_suffix(const struct study *study, const struct entry *entry,
     return tree_is_under(&study->tree, entry->name, study_domain(study, suffix));
 }
 
-/* Browser probes are evidence here, idle as they are: nothing but a wildcard answers them. */
+/* Browser probes are evidence here, unscored as they are: nothing but a wildcard answers them. */
 static void gather_wildcard_evidence(struct study *study, struct answer_table *table)
 {
     ENTRIES_EACH (entry, study) {
@@ -228,7 +228,7 @@ static void gather_wildcard_evidence(struct study *study, struct answer_table *t
 
         /* A master file's missing dot makes real records of names like www.example.com.example.com. */
         bool telling = (is_real_name(study, entry->name) && !repeats_suffix(study, entry, suffix)) ||
-                       (entry->idle && entry->shape->marks & SHAPE_PROBE);
+                       (entry->unscored && entry->shape->marks & SHAPE_RANDOM_LABEL);
         const struct note *note = study_find_note(study, suffix);
         if (!telling && note && note->denied)
             continue;
@@ -292,7 +292,7 @@ static bool is_sound(const struct study *study, const struct entry *entry)
 {
     uint32_t suffix = has_plain_answer(entry) ? entry_suffix(study, entry, answered_node(study, entry)) : ROOT;
 
-    return suffix != ROOT && study_has(study, suffix, NODE_SUFFIX | NODE_LOCAL) && !entry->cause && !entry->idle &&
+    return suffix != ROOT && study_has(study, suffix, NODE_SUFFIX | NODE_LOCAL) && !entry->cause && !entry->unscored &&
            !(entry->shape->marks & SHAPE_FOLDED) &&
            !(is_full_name(study, entry->name) && came_from_wildcard(study, entry, suffix));
 }

@@ -1,5 +1,5 @@
 /* Puts each entry's meant chain through the model, and sums the figures by name. */
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 #include "base/sort.h"
 #include "base/thread.h"
 
@@ -54,7 +54,7 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
     }
 }
 
-bool scores_lets_out(const struct standing *suspect)
+bool scores_lets_out(const struct candidate_state *suspect)
 {
     return !suspect->local && !suspect->owned;
 }
@@ -92,13 +92,13 @@ static struct figures *figures_for(struct study *study, const struct entry *entr
 
 static void score_entry(struct study *study, struct entry *entry, struct figures *figures)
 {
-    struct standing chain[MAX_CANDIDATES];
+    struct candidate_state chain[MAX_CANDIDATES];
     struct meant meant;
     double lookups = (double)entry->lookups;
 
     scores_meant(study, entry, &meant);
     for (size_t i = 0; i < meant.count; i++)
-        chain[i] = states_standing(study, meant.nodes[i], entry->shape->group);
+        chain[i] = states_of(study, meant.nodes[i], entry->shape->group);
 
     struct score score = model_score(chain, meant.count, meant.suspects, clients_locality(study, &entry->row->clients));
     entry->probability = score.probability;
@@ -122,7 +122,7 @@ void scores_settle(struct study *study)
         struct figures *figures = figures_for(study, entry);
         figures->lookups += entry->lookups;
         figures->folded |= entry->shape->marks & SHAPE_FOLDED;
-        if (!entry->idle)
+        if (!entry->unscored)
             score_entry(study, entry, figures);
     }
     VECTOR_EACH (figures, &study->names)
@@ -240,15 +240,15 @@ struct report_name scores_name(const struct figures *figures, const char *text, 
                                 .folded = figures->folded};
 }
 
-static void *take_census(void *study)
+static void *count_name_clients(void *study)
 {
-    return census_take(study);
+    return name_clients_count(study);
 }
 
 void scores_report(const struct study *study, struct report *report)
 {
     size_t count = report->names.count = study->names.count;
-    pthread_t counter = thread_start(take_census, (void *)study);
+    pthread_t counter = thread_start(count_name_clients, (void *)study);
     struct listed_name *names = list_names(study, &report->arena);
     struct sort_item *order = memory_alloc(count, sizeof *order);
     void *clients;

@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "analysis/special.h"
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 
 #define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)
 
@@ -340,10 +340,10 @@ static enum state state_from(bool exists, unsigned data, enum type_group group)
     return data >> group & 1 ? STATE_DATA : exists ? STATE_EXISTS : STATE_ABSENT;
 }
 
-struct standing states_standing(const struct study *study, uint32_t id, enum type_group group)
+struct candidate_state states_of(const struct study *study, uint32_t id, enum type_group group)
 {
     const struct node *node = study_node(study, id);
-    struct standing standing = {
+    struct candidate_state state = {
         .local = node->flags & NODE_LOCAL,
         .owned = node->flags & NODE_OWNED,
         .unverified = node->flags & NODE_ASSUMED || (node->evidence == EVIDENCE_NONE && !(node->flags & NODE_OWNED)),
@@ -352,8 +352,8 @@ struct standing states_standing(const struct study *study, uint32_t id, enum typ
         .other_ancestors = node->other_ancestors,
     };
 
-    standing.private_state = node->flags & (NODE_LOCAL | NODE_PRIVATE_STATED | NODE_PRIVATE_EXISTS)
-                                 ? state_from(node->flags & NODE_PRIVATE_EXISTS, node->private_data, group)
-                                 : standing.public_state;
-    return standing;
+    state.private_state = node->flags & (NODE_LOCAL | NODE_PRIVATE_STATED | NODE_PRIVATE_EXISTS)
+                              ? state_from(node->flags & NODE_PRIVATE_EXISTS, node->private_data, group)
+                              : state.public_state;
+    return state;
 }

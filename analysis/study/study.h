@@ -25,8 +25,8 @@ struct entry {
     uint32_t server;
     uint8_t answered; /* shape_answered() */
     uint8_t cause;
-    bool earlier : 1; /* a precedent from before the window: evidence only */
-    bool idle : 1;    /* a browser's probe, ignored by a rule, or sent to no resolver: neither scored nor a finding */
+    bool earlier : 1;  /* a precedent from before the window: evidence only */
+    bool unscored : 1; /* a browser's probe, ignored by a rule, or sent to no resolver: neither scored nor a finding */
     bool leaks : 1;
     double probability, exposure;
 };
@@ -177,47 +177,6 @@ static inline struct server *entry_server(const struct study *study, const struc
     return &study->servers.at[entry->server];
 }
 
-enum { ENTRIES_AHEAD = 12 };
-
-/* Nodes lie in another order than the entries, so those of later entries are sent for, and then their parents. */
-static inline bool entries_go_on(const struct study *study, const struct entry *entry)
-{
-    size_t left = entry ? study->entries.count - (size_t)(entry - study->entries.at) : 0;
-
-    if (left > 2 * ENTRIES_AHEAD) {
-        const struct entry *near = entry + ENTRIES_AHEAD, *far = near + ENTRIES_AHEAD;
-
-        memory_prefetch(study_node(study, far->name), sizeof(struct node));
-        memory_prefetch(study_node(study, entry_candidate(study, far, 0)), sizeof(struct node));
-        memory_prefetch(study_node(study, study_node(study, near->name)->parent), sizeof(struct node));
-    }
-    return left;
-}
-
-/* For a pass that reads most entries' rows too. */
-static inline void entries_prefetch_row(const struct study *study, const struct entry *entry)
-{
-    if (study->entries.count - (size_t)(entry - study->entries.at) > ENTRIES_AHEAD)
-        memory_prefetch(&entry[ENTRIES_AHEAD].row->lookups, sizeof *entry->row - offsetof(struct chain_fact, lookups));
-}
-
-/* And for one that also reads their clients. */
-static inline void entries_prefetch_clients(const struct study *study, const struct entry *entry)
-{
-    entries_prefetch_row(study, entry);
-    if (study->entries.count - (size_t)(entry - study->entries.at) > ENTRIES_AHEAD / 2)
-        memory_prefetch_line(sketch_members(&entry[ENTRIES_AHEAD / 2].row->clients));
-}
-
-/* For a pass that reads most entries' nodes. */
-#define ENTRIES_EACH(item, study)                                                                                      \
-    for (struct entry * (item) = (study)->entries.at; entries_go_on(study, item); (item)++)
-
-/* The entries of the window that are scored. */
-#define ACTIVE_ENTRIES_EACH(item, study)                                                                               \
-    ENTRIES_EACH (item, study)                                                                                         \
-        if (!(item)->earlier && !(item)->idle)
-
 /* clients.c */
 void clients_gather(struct study *study);
 const struct study_client *clients_find(const struct study *study, uint64_t member);
@@ -239,7 +198,7 @@ void zones_report(const struct study *study, struct report *report);
 
 /* states.c */
 void states_settle(struct study *study);
-struct standing states_standing(const struct study *study, uint32_t id, enum type_group group);
+struct candidate_state states_of(const struct study *study, uint32_t id, enum type_group group);
 /* Whether the node's TLD is in the root today, what-ifs apart. */
 bool states_tld_delegated(const struct study *study, uint32_t node);
 /* Whether `node` is the name as given of a lookup that found nothing, and its TLD a slip for a common one. */
@@ -255,15 +214,15 @@ void scores_settle(struct study *study);
 void scores_meant(const struct study *study, const struct entry *entry, struct meant *out);
 /* The entry's part of its name's risk, for each unit of exposure. */
 double scores_weight(const struct study *study, const struct entry *entry);
-/* Whether a suspect of this standing lets a name out to strangers. */
-bool scores_lets_out(const struct standing *suspect);
+/* Whether a suspect of this state lets a name out to strangers. */
+bool scores_lets_out(const struct candidate_state *suspect);
 void scores_total(const struct study *study, struct report_totals *totals);
 /* Without its tag. */
 struct report_name scores_name(const struct figures *figures, const char *text, uint64_t clients);
 void scores_report(const struct study *study, struct report *report);
 
-/* census.c: how many distinct clients each of `names` has. Release it with free(). */
-uint64_t *census_take(const struct study *study);
+/* name_clients.c: how many distinct clients each of `names` has. Release it with free(). */
+uint64_t *name_clients_count(const struct study *study);
 
 /* Copies a vector into a LIST of the report, and frees it. */
 #define MOVE_TO_LIST(list, vector, arena)                                                                              \

@@ -43,7 +43,7 @@ struct node {
     uint32_t parent, flags;
     uint32_t hash;                          /* of its whole name */
     uint32_t note, ruling, figures;         /* one more than a number in the study's vector of these, or 0 */
-    float local_ancestors, other_ancestors; /* as in struct standing */
+    float local_ancestors, other_ancestors; /* as in struct candidate_state */
     uint8_t depth;
     uint8_t whole_size;                       /* of its name, if all of that lies at `label`; else 0 */
     uint8_t evidence;                         /* enum evidence */

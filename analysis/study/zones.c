@@ -2,7 +2,7 @@
 #include <libpsl.h>
 
 #include "analysis/special.h"
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 
 enum { UNASKED_NAMES = 5 };
 
@@ -159,8 +159,8 @@ static void mark_suffixes_and_cuts(struct study *study)
         for (size_t i = 0; i < client->profile_count; i++)
             mark_profile(study, &client->profiles[i]);
     ENTRIES_EACH (entry, study) {
-        entry->idle = went_to_no_resolver(study, entry);
-        if (entry->idle)
+        entry->unscored = went_to_no_resolver(study, entry);
+        if (entry->unscored)
             continue;
         if (entry->shape->count == 1 && !entry->shape->steps[0].suffix.size)
             mark_discovery_suffix(study, entry);
@@ -240,11 +240,11 @@ static void gather_zone_evidence(struct study *study)
 {
     VECTOR_EACH (entry, &study->entries) {
         entries_prefetch_row(study, entry);
-        for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
+        for (size_t i = 0; i < entry->shape->count && !entry->unscored; i++)
             note_inside_evidence(study, entry, i);
     }
     ENTRIES_EACH (entry, study)
-        for (size_t i = 0; i < entry->shape->count && !entry->idle; i++)
+        for (size_t i = 0; i < entry->shape->count && !entry->unscored; i++)
             note_outside_evidence(study, entry, i);
     for (size_t i = 0; i < study->upstream.count; i++) {
         uint32_t node = study->upstream_nodes.at[i];
@@ -347,12 +347,12 @@ static void mark_local_and_owned(struct study *study)
 }
 
 /* Three random labels are a browser's probe; three words that recur are not. */
-static void mark_idle_entries(struct study *study)
+static void mark_unscored_entries(struct study *study)
 {
     bool probes = false;
 
     VECTOR_EACH (shape, &study->facts->shapes)
-        probes |= (*shape)->marks & SHAPE_PROBE;
+        probes |= (*shape)->marks & SHAPE_RANDOM_LABEL;
     if (!probes && !study->rulings.count)
         return;
 
@@ -361,12 +361,12 @@ static void mark_idle_entries(struct study *study)
     VECTOR_EACH (entry, &study->entries)
         times_asked[entry->name] = (uint8_t)MIN_OF(times_asked[entry->name] + entry->lookups, UINT8_MAX);
     VECTOR_EACH (entry, &study->entries) {
-        entry->idle |=
-            entry->shape->marks & SHAPE_PROBE && (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
+        entry->unscored |= entry->shape->marks & SHAPE_RANDOM_LABEL &&
+                           (times_asked[entry->name] <= 2 || entry->shape->marks & SHAPE_FOLDED);
         if (!study->rulings.count)
             continue;
-        entry->idle |= study_has(study, entry->name, NODE_IGNORED);
-        entry->idle |= entry->shape->count == 1 && study_has(study, entry_candidate(study, entry, 0), NODE_IGNORED);
+        entry->unscored |= study_has(study, entry->name, NODE_IGNORED);
+        entry->unscored |= entry->shape->count == 1 && study_has(study, entry_candidate(study, entry, 0), NODE_IGNORED);
     }
     free(times_asked);
 }
@@ -392,7 +392,7 @@ void zones_settle(struct study *study)
     if (study->assumptions && !states_a_zone(study->site))
         infer_zones(study);
     mark_local_and_owned(study);
-    mark_idle_entries(study);
+    mark_unscored_entries(study);
 }
 
 static int compare_zones(const void *a, const void *b)

@@ -1,13 +1,17 @@
 libnamesake_a_SOURCES += \
 	analysis/traffic/analyzer.c analysis/traffic/analyzer.h \
-	analysis/traffic/episode.c analysis/traffic/episode.h \
+	analysis/traffic/batcher.c analysis/traffic/batcher.h \
+	analysis/traffic/client_table.c analysis/traffic/client_table.h \
 	analysis/traffic/event.h \
-	analysis/traffic/folder.c analysis/traffic/folder.h \
 	analysis/traffic/learner.c analysis/traffic/learner.h \
 	analysis/traffic/lookup.h \
-	analysis/traffic/roster.c analysis/traffic/roster.h \
+	analysis/traffic/pending.c analysis/traffic/pending.h \
+	analysis/traffic/queue.c analysis/traffic/queue.h \
+	analysis/traffic/quota.c analysis/traffic/quota.h \
 	analysis/traffic/sides.c analysis/traffic/sides.h \
-	analysis/traffic/sorter.c analysis/traffic/sorter.h \
 	analysis/traffic/tally.c analysis/traffic/tally.h \
+	analysis/traffic/tally_index.c analysis/traffic/tally_index.h \
+	analysis/traffic/thresholds.h \
 	analysis/traffic/tracker.c analysis/traffic/tracker.h \
+	analysis/traffic/tracker_prefetch.h \
 	analysis/traffic/walk.c analysis/traffic/walk.h

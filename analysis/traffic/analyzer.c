@@ -1,5 +1,6 @@
 #include "analysis/traffic/analyzer.h"
 
+#include <assert.h>
 #include <stdio.h>
 
 #include "analysis/counter.h"
@@ -22,16 +23,11 @@ struct analyzer {
     VECTOR(const struct lookup *) lookups; /* of the current round */
     struct worker_pool *workers;
     struct tally *tally;
-    const struct tray *tray; /* of the current round */
+    const struct event_batch *batch; /* of the current round */
     struct seen stretch;
     int64_t now;
     struct analyzer_totals totals;
 };
-
-static size_t head_size(const struct lookup *lookup)
-{
-    return offsetof(struct lookup, shape.steps) + lookup->shape.count * sizeof(struct step);
-}
 
 /* On a worker's thread. */
 static void keep_lookup(void *context, const struct lookup *lookup)
@@ -62,7 +58,7 @@ static void collect_output(struct analyzer *analyzer, struct shard *shard)
     for (size_t at = 0; at < shard->output.size; at = (at + sizeof(void *) - 1) & ~(sizeof(void *) - 1)) {
         struct lookup *lookup = (struct lookup *)(shard->output.at + at);
 
-        at += head_size(lookup);
+        at += lookup_size(lookup);
         lookup->name.wire = (uint8_t *)shard->output.at + at;
         at += lookup->name.size;
         for (struct step *step = lookup->shape.steps; step < lookup->shape.steps + lookup->shape.count; step++) {
@@ -86,8 +82,8 @@ static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
         if (analyzer->options.key)
             client = pseudonym_reverse(analyzer->options.key, &client);
         if (facts_profile(facts, row, &profile, &arena))
-            tracker_seed(analyzer->shards[sorter_shard_of(&client)].tracker, &client,
-                         sorter_client_hash(analyzer->options.sorter, &client), &profile, row->lookups.last);
+            tracker_seed(analyzer->shards[batcher_shard_of(&client)].tracker, &client,
+                         batcher_client_hash(analyzer->options.batcher, &client), &profile, row->lookups.last);
         arena_free(&arena);
     }
 }
@@ -99,6 +95,7 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
     size_t percent = options->memory / 100;
     struct tracker_limits limits = {14 * percent / SHARDS, 8 * percent / SHARDS, options->patience};
 
+    assert(options->threads >= 1 && options->threads <= SHARDS);
     analyzer->options = *options;
     analyzer->tally = tally_create(30 * percent, options->key);
     analyzer->workers = worker_pool_create(options->threads);
@@ -161,10 +158,10 @@ static void count_messages(struct analyzer *analyzer, const struct message_count
 static void track_shard(void *context, size_t number)
 {
     struct analyzer *analyzer = context;
-    const struct turns *turns = &analyzer->tray->shards[number];
+    const struct turns *turns = &analyzer->batch->shards[number];
 
     if (turns->count)
-        tracker_add(analyzer->shards[number].tracker, analyzer->tray->pool, turns);
+        tracker_add(analyzer->shards[number].tracker, analyzer->batch->pool, turns);
     else
         tracker_advance(analyzer->shards[number].tracker, analyzer->now);
 }
@@ -206,20 +203,20 @@ static void tally_profiles(struct analyzer *analyzer)
         tracker_report_profiles(analyzer->shards[i].tracker, take_profile, analyzer->tally);
 }
 
-void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last)
+void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, int64_t first, int64_t last)
 {
     if (first / BUCKET_SPAN != analyzer->stretch.first / BUCKET_SPAN)
         tally_profiles(analyzer);
     analyzer->now = last;
     analyzer->stretch = (struct seen){0, first, MIN_OF(MAX_OF(first, last), (first / MINUTE + 1) * MINUTE - 1)};
-    for (const struct aside *aside = tray->asides; aside; aside = aside->next) {
-        if (aside->upstream)
-            tally_upstream(analyzer->tally, &aside->message);
+    for (const struct kept_message *kept = batch->kept; kept; kept = kept->next) {
+        if (kept->upstream)
+            tally_upstream(analyzer->tally, &kept->message);
         else
-            analyzer->options.on_response(analyzer->options.context, &aside->message);
+            analyzer->options.on_response(analyzer->options.context, &kept->message);
     }
-    count_messages(analyzer, &tray->counts);
-    analyzer->tray = tray;
+    count_messages(analyzer, &batch->counts);
+    analyzer->batch = batch;
     run_round(analyzer, track_shard);
 }
 

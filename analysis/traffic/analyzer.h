@@ -5,20 +5,20 @@
 #pragma once
 
 #include "analysis/facts.h"
+#include "analysis/traffic/batcher.h"
 #include "analysis/traffic/lookup.h"
-#include "analysis/traffic/sorter.h"
 #include "base/pseudonym.h"
 #include "decode/decoder.h"
 
 struct analyzer_options {
-    const struct sorter *sorter;     /* that fills the trays */
+    const struct batcher *batcher;   /* that fills the batches */
     const struct facts *profiles;    /* from an earlier run, or NULL */
     const struct pseudonym_key *key; /* or NULL */
     size_t threads;                  /* 1 to SHARDS, the caller's among them */
     size_t memory;
     int64_t patience;
     lookup_fn *on_lookup;    /* or NULL */
-    message_fn *on_response; /* or NULL: for each response that the sorter has kept */
+    message_fn *on_response; /* or NULL: for each response that the batcher has kept */
     void *context;
 };
 
@@ -34,7 +34,7 @@ void analyzer_destroy(struct analyzer *analyzer);
 struct worker_pool *analyzer_workers(struct analyzer *analyzer);
 
 /* Takes the messages of a stretch of packet time, in order. They are counted under the minute of `first`. */
-void analyzer_add(struct analyzer *analyzer, const struct tray *tray, int64_t first, int64_t last);
+void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, int64_t first, int64_t last);
 /* Adds to a counter, under the stretch last given. */
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count);
 /* Finishes every lookup that is still open. */

@@ -3,7 +3,7 @@
 
 #include "analysis/shape.h"
 
-/* The names of events and episodes are padded with zeros to whole blocks, so most are handled without a branch. */
+/* The names of events and exchanges are padded with zeros to whole blocks, so most are handled without a branch. */
 enum { NAME_BLOCK = 32 };
 
 enum event_flag {
@@ -28,6 +28,8 @@ struct event {
     struct address client, server, answer;
     _Alignas(NAME_BLOCK) uint8_t short_name[NAME_BLOCK];
 };
+
+_Static_assert(sizeof(struct event) == 128, "an event fills two cache lines");
 
 static inline struct name event_name(const struct event *event)
 {
@@ -56,3 +58,8 @@ struct turns {
 };
 
 enum { ALIAS_TURN = MOST_EVENTS };
+
+static inline const struct event *turn_event(const struct event *pool, uint16_t turn)
+{
+    return &pool[turn % MOST_EVENTS];
+}

@@ -5,19 +5,6 @@
  */
 #include "analysis/traffic/learner.h"
 
-enum {
-    MATURE_WALKS = 4,
-    RETIRING_WALKS = 8, /* walks of other lists after which a list that has been idle for an hour is forgotten */
-    UNSEARCHED_PROOF = 3,
-    SEED_WALKS = 4,
-};
-
-#define FORGETTING_TIME (30 * DAY)
-#define LOSSY_TIME MINUTE
-#define LEAST_WINDOW (40 * MILLISECOND)
-#define FIRST_WINDOW (700 * MILLISECOND)
-#define LONGEST_GAP (900 * MILLISECOND)
-
 /* Counts stop at 255, when all of a list's are halved. */
 struct search_list {
     struct search_list *next;
@@ -64,13 +51,14 @@ static size_t list_size(const struct search_list *list)
 /* Whether the list is borne out as far as position `i`. */
 static bool holds_to(const struct search_list *list, size_t i)
 {
-    return list->reached[i] >= (list->varied ? 2 : 3);
+    return list->reached[i] >= (list->varied ? CONFIRMING_WALKS : CONFIRMING_REPEATS);
 }
 
 /* Whether the client has been seen to start the other way with names like this one. */
 static bool starts_otherwise(const struct search_list *list, const struct hop *hop)
 {
-    return hop->given_first ? hop->dots < list->ndots : hop->dots >= list->ndots && list->post >= 2 && list->ndots == 1;
+    return hop->given_first ? hop->dots < list->ndots
+                            : hop->dots >= list->ndots && list->post >= CONFIRMING_WALKS && list->ndots == 1;
 }
 
 static enum link link_in(const struct search_list *list, const struct hop *hop)
@@ -124,7 +112,7 @@ bool learner_has_one_list(const struct learner *learner)
     for (const struct search_list *list = learner->lists; list; list = list->next)
         busiest = MAX_OF(busiest, list->reached[0]);
     for (const struct search_list *list = learner->lists; list; list = list->next)
-        count += list->varied && 6U * list->reached[0] >= busiest;
+        count += list->varied && (unsigned)RIVAL_FRACTION * list->reached[0] >= busiest;
     return count == 1;
 }
 
@@ -282,7 +270,7 @@ static void age_others(struct learner *learner, struct search_list *used)
         int64_t idle = used->last - list->last;
 
         list->missed = (uint8_t)MIN_OF(list->missed + 1, RETIRING_WALKS);
-        if (idle > FORGETTING_TIME || (idle > HOUR && list->missed == RETIRING_WALKS))
+        if (idle > FORGETTING_TIME || (idle > IDLE_LIST_TIME && list->missed == RETIRING_WALKS))
             drop_list(learner, link);
         else
             link = &list->next;
@@ -371,15 +359,15 @@ void learner_seed(struct learner *learner, const struct profile *profile, int64_
     memcpy(walk.at, profile->search, walk.count * sizeof *walk.at);
 
     struct search_list *list = list_for(learner, &walk, profile->short_order != ORDER_UNKNOWN);
-    memset(list->reached, SEED_WALKS, walk.count);
+    memset(list->reached, MATURE_WALKS, walk.count);
     list->varied = true;
     list->last = MAX_OF(list->last, last);
-    list->pre = profile->short_order == ORDER_PRE ? SEED_WALKS : 0;
-    list->always = profile->short_order == ORDER_ALWAYS ? SEED_WALKS : 0;
+    list->pre = profile->short_order == ORDER_PRE ? MATURE_WALKS : 0;
+    list->always = profile->short_order == ORDER_ALWAYS ? MATURE_WALKS : 0;
     list->closed = list->pre | list->always;
     list->post = profile->long_order == ORDER_POST;
     list->ndots = (uint8_t)MIN_OF(MAX_OF(profile->ndots, 1), MAX_NDOTS);
-    list->suffix_first[list->ndots - 1] = SEED_WALKS;
+    list->suffix_first[list->ndots - 1] = MATURE_WALKS;
     if (profile->long_order == ORDER_NEVER)
         learner->unsearched = UNSEARCHED_PROOF;
 }
@@ -399,8 +387,8 @@ static bool is_accident_of(const struct search_list *list, const struct search_l
     unsigned own = list->reached[list->count - 1], others = other->reached[other->count - 1];
 
     if (is_part_of(list, other))
-        return list->closed < 3 ? others > list->closed : others > (lossy ? 4U : 40U) * list->closed;
-    return is_part_of(other, list) && own == 1 && other->closed >= (list->closed ? 3 : 1);
+        return others > list->closed * (list->closed < CLOSING_WALKS ? 1U : lossy ? LOSSY_ODDS : LOSS_ODDS);
+    return is_part_of(other, list) && own == 1 && other->closed >= (list->closed ? CLOSING_WALKS : 1);
 }
 
 static bool is_profile(const struct learner *learner, const struct search_list *list)
@@ -421,7 +409,7 @@ static void describe(const struct learner *learner, const struct search_list *li
     /* Any walk can lose its last query, so one that ends without the name as given proves little. */
     if (list->pre && 2 * list->pre >= list->always)
         out->short_order = ORDER_PRE;
-    else if (list->always >= 2)
+    else if (list->always >= CONFIRMING_WALKS)
         out->short_order = ORDER_ALWAYS;
     /* Under a higher ndots, a long name that got no suffix may as well have had a trailing dot. */
     if (list->post)

@@ -3,6 +3,7 @@
 
 #include "analysis/facts.h"
 #include "analysis/traffic/lookup.h"
+#include "analysis/traffic/thresholds.h"
 
 enum { LEARNER_MAX_LISTS = 32 };
 

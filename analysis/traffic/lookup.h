@@ -13,5 +13,12 @@ struct lookup {
     struct shape shape;  /* candidate i is `name` joined to the suffix of step i */
 };
 
-/* The lookup is valid only during the call. */
+static inline size_t lookup_size(const struct lookup *lookup)
+{
+    return offsetof(struct lookup, shape.steps) + lookup->shape.count * sizeof(struct step);
+}
+
+/*
+ * The lookup is valid only during the call. It may end after its last step, so copy no more than lookup_size() of it.
+ */
 typedef void lookup_fn(void *context, const struct lookup *lookup);

@@ -1,11 +1,16 @@
 #include "analysis/traffic/tally.h"
 
-#include "analysis/counter.h"
-#include "analysis/traffic/folder.h"
-#include "analysis/traffic/sides.h"
-#include "base/random.h"
+#include <assert.h>
 
-enum { BYTES_PER_NAME = 400, STRIDE = 3, STAGES = 5, CLIENT_HINTS = 1 << 17, MOST_RESERVED = 64 << 20 };
+#include "analysis/counter.h"
+#include "analysis/traffic/sides.h"
+#include "analysis/traffic/tally_index.h"
+
+enum {
+    BYTES_PER_NAME = 400,     /* a name with its rows and their indexes, as measured */
+    MOST_RESERVED = 64 << 20, /* bytes of chains: what a busy hour takes */
+    FULL_TENTHS = 7,          /* of the budget, which leaves room for what comes while the facts are written */
+};
 
 #define STAR NAME_LITERAL("\1*")
 
@@ -18,16 +23,12 @@ enum pressure {
 
 struct tally {
     struct facts facts;
-    /* Finds the row of a chain by a digest of 64 bits: half is the hash, and half is checked in `proofs`. */
-    struct index rows;
-    VECTOR(uint32_t) proofs; /* by row */
-    uint64_t digest_keys[5];
-    uint32_t client_hints[CLIENT_HINTS]; /* by sketch_hash(): where a client's row is likely to be */
-    struct folder *folder;
+    struct tally_index index;
+    struct name_quota *quota;
     const struct pseudonym_key *key;
     size_t budget;
     enum pressure pressure;
-    int64_t hour;        /* that the folder is in */
+    int64_t hour;        /* that the quota is in */
     int64_t safe_time;   /* under which everything is counted at PRESSURE_CRITICAL */
     struct seen lookups; /* of one minute, not yet in the facts */
     uint64_t folded_lookups, folded_clients;
@@ -44,10 +45,9 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 {
     struct tally *tally = memory_alloc(1, sizeof *tally);
 
-    tally->folder = folder_create(budget / 2 / BYTES_PER_NAME);
+    tally->quota = quota_create(budget / 2 / BYTES_PER_NAME);
     tally->budget = budget;
-    for (size_t i = 0; i < COUNT_OF(tally->digest_keys); i++)
-        tally->digest_keys[i] = random_u64();
+    tally_index_init(&tally->index);
     tally->key = key;
     begin_facts(tally);
     return tally;
@@ -56,9 +56,8 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 void tally_destroy(struct tally *tally)
 {
     facts_free(&tally->facts);
-    index_free(&tally->rows);
-    VECTOR_FREE(&tally->proofs);
-    folder_destroy(tally->folder);
+    tally_index_clear(&tally->index);
+    quota_destroy(tally->quota);
     free(tally);
 }
 
@@ -69,6 +68,7 @@ static int64_t period_of(const struct tally *tally, int64_t time, int64_t span)
 
 void tally_count(struct tally *tally, const char *counter, const struct seen *seen)
 {
+    assert(seen->first / MINUTE == seen->last / MINUTE);
     if (seen->count)
         facts_add_counter(&tally->facts, &(struct counter_fact){period_of(tally, seen->first, MINUTE),
                                                                 facts_text_id(&tally->facts, counter), *seen});
@@ -106,7 +106,7 @@ static uint32_t star_under(struct tally *tally, struct name parent)
 }
 
 /* The number under which a name is counted: its own, or that of a star, in which case `*folded` is set. */
-static uint32_t place_name(struct tally *tally, struct name name, enum fold_kind kind, bool precious, bool *folded)
+static uint32_t place_name(struct tally *tally, struct name name, enum fold_kind kind, bool evidence, bool *folded)
 {
     uint32_t id = interner_find_name(&tally->facts.names, name);
     struct name parent = {0};
@@ -114,25 +114,20 @@ static uint32_t place_name(struct tally *tally, struct name name, enum fold_kind
     *folded = false;
     if (id != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL)
         return id;
-    if (tally->pressure == PRESSURE_FULL && !precious)
+    if (tally->pressure == PRESSURE_FULL && !evidence)
         parent = name_last_labels(name_parent(name), 2);
-    else if (tally->pressure < PRESSURE_CRITICAL && (folder_admit(tally->folder, kind, name, &parent) || precious))
+    else if (tally->pressure < PRESSURE_CRITICAL && (quota_admit(tally->quota, kind, name, &parent) || evidence))
         return facts_name_id(&tally->facts, name);
     *folded = true;
     return star_under(tally, parent);
 }
 
 /* Whether the shape by itself is evidence for a finding. */
-static bool is_precious(const struct shape *shape)
+static bool is_evidence(const struct shape *shape)
 {
     size_t answered = shape_answered(shape);
 
     return answered < shape->count && (shape->steps[answered].marks & STEP_INTERRUPTED || shape_is_precedent(shape));
-}
-
-static enum fold_kind fold_kind_of(const struct shape *shape)
-{
-    return shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE;
 }
 
 static uint32_t folded_shape(struct tally *tally, const struct shape *shape, size_t labels_lost)
@@ -152,98 +147,62 @@ static uint32_t folded_shape(struct tally *tally, const struct shape *shape, siz
     return facts_shape_id(&tally->facts, &folded);
 }
 
-/* A lookup on its way into the facts. */
-struct pending {
-    struct address client;
-    uint64_t digest; /* of its bucket, name and shape */
-    uint32_t client_hash;
-    uint32_t row;  /* the likely one, or INDEX_NONE */
-    uint32_t name; /* without that: what the last of the steps of interner_prefetch_slot() gave */
-    bool folded;
-};
-
-static struct chain_fact *row_with(const struct tally *tally, uint64_t digest)
-{
-    INDEX_EACH (row, &tally->rows, (uint32_t)digest)
-        if (tally->proofs.at[row] == digest >> 32)
-            return &tally->facts.chains.at[row];
-    return NULL;
-}
-
-static struct chain_fact *add_row(struct tally *tally, uint64_t digest, int64_t bucket, uint32_t name, uint32_t shape)
-{
-    index_add(&tally->rows, (uint32_t)digest, (uint32_t)tally->proofs.count);
-    *VECTOR_ADD(&tally->proofs) = (uint32_t)(digest >> 32);
-
-    struct chain_fact *row = VECTOR_ADD(&tally->facts.chains);
-    row->bucket = bucket;
-    row->name = name;
-    row->shape = shape;
-    return row;
-}
-
 /* For a lookup that has no row under its own name. */
-static struct chain_fact *place_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static struct chain_fact *place_lookup(struct tally *tally, const struct keyed_lookup *keyed, bool *folded)
 {
-    const struct shape *shape = &lookup->shape;
-    int64_t bucket = period_of(tally, lookup->time, BUCKET_SPAN);
+    const struct shape *shape = &keyed->lookup->shape;
+    struct facts *facts = &tally->facts;
+    int64_t bucket = period_of(tally, keyed->lookup->time, BUCKET_SPAN);
     struct name_buffer room;
-    struct name name = disguise_name(tally, lookup->name, &room);
+    struct name name = disguise_name(tally, keyed->lookup->name, &room);
 
     /* A pseudonym may be longer than the address, and too long for a suffix. */
     for (size_t i = 0; tally->key && i < shape->count; i++)
         name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
 
-    uint32_t name_id = place_name(tally, name, fold_kind_of(shape), is_precious(shape), &pending->folded);
-    if (!pending->folded)
-        return add_row(tally, pending->digest, bucket, name_id, facts_shape_id(&tally->facts, shape));
+    uint32_t name_id = place_name(tally, name, fold_kind_of(shape), is_evidence(shape), folded);
 
-    uint32_t shape_id = folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(&tally->facts, name_id)));
-    uint64_t digest = hash_pair((uint64_t)bucket ^ tally->digest_keys[3],
-                                ((uint64_t)name_id << 32 | shape_id) ^ tally->digest_keys[4]);
-    struct chain_fact *row = row_with(tally, digest);
-    return row ? row : add_row(tally, digest, bucket, name_id, shape_id);
+    if (!*folded)
+        return tally_index_add_chain(&tally->index, facts, keyed->digest, bucket, name_id,
+                                     facts_shape_id(facts, shape));
+
+    uint32_t shape_id = folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(facts, name_id)));
+    uint64_t digest = tally_index_digest(&tally->index, bucket, name_id, shape_id);
+    struct chain_fact *row = tally_index_chain(&tally->index, facts, digest);
+
+    return row ? row : tally_index_add_chain(&tally->index, facts, digest, bucket, name_id, shape_id);
 }
 
-static struct chain_fact *find_row(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static struct chain_fact *find_row(struct tally *tally, const struct keyed_lookup *keyed, bool *folded)
 {
-    struct chain_fact *row = tally->pressure < PRESSURE_CRITICAL ? row_with(tally, pending->digest) : NULL;
+    struct chain_fact *row =
+        tally->pressure < PRESSURE_CRITICAL ? tally_index_chain(&tally->index, &tally->facts, keyed->digest) : NULL;
 
-    return row ? row : place_lookup(tally, lookup, pending);
+    return row ? row : place_lookup(tally, keyed, folded);
 }
 
-static struct client_fact *hinted_client(const struct tally *tally, const struct pending *pending)
+static void count_client(struct tally *tally, const struct keyed_lookup *keyed, bool folded)
 {
-    uint32_t hint = tally->client_hints[pending->client_hash % CLIENT_HINTS];
+    const struct lookup *lookup = keyed->lookup;
 
-    return hint < tally->facts.clients.count ? &tally->facts.clients.at[hint] : NULL;
-}
-
-static void count_client(struct tally *tally, const struct lookup *lookup, const struct pending *pending)
-{
-    if (tally->pressure == PRESSURE_CRITICAL ||
-        (pending->folded && !folder_admit_client(tally->folder, &pending->client))) {
+    if (tally->pressure == PRESSURE_CRITICAL || (folded && !quota_admit_client(tally->quota, &keyed->client))) {
         tally->folded_clients++;
         return;
     }
 
-    struct client_fact *row = hinted_client(tally, pending);
-    int64_t bucket = period_of(tally, lookup->time, BUCKET_SPAN);
+    struct client_fact *row =
+        tally_index_client(&tally->index, &tally->facts, keyed, period_of(tally, lookup->time, BUCKET_SPAN));
 
-    if (!row || row->bucket != bucket || !address_equal(&row->address, &pending->client)) {
-        row = facts_add_client(&tally->facts, &(struct client_fact){.bucket = bucket, .address = pending->client});
-        row->hours = 1U << (bucket % DAY / HOUR);
-        row->hours_seen = 1;
-        tally->client_hints[pending->client_hash % CLIENT_HINTS] = (uint32_t)(row - tally->facts.clients.at);
-    }
     seen_merge(&row->lookups, &(struct seen){1, lookup->time, lookup->time});
     row->queries += lookup->queries;
 }
 
-static void count_lookup(struct tally *tally, const struct lookup *lookup, struct pending *pending)
+static void count_lookup(struct tally *tally, const struct keyed_lookup *keyed)
 {
+    const struct lookup *lookup = keyed->lookup;
     const struct seen once = {1, lookup->time, lookup->time};
-    struct chain_fact *row = find_row(tally, lookup, pending);
+    bool folded = false;
+    struct chain_fact *row = find_row(tally, keyed, &folded);
     struct address answer =
         tally->key && address_is_private(&lookup->answer) ? disguise(tally, &lookup->answer) : lookup->answer;
 
@@ -251,96 +210,26 @@ static void count_lookup(struct tally *tally, const struct lookup *lookup, struc
     row->queries += lookup->queries;
     row->wasted_queries += lookup->wasted_queries;
     row->wasted_time += (uint64_t)lookup->wasted_time;
-    sketch_add(&row->clients, sketch_member(pending->client_hash, 0), &tally->facts.arena);
+    sketch_add(&row->clients, sketch_member(keyed->client_hash, 0), &tally->facts.arena);
+
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
         write_counters(tally);
     seen_merge(&tally->lookups, &once);
-    tally->folded_lookups += pending->folded;
-    count_client(tally, lookup, pending);
+    tally->folded_lookups += folded;
+    count_client(tally, keyed, folded);
 }
 
-static uint64_t digest_of(const struct tally *tally, const struct lookup *lookup)
-{
-    const struct shape *shape = &lookup->shape;
-    const uint64_t *keys = tally->digest_keys;
-    uint64_t server[2];
-
-    memcpy(server, &shape->server, sizeof server);
-
-    uint64_t digest = hash_pair(server[0] ^ keys[0], server[1] ^ keys[1]);
-    digest = hash_pair(digest,
-                       ((uint64_t)(lookup->time / BUCKET_SPAN) << 16 | shape->group * 256U | shape->marks) ^ keys[2]);
-    for (const struct step *step = shape->steps; step < shape->steps + shape->count; step++) {
-        uint32_t outcome;
-
-        memcpy(&outcome, &step->result, sizeof outcome);
-        digest = hash_pair(digest, outcome ^ keys[2]);
-        if (step->suffix.size)
-            digest = XXH3_64bits_withSeed(step->suffix.wire, step->suffix.size, digest);
-    }
-    return XXH3_64bits_withSeed(lookup->name.wire, lookup->name.size, digest);
-}
-
-static void prepare(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
-{
-    pending->client = disguise(tally, &lookup->client);
-    pending->folded = false;
-    pending->client_hash = sketch_hash(&pending->client);
-    pending->digest = digest_of(tally, lookup);
-    index_prefetch(&tally->rows, (uint32_t)pending->digest);
-    memory_prefetch_line(&tally->client_hints[pending->client_hash % CLIENT_HINTS]);
-}
-
-static void prefetch_rows(const struct tally *tally, const struct lookup *lookup, struct pending *pending)
-{
-    uint32_t position = (uint32_t)pending->digest;
-
-    memory_prefetch(hinted_client(tally, pending), sizeof(struct client_fact));
-    pending->row = index_next(&tally->rows, position, &position);
-    if (pending->row == INDEX_NONE) {
-        pending->name = interner_prefetch_slot(&tally->facts.names, lookup->name.wire, lookup->name.size);
-        folder_prefetch(tally->folder, fold_kind_of(&lookup->shape), lookup->name);
-        return;
-    }
-    memory_prefetch(&tally->facts.chains.at[pending->row], sizeof(struct chain_fact));
-    memory_prefetch_line(&tally->proofs.at[pending->row]);
-}
-
-static void prefetch_members(const struct tally *tally, struct pending *pending)
-{
-    if (pending->row == INDEX_NONE)
-        pending->name = interner_prefetch_item(&tally->facts.names, pending->name);
-    else
-        sketch_prefetch(&tally->facts.chains.at[pending->row].clients, pending->client_hash);
-}
-
-static void prefetch_name(const struct tally *tally, const struct pending *pending)
-{
-    if (pending->row == INDEX_NONE)
-        interner_prefetch_data(&tally->facts.names, pending->name);
-}
-
-/* Each stage works STRIDE lookups ahead of the next, and sends for the memory that the next will read. */
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count)
 {
-    struct pending ring[STAGES * STRIDE + 1] = {0};
+    struct lookahead ahead = {.index = &tally->index,
+                              .facts = &tally->facts,
+                              .quota = tally->quota,
+                              .key = tally->key,
+                              .lookups = lookups,
+                              .count = count};
 
-    for (size_t lead = 0; lead < count + STAGES * STRIDE; lead++) {
-        size_t i = lead - STAGES * STRIDE;
-
-        if (i < count)
-            count_lookup(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
-        if ((i += STRIDE) < count)
-            prefetch_name(tally, &ring[i % COUNT_OF(ring)]);
-        if ((i += STRIDE) < count)
-            prefetch_members(tally, &ring[i % COUNT_OF(ring)]);
-        if ((i += STRIDE) < count)
-            prefetch_rows(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
-        if ((i += STRIDE) < count)
-            prepare(tally, lookups[i], &ring[i % COUNT_OF(ring)]);
-        if (lead < count)
-            memory_prefetch(lookups[lead], 192);
-    }
+    for (const struct keyed_lookup *keyed; (keyed = lookahead_next(&ahead));)
+        count_lookup(tally, keyed);
 }
 
 static bool read_result(const struct message *message, uint8_t *result)
@@ -396,16 +285,16 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
 
 void tally_checkpoint(struct tally *tally, int64_t now)
 {
-    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->rows);
+    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->index.chains);
 
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
         tally->safe_time = now;
-    tally->pressure = bytes >= tally->budget            ? PRESSURE_CRITICAL
-                      : bytes >= tally->budget / 10 * 7 ? PRESSURE_FULL
-                                                        : PRESSURE_NONE;
+    tally->pressure = bytes >= tally->budget                      ? PRESSURE_CRITICAL
+                      : bytes >= tally->budget / 10 * FULL_TENTHS ? PRESSURE_FULL
+                                                                  : PRESSURE_NONE;
     if (now / HOUR != tally->hour)
-        folder_new_hour(tally->folder);
+        quota_new_hour(tally->quota);
     tally->hour = now / HOUR;
 }
 
@@ -419,8 +308,7 @@ void tally_take(struct tally *tally, struct facts *out)
     write_counters(tally);
     *out = tally->facts;
     tally->facts = (struct facts){0};
-    index_free(&tally->rows);
-    VECTOR_FREE(&tally->proofs);
+    tally_index_clear(&tally->index);
     begin_facts(tally);
     tally->pressure = PRESSURE_NONE;
 }

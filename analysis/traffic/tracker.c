@@ -1,31 +1,18 @@
 /*
- * An event goes into the episode of its client and first label. Episodes wait in a queue, and are read when they come
- * round: lookups that have been quiet for long enough are taught to the client's learner and emitted, and the rest go
- * round again. A lookup that the learner could not explain waits longer, and is read again with what came after it.
- *
- * Every episode is in the queue once, and in the index under its ticket: the number of its place in the queue.
+ * An event joins the pending exchanges of its client and first label. Those wait in a queue, and are read when they
+ * come round: lookups that have been quiet for long enough are taught to the client's learner and emitted, and the rest
+ * go round again. A lookup that the learner could not explain waits longer, and is read again with what came after it.
  */
 #include "analysis/traffic/tracker.h"
 
-#include "analysis/traffic/roster.h"
+#include "analysis/traffic/tracker_prefetch.h"
 #include "analysis/traffic/walk.h"
 
-/* A lookup is over once it has been quiet for a library's time-out, or for two if a query has no response. */
-#define LONGEST_HOLD (5500 * MILLISECOND)
-#define SHORTEST_HOLD (1200 * MILLISECOND)
-#define SILENT_HOLD (11 * SECOND)
+/* Lets the exchanges that began just after the first be over in the same round. */
 #define QUEUE_MARGIN (250 * MILLISECOND)
 
-enum { STRIDE = 4, TICKETS = 1 << 30, FIRST_SLOTS = 64 };
-
-struct slot {
-    struct episode *episode;
-    int64_t queued;
-    uint64_t key;    /* of its events */
-    uint32_t member; /* its client's number in the roster */
-    uint16_t size;   /* of the episode, and the round in which it was last used: hints for prefetching */
-    uint16_t round;
-};
+/* A full block is relieved down to this, so that the next exchange does not fill it again. */
+enum { RELIEVED_EXCHANGES = 3 * PENDING_MAX_EXCHANGES / 4 };
 
 struct tracker {
     struct tracker_limits limits;
@@ -33,12 +20,9 @@ struct tracker {
     lookup_fn *emit;
     void *context;
 
-    struct slot *slots; /* a ring */
-    uint32_t mask, head;
-    uint16_t round; /* counts the calls of tracker_add() */
-    struct index index;
-    struct episode_pool pool;
-    struct roster roster;
+    struct queue queue;
+    struct pending_pool pool;
+    struct client_table clients;
 
     int64_t now;
     int64_t strays_until; /* lookups were finished early, so a response without a query may be one of theirs */
@@ -46,7 +30,7 @@ struct tracker {
     struct reading reading;
 };
 
-/* When an episode is read, a walk is over if it has been quiet since these times. */
+/* When pending exchanges are read, a walk is over if it has been quiet since these times. */
 struct deadlines {
     int64_t answered, waiting;
     int64_t novel;  /* and began by this one, if the learner cannot explain it */
@@ -60,100 +44,87 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
     struct tracker *tracker = memory_alloc(1, sizeof *tracker);
 
     tracker->limits = *limits;
-    tracker->hold = MIN_OF(MAX_OF(limits->patience, SHORTEST_HOLD), LONGEST_HOLD);
+    tracker->hold = MIN_OF(MAX_OF(limits->patience, SHORTEST_HOLD), USUAL_TIME_OUT);
     /* A walk is taught only if it is still trusted once it is over, which may take two rounds of the queue. */
     tracker->limits.patience = MAX_OF(limits->patience, 2 * (tracker->hold + QUEUE_MARGIN));
     tracker->emit = emit;
     tracker->context = context;
-    tracker->slots = memory_alloc(FIRST_SLOTS, sizeof *tracker->slots);
-    tracker->mask = FIRST_SLOTS - 1;
-    index_reserve(&tracker->index, 2 * FIRST_SLOTS);
+    queue_init(&tracker->queue);
     return tracker;
-}
-
-static struct slot *slot_at(const struct tracker *tracker, uint32_t ticket)
-{
-    return &tracker->slots[ticket & tracker->mask];
-}
-
-static uint32_t queue_length(const struct tracker *tracker)
-{
-    return tracker->index.count;
 }
 
 void tracker_destroy(struct tracker *tracker)
 {
-    for (uint32_t i = 0; i < queue_length(tracker); i++)
-        free(slot_at(tracker, tracker->head + i)->episode);
-    free(tracker->slots);
-    index_free(&tracker->index);
-    episode_pool_drain(&tracker->pool);
-    roster_free(&tracker->roster);
+    queue_free(&tracker->queue);
+    pending_pool_drain(&tracker->pool);
+    client_table_free(&tracker->clients);
     free(tracker);
 }
 
-static struct member *member_of(const struct tracker *tracker, const struct slot *slot)
+static struct tracked_client *client_of(const struct tracker *tracker, const struct slot *slot)
 {
-    return &tracker->roster.members.at[slot->member];
+    return &tracker->clients.all.at[slot->client];
 }
 
 void tracker_seed(struct tracker *tracker, const struct address *client, uint32_t hash, const struct profile *profile,
                   int64_t last)
 {
-    uint32_t number = roster_admit(&tracker->roster, client, hash, tracker->limits.client_bytes);
-    struct learner *learner = &tracker->roster.members.at[number].learner;
+    uint32_t number = client_table_admit(&tracker->clients, client, hash, tracker->limits.client_bytes);
+    struct learner *learner = &tracker->clients.all.at[number].learner;
 
-    tracker->roster.learned_bytes -= learner->bytes;
+    tracker->clients.learned_bytes -= learner->bytes;
     learner_seed(learner, profile, last);
-    tracker->roster.learned_bytes += learner->bytes;
+    tracker->clients.learned_bytes += learner->bytes;
 }
 
 static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup,
                   const struct walk *walk)
 {
     learner_note_gap(learner, walk->gap);
-    if (tracker->roster.learned_bytes >= tracker->limits.client_bytes && (walk->novel || !learner->count))
+    if (tracker->clients.learned_bytes >= tracker->limits.client_bytes && (walk->novel || !learner->count))
         return;
-    tracker->roster.learned_bytes -= learner->bytes;
+    tracker->clients.learned_bytes -= learner->bytes;
     learner_teach(learner, lookup, walk->interrupted);
-    tracker->roster.learned_bytes += learner->bytes;
+    tracker->clients.learned_bytes += learner->bytes;
 }
 
 /* A browser's random label is a short name, so even one candidate shows its suffix. */
-static void read_lone(struct tracker *tracker, struct member *member, struct lookup *lookup, const struct walk *walk,
-                      const struct burst *burst)
+static void read_lone(struct tracker *tracker, struct tracked_client *client, struct lookup *lookup,
+                      const struct walk *walk, const struct burst *burst)
 {
     if (burst && burst->gibberish && name_parent(lookup->name).size) {
         lookup->shape.steps[0].suffix = name_parent(lookup->name);
         lookup->name = name_first_label(lookup->name);
         if (lookup->shape.steps[0].result == RESULT_NXDOMAIN)
-            teach(tracker, &member->learner, lookup, walk);
+            teach(tracker, &client->learner, lookup, walk);
     } else {
-        learner_read_lone(&member->learner, lookup);
+        learner_read_lone(&client->learner, lookup);
     }
 }
 
-static void emit_lookup(struct tracker *tracker, struct member *member, struct lookup *lookup, const struct walk *walk)
+static void emit_lookup(struct tracker *tracker, struct tracked_client *client, struct lookup *lookup,
+                        const struct walk *walk)
 {
-    const struct burst *burst = member_burst_of(member, lookup);
+    const struct burst *burst = client_burst_of(client, lookup);
 
-    lookup->client = member->address;
+    lookup->client = client->address;
     if (walk->count == 1)
-        read_lone(tracker, member, lookup, walk, burst);
+        read_lone(tracker, client, lookup, walk, burst);
     if (burst && !name_parent(lookup->name).size &&
         (burst->gibberish || shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
-        lookup->shape.marks |= SHAPE_PROBE;
+        lookup->shape.marks |= SHAPE_RANDOM_LABEL;
+    assert(lookup->shape.count && lookup->shape.count <= MAX_CANDIDATES && lookup->name.size);
     tracker->emit(tracker->context, lookup);
 }
 
 /* Marks the walk's exchanges as done, and returns their number. */
-static size_t retire(struct tracker *tracker, struct episode *episode, const struct walk *walk)
+static size_t retire(struct tracker *tracker, struct pending_exchanges *pending, const struct walk *walk)
 {
     size_t count = 0;
 
     for (size_t step = 0; step < walk->count; step++) {
         STEP_EACH (i, &tracker->reading, walk->steps[step]) {
-            struct exchange *exchange = &episode->exchanges[i];
+            struct exchange *exchange = &pending->exchanges[i];
 
             exchange->flags |= EXCHANGE_DONE;
             tracker->counts.unanswered += !(exchange->flags & EXCHANGE_ANSWERED);
@@ -169,130 +140,85 @@ static bool is_over(const struct walk *walk, const struct deadlines *deadlines)
     return walk->last <= (walk->waiting ? deadlines->waiting : deadlines->answered) || walk->last > deadlines->future;
 }
 
-static void note_losses(const struct episode *episode, struct learner *learner, int64_t until)
+static void note_losses(const struct pending_exchanges *pending, struct learner *learner, int64_t until)
 {
-    for (const struct exchange *exchange = episode->exchanges; exchange < episode->exchanges + episode->count;
+    for (const struct exchange *exchange = pending->exchanges; exchange < pending->exchanges + pending->count;
          exchange++)
         if (exchange->start <= until &&
             (!(exchange->flags & EXCHANGE_ANSWERED) || exchange->asked - exchange->start >= LEAST_TIME_OUT))
             learner->last_loss = exchange->asked;
 }
 
-/* Teaches the walks that are over, and emits those that need not wait. The episode may be left empty. */
+/* Teaches the walks that are over, and emits those that need not wait. The block may be left empty. */
 static void settle(struct tracker *tracker, struct slot *slot, const struct deadlines *deadlines)
 {
-    struct episode *episode = slot->episode;
-    struct member *member = member_of(tracker, slot);
+    struct pending_exchanges *pending = slot->pending;
+    struct tracked_client *client = client_of(tracker, slot);
     struct reading *reading = &tracker->reading;
     size_t done = 0;
 
-    note_losses(episode, &member->learner, deadlines->answered);
-    walk_read(reading, episode, &member->learner, deadlines->novel);
+    note_losses(pending, &client->learner, deadlines->answered);
+    walk_read(reading, pending, &client->learner, deadlines->novel);
     for (const struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
-        struct exchange *first = &episode->exchanges[walk->steps[0]];
+        struct exchange *first = &pending->exchanges[walk->steps[0]];
         struct lookup lookup;
 
         if (!is_over(walk, deadlines))
             continue;
 
-        bool is_lookup = walk_lookup(reading, episode, walk, &lookup);
+        bool is_lookup = walk_lookup(reading, pending, walk, &lookup);
         if (is_lookup && walk->count > 1 && !(first->flags & EXCHANGE_TAUGHT)) {
             first->flags |= EXCHANGE_TAUGHT;
-            teach(tracker, &member->learner, &lookup, walk);
+            teach(tracker, &client->learner, &lookup, walk);
         }
         if (walk->novel && walk->start > deadlines->novel && walk->last <= deadlines->future)
             continue;
         if (is_lookup)
-            emit_lookup(tracker, member, &lookup, walk);
-        done += retire(tracker, episode, walk);
+            emit_lookup(tracker, client, &lookup, walk);
+        done += retire(tracker, pending, walk);
     }
-    if (done == episode->count)
-        episode->count = 0;
+    if (done == pending->count)
+        pending->count = 0;
     else if (done)
-        episode_compact(&tracker->pool, &slot->episode);
+        pending_compact(&tracker->pool, &slot->pending);
 }
 
-__attribute__((noinline)) static void grow_queue(struct tracker *tracker)
-{
-    uint32_t mask = 2 * tracker->mask + 1;
-    struct slot *slots = memory_alloc(mask + (size_t)1, sizeof *slots);
-
-    for (uint32_t i = 0; i <= tracker->mask; i++)
-        slots[(tracker->head + i) & mask] = *slot_at(tracker, tracker->head + i);
-    free(tracker->slots);
-    tracker->slots = slots;
-    tracker->mask = mask;
-    index_reserve(&tracker->index, 2 * (size_t)mask); /* sparse, so that most searches end at once */
-}
-
-static struct slot *enqueue(struct tracker *tracker, struct episode *episode, uint64_t key, uint32_t member)
-{
-    uint32_t ticket = (tracker->head + queue_length(tracker)) % TICKETS;
-
-    if (queue_length(tracker) > tracker->mask)
-        grow_queue(tracker);
-    index_add(&tracker->index, (uint32_t)key, ticket);
-    *slot_at(tracker, ticket) = (struct slot){episode, tracker->now, key, member, episode->size, tracker->round};
-    return slot_at(tracker, ticket);
-}
-
-static void prefetch_episode(const struct slot *slot)
-{
-    for (size_t at = 0; at < MIN_OF(slot->size, 1024U); at += 64)
-        memory_prefetch_line((const char *)slot->episode + at);
-}
-
-/* An episode has left the cache by the time it is settled. Each line here reads what the one before sent for. */
-static void prefetch_queue(const struct tracker *tracker)
-{
-    if (queue_length(tracker) <= 4)
-        return;
-
-    const struct slot *near = slot_at(tracker, tracker->head + 2), *far = slot_at(tracker, tracker->head + 4);
-    memory_prefetch_line(slot_at(tracker, tracker->head + 12));
-    prefetch_episode(far);
-    memory_prefetch(member_of(tracker, far), offsetof(struct member, alias_time));
-    index_prefetch(&tracker->index, (uint32_t)far->key);
-    learner_prefetch(&member_of(tracker, near)->learner, 0);
-    learner_prefetch(&member_of(tracker, slot_at(tracker, tracker->head + 1))->learner, 1);
-}
-
-/* Settles the episode at the head of the queue, and sends round again what is left of it. */
+/* Settles the block at the head of the queue, and sends round again what is left of it. */
 __attribute__((noinline)) static void settle_head(struct tracker *tracker, const struct deadlines *deadlines)
 {
-    struct slot slot = *slot_at(tracker, tracker->head);
+    struct slot slot = *queue_head(&tracker->queue);
 
-    prefetch_queue(tracker);
+    prefetch_behind_head(&tracker->queue, &tracker->clients);
     settle(tracker, &slot, deadlines);
-    index_remove(&tracker->index, (uint32_t)slot.key, tracker->head);
-    tracker->head = (tracker->head + 1) % TICKETS;
-    if (slot.episode->count) {
-        enqueue(tracker, slot.episode, slot.key, slot.member);
+    queue_pop(&tracker->queue);
+    if (slot.pending->count) {
+        queue_push(&tracker->queue, slot.pending, slot.key, slot.client, tracker->now);
     } else {
-        member_of(tracker, &slot)->episodes--;
-        episode_release(&tracker->pool, slot.episode);
+        client_of(tracker, &slot)->open_labels--;
+        pending_release(&tracker->pool, slot.pending);
     }
 }
 
 static int64_t head_age(const struct tracker *tracker)
 {
-    return tracker->now - slot_at(tracker, tracker->head)->queued;
+    return tracker->now - queue_head(&tracker->queue)->queued;
 }
 
 static bool head_is_due(const struct tracker *tracker)
 {
-    return queue_length(tracker) &&
-           (head_age(tracker) >= tracker->hold + QUEUE_MARGIN || head_age(tracker) < -SILENT_HOLD);
+    return queue_length(&tracker->queue) &&
+           (head_age(tracker) >= tracker->hold + QUEUE_MARGIN || head_age(tracker) < -LONGEST_SILENCE);
 }
 
 static inline void advance(struct tracker *tracker, int64_t now)
 {
-    if (llabs(now - tracker->now) > SILENT_HOLD && (queue_length(tracker) || tracker->now < tracker->strays_until))
-        tracker->strays_until = now + LONGEST_HOLD;
+    if (llabs(now - tracker->now) > LONGEST_SILENCE &&
+        (queue_length(&tracker->queue) || tracker->now < tracker->strays_until))
+        tracker->strays_until = now + USUAL_TIME_OUT;
     tracker->now = now;
     while (head_is_due(tracker))
-        settle_head(tracker, &(struct deadlines){now - tracker->hold, now - SILENT_HOLD, now - tracker->limits.patience,
-                                                 now + SILENT_HOLD});
+        settle_head(tracker, &(struct deadlines){now - tracker->hold, now - LONGEST_SILENCE,
+                                                 now - tracker->limits.patience, now + LONGEST_SILENCE});
 }
 
 void tracker_advance(struct tracker *tracker, int64_t now)
@@ -303,81 +229,74 @@ void tracker_advance(struct tracker *tracker, int64_t now)
 void tracker_finish(struct tracker *tracker)
 {
     /* One round in which all is taught, before the round in which all is emitted. */
-    for (uint32_t left = queue_length(tracker); left; left--)
+    for (uint32_t left = queue_length(&tracker->queue); left; left--)
         settle_head(tracker, &(struct deadlines){INT64_MAX, INT64_MAX, INT64_MIN, INT64_MAX});
-    while (queue_length(tracker))
+    while (queue_length(&tracker->queue))
         settle_head(tracker, &everything);
 }
 
 static void note_eviction(struct tracker *tracker)
 {
     tracker->counts.evicted_lookups++;
-    tracker->strays_until = tracker->now + SILENT_HOLD;
+    tracker->strays_until = tracker->now + LONGEST_SILENCE;
 }
 
-/* Empties at least part of a full episode: what has fallen quiet, or failing that its older half, or all of it. */
+/* Empties at least part of a full block: what has fallen quiet, or failing that its older half, or all of it. */
 __attribute__((noinline)) static void relieve(struct tracker *tracker, struct slot *slot)
 {
-    const struct episode *episode = slot->episode;
-    int64_t middle = episode->exchanges[episode->count / 2].start;
-    int64_t quiet = tracker->now - learner_window(&member_of(tracker, slot)->learner);
+    const struct pending_exchanges *pending = slot->pending;
+    int64_t middle = pending->exchanges[pending->count / 2].start;
+    int64_t quiet = tracker->now - learner_window(&client_of(tracker, slot)->learner);
 
-    settle(tracker, slot, &(struct deadlines){quiet, tracker->now - LONGEST_HOLD, INT64_MAX, INT64_MAX});
-    if (slot->episode->count <= 3 * EPISODE_MAX_EXCHANGES / 4 && !episode_is_full(slot->episode))
+    settle(tracker, slot, &(struct deadlines){quiet, tracker->now - USUAL_TIME_OUT, INT64_MAX, INT64_MAX});
+    if (slot->pending->count <= RELIEVED_EXCHANGES && !pending_is_full(slot->pending))
         return;
     note_eviction(tracker);
     settle(tracker, slot, &(struct deadlines){middle, middle, INT64_MAX, INT64_MAX});
-    if (slot->episode->count > 3 * EPISODE_MAX_EXCHANGES / 4 || episode_is_full(slot->episode))
+    if (slot->pending->count > RELIEVED_EXCHANGES || pending_is_full(slot->pending))
         settle(tracker, slot, &everything);
 }
 
 __attribute__((noinline)) static void keep_within_budget(struct tracker *tracker)
 {
-    struct episode_pool *pool = &tracker->pool;
+    struct pending_pool *pool = &tracker->pool;
 
-    while (pool->bytes_used > tracker->limits.episode_bytes && queue_length(tracker)) {
-        /* To finish an episode that has had its answers for a while loses nothing that matters. */
+    while (pool->bytes_used > tracker->limits.pending_bytes && queue_length(&tracker->queue)) {
+        /* To finish lookups that have had their answers for a while loses nothing that matters. */
         if (head_age(tracker) < SHORTEST_HOLD)
             note_eviction(tracker);
-        tracker->strays_until = tracker->now + SILENT_HOLD;
+        tracker->strays_until = tracker->now + LONGEST_SILENCE;
         settle_head(tracker, &everything);
     }
-    if (pool->bytes_used + pool->bytes_free > tracker->limits.episode_bytes + tracker->limits.episode_bytes / 4)
-        episode_pool_drain(pool);
+    if (pool->bytes_used + pool->bytes_free > tracker->limits.pending_bytes + tracker->limits.pending_bytes / 4)
+        pending_pool_drain(pool);
 }
 
-static struct slot *open_episode(struct tracker *tracker, const struct event *event)
+static struct slot *open_pending(struct tracker *tracker, const struct event *event)
 {
-    struct episode *episode = episode_create(&tracker->pool);
-    uint32_t member = roster_admit(&tracker->roster, &event->client, event->client_hash, tracker->limits.client_bytes);
-    struct slot *slot = enqueue(tracker, episode, event->key, member);
+    struct pending_exchanges *pending = pending_create(&tracker->pool);
+    uint32_t client =
+        client_table_admit(&tracker->clients, &event->client, event->client_hash, tracker->limits.client_bytes);
+    struct slot *slot = queue_push(&tracker->queue, pending, event->key, client, tracker->now);
 
-    member_of(tracker, slot)->episodes++;
-    member_note_label(member_of(tracker, slot), event);
+    client_of(tracker, slot)->open_labels++;
+    client_note_label(client_of(tracker, slot), event);
     return slot;
-}
-
-static struct slot *find_slot(const struct tracker *tracker, const struct event *event)
-{
-    INDEX_EACH (ticket, &tracker->index, (uint32_t)event->key)
-        if (slot_at(tracker, ticket)->key == event->key)
-            return slot_at(tracker, ticket);
-    return NULL;
 }
 
 static struct exchange *begin_exchange(struct tracker *tracker, struct slot *slot, const struct event *event,
                                        const struct exchange *twin)
 {
-    if (episode_is_full(slot->episode)) {
+    if (pending_is_full(slot->pending)) {
         relieve(tracker, slot);
-        if (!slot->episode->count)
-            slot->episode->names_size = 0;
-        episode_find(slot->episode, event, &twin);
+        if (!slot->pending->count)
+            slot->pending->names_size = 0;
+        pending_find(slot->pending, event, &twin);
     }
 
-    struct exchange *exchange = episode_append(&tracker->pool, &slot->episode, event, twin);
-    slot->size = slot->episode->size;
-    if (member_follows_alias(member_of(tracker, slot), event))
+    struct exchange *exchange = pending_append(&tracker->pool, &slot->pending, event, twin);
+    slot->size = slot->pending->size;
+    if (client_follows_alias(client_of(tracker, slot), event))
         exchange->flags |= EXCHANGE_FOLLOW_UP;
     if (tracker->now < tracker->strays_until)
         exchange->flags |= EXCHANGE_STRAY;
@@ -393,34 +312,34 @@ static void count_latency(struct tracker *tracker, int64_t latency)
 
 static void add_event(struct tracker *tracker, const struct event *event)
 {
-    struct slot *slot = find_slot(tracker, event);
+    struct slot *slot = queue_find(&tracker->queue, event->key);
     const struct exchange *twin = NULL;
-    struct exchange *exchange = slot ? episode_find(slot->episode, event, &twin) : NULL;
+    struct exchange *exchange = slot ? pending_find(slot->pending, event, &twin) : NULL;
 
     if (!slot)
-        slot = open_episode(tracker, event);
+        slot = open_pending(tracker, event);
     if (!exchange)
         exchange = begin_exchange(tracker, slot, event, twin);
-    slot->round = tracker->round;
+    slot->round = tracker->queue.round;
     if (event->flags & EVENT_QUERY)
         exchange_record_query(exchange, event);
     else if (event->alias)
-        member_note_alias(member_of(tracker, slot), event);
+        client_note_alias(client_of(tracker, slot), event);
     if (event->flags & EVENT_RESPONSE) {
         if (exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
             count_latency(tracker, event_answered(event) - exchange->asked);
         exchange_record_response(exchange, event);
     }
-    if (tracker->pool.bytes_used + tracker->pool.bytes_free > tracker->limits.episode_bytes)
+    if (tracker->pool.bytes_used + tracker->pool.bytes_free > tracker->limits.pending_bytes)
         keep_within_budget(tracker);
 }
 
 static void add_alias(struct tracker *tracker, const struct event *event)
 {
-    const struct slot *slot = find_slot(tracker, event);
+    const struct slot *slot = queue_find(&tracker->queue, event->key);
 
     if (slot)
-        member_note_alias(member_of(tracker, slot), event);
+        client_note_alias(client_of(tracker, slot), event);
 }
 
 /* The middle one of three times: a single wild time stamp does not move the clock. */
@@ -429,56 +348,22 @@ static int64_t median(int64_t a, int64_t b, int64_t c)
     return MAX_OF(MIN_OF(a, b), MIN_OF(MAX_OF(a, b), c));
 }
 
-static const struct event *event_at(const struct event *pool, const uint16_t *turn)
-{
-    return &pool[*turn % MOST_EVENTS];
-}
-
-/* The slot at an event's first place in the index, or any. It is mostly the event's own, if that has one. */
-static const struct slot *likely_slot(const struct tracker *tracker, const struct event *event)
-{
-    return slot_at(tracker, tracker->index.slots[event->key & tracker->index.mask].item - 1);
-}
-
-/* Each step reads what the one before it sent for, STRIDE events earlier. */
-static void prefetch_events(const struct tracker *tracker, const struct event *pool, const uint16_t *turn)
-{
-    const struct event *event = event_at(pool, turn + 4 * STRIDE);
-
-    memory_prefetch_line(event);
-    memory_prefetch_line(event->short_name);
-
-    event = event_at(pool, turn + 3 * STRIDE);
-    index_prefetch(&tracker->index, (uint32_t)event->key);
-    index_prefetch(&tracker->roster.index, event->client_hash);
-
-    event = event_at(pool, turn + 2 * STRIDE);
-    memory_prefetch_line(likely_slot(tracker, event));
-    roster_prefetch(&tracker->roster, event->client_hash);
-
-    event = event_at(pool, turn + STRIDE);
-    const struct slot *slot = likely_slot(tracker, event);
-    if (((slot->key ^ event->key) | (slot->round == tracker->round)) == 0)
-        prefetch_episode(slot);
-}
-
 void tracker_add(struct tracker *tracker, const struct event *pool, const struct turns *turns)
 {
     const uint16_t *last = turns->at + turns->count - 1;
 
-    tracker->round++;
-    for (size_t i = 0; i < MIN_OF(turns->count, 4 * STRIDE); i++)
-        memory_prefetch(event_at(pool, turns->at + i), sizeof *pool);
+    assert(turns->count);
+    tracker->queue.round++;
+    prefetch_first_events(pool, turns);
     for (const uint16_t *turn = turns->at; turn <= last; turn++) {
-        const struct event *event = event_at(pool, turn), *next = event_at(pool, turn + (turn < last));
+        const struct event *event = turn_event(pool, *turn), *next = turn_event(pool, turn[turn < last]);
 
-        if (last - turn >= 4 * STRIDE)
-            prefetch_events(tracker, pool, turn);
+        prefetch_later_events(&tracker->queue, &tracker->clients, pool, turn, last);
         if (*turn >= ALIAS_TURN) {
             add_alias(tracker, event);
             continue;
         }
-        advance(tracker, queue_length(tracker) ? median(tracker->now, event->time, next->time) : event->time);
+        advance(tracker, queue_length(&tracker->queue) ? median(tracker->now, event->time, next->time) : event->time);
         add_event(tracker, event);
     }
 }
@@ -490,13 +375,13 @@ void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)
     sum->unanswered += tracker->counts.unanswered;
     sum->unasked += tracker->counts.unasked;
     sum->evicted_lookups += tracker->counts.evicted_lookups;
-    sum->evicted_profiles += tracker->roster.forgotten;
+    sum->evicted_profiles += tracker->clients.forgotten;
     tracker->counts = (struct tracker_counts){0};
-    tracker->roster.forgotten = 0;
+    tracker->clients.forgotten = 0;
 }
 
 void tracker_report_profiles(struct tracker *tracker, profile_fn *take, void *context)
 {
-    VECTOR_EACH (member, &tracker->roster.members)
-        learner_report(&member->learner, &member->address, take, context);
+    VECTOR_EACH (client, &tracker->clients.all)
+        learner_report(&client->learner, &client->address, take, context);
 }

@@ -8,7 +8,7 @@
 enum { LATENCY_CLASSES = 26 };
 
 struct tracker_limits {
-    size_t episode_bytes, client_bytes;
+    size_t pending_bytes, client_bytes;
     int64_t patience; /* how long a lookup may wait for its client's profile */
 };
 

@@ -18,16 +18,9 @@
 #define COST_EARLY RANK(2)
 #define COST_LATE RANK(4)
 
-/* Libraries time out after a whole number of half seconds, and after 5 s unless told otherwise. */
-#define TIME_OUT_UNIT (500 * MILLISECOND)
-#define LONGEST_SILENCE (11 * SECOND)
-#define PAIR_GAP (20 * MILLISECOND)
-#define UNPROVEN_GAP (10 * MILLISECOND)
-#define USUAL_TIME_OUT (5500 * MILLISECOND)
-
 struct reader {
     struct reading *reading;
-    const struct episode *episode;
+    const struct pending_exchanges *pending;
     const struct exchange *exchanges;
     const struct learner *learner;
     int64_t window, trust_after;
@@ -96,7 +89,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 /* Whether a query of a companion type for the same name follows within `time`: then the two are a pair of their own. */
 static bool has_own_companion(const struct reader *reader, const struct exchange *exchange, int64_t time)
 {
-    const struct exchange *end = reader->exchanges + reader->episode->count;
+    const struct exchange *end = reader->exchanges + reader->pending->count;
 
     for (const struct exchange *later = exchange + 1; later < end; later++) {
         if (later->start - last_event_by(exchange, later->start) > time)
@@ -127,7 +120,7 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
         return IMPOSSIBLE;
     /* glibc starts over with a larger buffer. */
     if (answered && state->large && is_address_type(exchange->type) &&
-        exchange->start - state->last_event <= reader->window / 8)
+        exchange->start - state->last_event <= reader->window / IMMEDIATE_FRACTION)
         return COST_PROMPT_RETRY;
     if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
         return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;
@@ -159,7 +152,7 @@ static int64_t companion_rank(const struct reader *reader, const struct exchange
     if (gap <= reader->window && state->same_port)
         return COST_SAME_PORT;
     if (gap <= reader->window)
-        return has_own_companion(reader, exchange, gap / 16) ? COST_LATE_JOIN : COST_COMPANION;
+        return has_own_companion(reader, exchange, gap / CLOSER_COMPANION) ? COST_LATE_JOIN : COST_COMPANION;
     if (has_own_companion(reader, exchange, reader->window))
         return IMPOSSIBLE;
     return COST_LATE_JOIN;
@@ -221,7 +214,7 @@ static size_t suffixes_tried(const struct reader *reader, const struct walk *wal
 /* The best explained split of `name`, as the next candidate of `walk`, into a name as given and a suffix. */
 static enum link best_split(const struct reader *reader, const struct walk *walk, struct name name, size_t *base)
 {
-    struct name last = episode_name(reader->episode, &reader->exchanges[walk->steps[walk->count - 1]]);
+    struct name last = pending_name(reader->pending, &reader->exchanges[walk->steps[walk->count - 1]]);
     size_t shared = name_common_head(name_head(last, walk->base), name);
     enum link best = LINK_NEW;
 
@@ -248,8 +241,8 @@ static enum link best_split(const struct reader *reader, const struct walk *walk
 static bool may_be_own_heir(const struct reader *reader, const struct exchange *exchange, const struct exchange *later,
                             size_t base)
 {
-    struct hop backwards = {name_tail(episode_name(reader->episode, later), base),
-                            name_tail(episode_name(reader->episode, exchange), base), 0, 0, false};
+    struct hop backwards = {name_tail(pending_name(reader->pending, later), base),
+                            name_tail(pending_name(reader->pending, exchange), base), 0, 0, false};
 
     return exchange->result != RESULT_DATA && later->start >= exchange->answered &&
            (!backwards.from.size || learner_link(reader->learner, &backwards) == LINK_NEW ||
@@ -260,14 +253,14 @@ static bool may_be_own_heir(const struct reader *reader, const struct exchange *
 static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
                             size_t own_base)
 {
-    const struct exchange *end = reader->exchanges + reader->episode->count;
+    const struct exchange *end = reader->exchanges + reader->pending->count;
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
     for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
          later++)
         if (later->name_at != exchange->name_at && later->name_at != own_name &&
-            best_split(reader, walk, episode_name(reader->episode, later), &base) == LINK_EXPECTED &&
+            best_split(reader, walk, pending_name(reader->pending, later), &base) == LINK_EXPECTED &&
             (base != own_base || !may_be_own_heir(reader, exchange, later, base)))
             return true;
     return false;
@@ -276,7 +269,7 @@ static bool has_better_heir(const struct reader *reader, const struct walk *walk
 /* Whether a query begins its step as the library behind `first` begins its own: alone, or with a twin on its port. */
 static bool has_same_habits(const struct reader *reader, uint8_t first, const struct exchange *exchange)
 {
-    const struct exchange *end = reader->exchanges + reader->episode->count, *before = &reader->exchanges[first];
+    const struct exchange *end = reader->exchanges + reader->pending->count, *before = &reader->exchanges[first];
     uint8_t second = reader->reading->next[first];
     bool paired = false, shares_port = false;
 
@@ -296,8 +289,8 @@ static bool has_same_habits(const struct reader *reader, uint8_t first, const st
 static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
                              size_t base, const struct step_state *state)
 {
-    struct name name = episode_name(reader->episode, exchange), to = name_tail(name, base);
-    struct name from = name_tail(episode_name(reader->episode, &reader->exchanges[walk->steps[walk->count - 1]]), base);
+    struct name name = pending_name(reader->pending, exchange), to = name_tail(name, base);
+    struct name from = name_tail(pending_name(reader->pending, &reader->exchanges[walk->steps[walk->count - 1]]), base);
     bool as_given = !from.size || !to.size;
 
     /* A shorter name as given is out of the question once the walk has shown its own. */
@@ -333,8 +326,8 @@ static bool is_in_time(const struct reader *reader, const struct step_state *sta
     if (!state->answered)
         return true;
     /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */
-    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN && gap <= SECOND &&
-                                        learner_has_one_list(reader->learner));
+    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN &&
+                                        gap <= SLOWEST_PACE && learner_has_one_list(reader->learner));
 }
 
 static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
@@ -352,7 +345,7 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         return move;
 
     size_t base;
-    enum link link = best_split(reader, walk, episode_name(reader->episode, exchange), &base);
+    enum link link = best_split(reader, walk, pending_name(reader->pending, exchange), &base);
     if (!is_in_time(reader, &state, link, base == exchange->name_size, move.gap) ||
         (link == LINK_NEW && !accepts_new_link(reader, walk, exchange, base, &state)) ||
         (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange, base)))
@@ -435,20 +428,20 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
     return walk;
 }
 
-void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
+void walk_read(struct reading *reading, const struct pending_exchanges *pending, const struct learner *learner,
                int64_t trust_after)
 {
     struct reader reader = {reading,
-                            episode,
-                            episode->exchanges,
+                            pending,
+                            pending->exchanges,
                             learner,
                             learner_window(learner),
                             trust_after,
-                            learner_is_lossy(learner, episode->exchanges->start)};
+                            learner_is_lossy(learner, pending->exchanges->start)};
 
     reading->count = 0;
-    for (size_t i = 0; i < episode->count; i++) {
-        const struct exchange *exchange = &episode->exchanges[i];
+    for (size_t i = 0; i < pending->count; i++) {
+        const struct exchange *exchange = &pending->exchanges[i];
         struct move move = completes_pair(&reader, exchange)
                                ? (struct move){.walk = reading->walks, .step = (uint8_t)(reading->walks->count - 1)}
                                : best_move(&reader, exchange);
@@ -467,44 +460,44 @@ static unsigned precedence(const struct exchange *exchange)
     return (address ? 0U : 16U) + 2U * exchange->result + (exchange->type != TYPE_A);
 }
 
-static const struct exchange *read_step(const struct reading *reading, const struct episode *episode, uint8_t first,
-                                        uint32_t *queries)
+static const struct exchange *read_step(const struct reading *reading, const struct pending_exchanges *pending,
+                                        uint8_t first, uint32_t *queries)
 {
-    const struct exchange *best = &episode->exchanges[first];
+    const struct exchange *best = &pending->exchanges[first];
 
     *queries += best->queries;
     STEP_EACH (i, reading, reading->next[first]) {
-        *queries += episode->exchanges[i].queries;
-        if (precedence(&episode->exchanges[i]) < precedence(best))
-            best = &episode->exchanges[i];
+        *queries += pending->exchanges[i].queries;
+        if (precedence(&pending->exchanges[i]) < precedence(best))
+            best = &pending->exchanges[i];
     }
     return best;
 }
 
-bool walk_lookup(const struct reading *reading, const struct episode *episode, const struct walk *walk,
+bool walk_lookup(const struct reading *reading, const struct pending_exchanges *pending, const struct walk *walk,
                  struct lookup *out)
 {
-    const struct exchange *first = &episode->exchanges[walk->steps[0]], *decisive = NULL;
+    const struct exchange *first = &pending->exchanges[walk->steps[0]], *decisive = NULL;
 
     out->queries = 0;
     for (size_t i = 0; i < walk->count; i++) {
         uint32_t before = out->queries;
-        const struct exchange *exchange = read_step(reading, episode, walk->steps[i], &out->queries);
+        const struct exchange *exchange = read_step(reading, pending, walk->steps[i], &out->queries);
 
         uint8_t marks = exchange->marks | (address_is_private(&exchange->answer) ? STEP_PRIVATE : 0);
 
-        out->shape.steps[i] = (struct step){name_tail(episode_name(episode, exchange), walk->base), exchange->result,
+        out->shape.steps[i] = (struct step){name_tail(pending_name(pending, exchange), walk->base), exchange->result,
                                             marks, exchange->zone_labels, exchange->wildcard_labels};
         if (!decisive || decisive->result != RESULT_DATA) {
             decisive = exchange;
             out->wasted_queries = before;
-            out->wasted_time = MIN_OF(MAX_OF(episode->exchanges[walk->steps[i]].start - walk->start, 0), MINUTE);
+            out->wasted_time = MIN_OF(MAX_OF(pending->exchanges[walk->steps[i]].start - walk->start, 0), MINUTE);
         }
     }
     if (!decisive)
         return false;
     out->time = walk->start;
-    out->name = name_head(episode_name(episode, first), walk->base);
+    out->name = name_head(pending_name(pending, first), walk->base);
     out->answer = decisive->answer;
     out->shape.server = decisive->server;
     out->shape.group = (uint8_t)type_group_of(decisive->type);

@@ -1,14 +1,13 @@
-/* Reads an episode as walks: the exchanges of one lookup each, in steps of one candidate. docs/method.md has the rules.
+/*
+ * Reads pending exchanges as walks. A walk is the exchanges of one lookup, in steps of one candidate. docs/method.md
+ * has the rules.
  */
 #pragma once
 
-#include "analysis/traffic/episode.h"
 #include "analysis/traffic/learner.h"
+#include "analysis/traffic/pending.h"
 
 #define NO_EXCHANGE UINT8_MAX
-
-/* No library gives up on a query sooner. */
-#define LEAST_TIME_OUT (400 * MILLISECOND)
 
 struct walk {
     int64_t start, last;           /* its first and last message */
@@ -22,17 +21,17 @@ struct walk {
 };
 
 struct reading {
-    struct walk walks[EPISODE_MAX_EXCHANGES];
-    uint8_t next[EPISODE_MAX_EXCHANGES]; /* links the exchanges of a step */
+    struct walk walks[PENDING_MAX_EXCHANGES];
+    uint8_t next[PENDING_MAX_EXCHANGES]; /* links the exchanges of a step */
     size_t count;
 };
 
 /* A new link between candidates is taken on trust only from exchanges later than `trust_after`. */
-void walk_read(struct reading *reading, const struct episode *episode, const struct learner *learner,
+void walk_read(struct reading *reading, const struct pending_exchanges *pending, const struct learner *learner,
                int64_t trust_after);
 
-/* False if the walk is no lookup of its own. The lookup's names are views of the episode, and its client is not set. */
-bool walk_lookup(const struct reading *reading, const struct episode *episode, const struct walk *walk,
+/* False if the walk is no lookup of its own. The lookup's names are views of the block, and its client is not set. */
+bool walk_lookup(const struct reading *reading, const struct pending_exchanges *pending, const struct walk *walk,
                  struct lookup *out);
 
 #define STEP_EACH(i, reading, first) for (uint8_t(i) = (first); (i) != NO_EXCHANGE; (i) = (reading)->next[i])

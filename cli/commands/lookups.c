@@ -45,7 +45,7 @@ static void print_text(void *context, const struct lookup *lookup)
         printf("%s %s %s", i ? " ->" : "", name_text(candidate_of(lookup, i, &room)).text,
                shown ? address_text(&lookup->answer).text : result_word(lookup->shape.steps[i].result));
     }
-    puts(lookup->shape.marks & SHAPE_PROBE ? " [browser probe]" : "");
+    puts(lookup->shape.marks & SHAPE_RANDOM_LABEL ? " [browser probe]" : "");
 }
 
 static bool list_lookups(struct pipeline *pipeline, struct error *error)

@@ -158,8 +158,8 @@ static void write_lists(struct exposition *page)
                    severity_word(it->severity), NULL);
     family(page, "fix_risk_removed_ratio", "The share of the risk that each of the best fixes removes.");
     for (size_t i = 0; i < document_cut(document, report->fixes.count, USUAL_SERIES); i++)
-        sample(page, report->fixes.at[i].risk_removed, "action", report->fixes.at[i].action, "name",
-               report->fixes.at[i].name, NULL);
+        sample(page, report->fixes.at[i].risk_removed, "action", fix_rule(report->fixes.at[i].change.action)->word,
+               "name", report->fixes.at[i].name, NULL);
     family(page, "tag_lookups", "Lookups that matched a rule with the tag.");
     for (size_t i = 0; i < document_cut(document, report->tags.count, USUAL_SERIES); i++)
         sample(page, (double)report->tags.at[i].count, "tag", report->tags.at[i].label, NULL);

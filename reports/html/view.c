@@ -77,7 +77,7 @@ static json_t *describe_finding(struct view *view, const struct report_finding *
     json_t *out = tables_finding(finding), *chain, *step;
     size_t samples = finding->sample_clients.count, i, j;
 
-    set(out, "kind_words", tables_text(sentence_kind(finding->kind)));
+    set(out, "kind_words", tables_text(finding_rule(finding->kind)->phrase));
     set(out, "changed", json_boolean(finding->trend > TREND_SAME));
     set(out, "period", tables_text(phrase_period(view->document->zone, finding->first, finding->last).text));
     set(out, "who",

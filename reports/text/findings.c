@@ -50,10 +50,10 @@ static void write_title(struct page *page, const struct report_finding *finding)
         page_words(page, STYLE_CYAN, "[%s]", trend_word(finding->trend));
     page_words(page, STYLE_BOLD, "%s", finding->title);
     if (finding->clients)
-        page_phrase(page, STYLE_PLAIN, "(%s, %s)", sentence_kind(finding->kind),
+        page_phrase(page, STYLE_PLAIN, "(%s, %s)", finding_rule(finding->kind)->phrase,
                     phrase_count(finding->clients, "client").text);
     else
-        page_phrase(page, STYLE_PLAIN, "(%s)", sentence_kind(finding->kind));
+        page_phrase(page, STYLE_PLAIN, "(%s)", finding_rule(finding->kind)->phrase);
 }
 
 static void write_finding(struct page *page, const struct report_finding *finding)
@@ -92,7 +92,7 @@ static void write_muted(struct page *page, const struct outline *outline)
         if (!i)
             page_gap(page);
         page_label(page, STYLE_FAINT, "MUTED");
-        page_words(page, STYLE_PLAIN, "%s (%s, %s) %s", finding->name, sentence_kind(finding->kind),
+        page_words(page, STYLE_PLAIN, "%s (%s, %s) %s", finding->name, finding_rule(finding->kind)->phrase,
                    severity_word(finding->severity), sentence_mute(&page->arena, finding));
     }
     text_rest(page, PAGE_MARGIN, shown, outline->muted.count);

@@ -48,8 +48,8 @@ static void write_comparison(struct page *page)
         const struct report_finding *finding = &before->resolved.at[i];
 
         page_label(page, STYLE_GREEN, "RESOLVED");
-        page_words(page, STYLE_PLAIN, "%s (%s, was %s) is no longer seen", finding->name, sentence_kind(finding->kind),
-                   severity_word(finding->severity));
+        page_words(page, STYLE_PLAIN, "%s (%s, was %s) is no longer seen", finding->name,
+                   finding_rule(finding->kind)->phrase, severity_word(finding->severity));
     }
     text_rest(page, PAGE_MARGIN, shown, before->resolved.count);
 }

@@ -359,7 +359,7 @@ Test(findings, a_suffix_that_is_needed_can_be_moved)
     SAY(20, "portal.partner.com=192.0.2.1");
     cr_assert_eq(story_fix(&s, "drop-suffix", "partner.com")->broken, 1);
     cr_assert_eq(story_fix(&s, "move-suffix", "partner.com")->leaks_ended, 3);
-    assert_text(s.report.fixes.at[0].action, "move-suffix");
+    cr_assert_eq(s.report.fixes.at[0].change.action, FIX_MOVE_SUFFIX);
 }
 
 Test(findings, a_feed_with_one_direction_says_so)

@@ -60,19 +60,19 @@ Test(analysis_limits, one_client_with_very_many_open_lookups_is_counted_exactly)
 Test(analysis_limits, time_stamps_that_jump_lose_no_lookup)
 {
     struct site *site = site_create();
-    struct sorter *sorter = sorter_create(site, false);
+    struct batcher *batcher = batcher_create(site, false);
     struct analyzer *analyzer =
-        analyzer_create(&(struct analyzer_options){sorter, .threads = 1, .memory = 64 << 20, .patience = SECOND});
+        analyzer_create(&(struct analyzer_options){batcher, .threads = 1, .memory = 64 << 20, .patience = SECOND});
     uint64_t seed = 3;
 
     for (unsigned i = 0; i < 5000; i++)
         exchange(&s, MS(i), arena_printf(&s.arena, "n%u.test", i), ANSWER);
     VECTOR_EACH (message, &s.messages)
         message->time += draw(&seed, 20) ? 0 : (draw(&seed, 2000) - INT64_C(1000)) * DAY;
-    story_feed(&s, sorter, analyzer, false);
+    story_feed(&s, batcher, analyzer, false);
     cr_assert_eq(analyzer_totals(analyzer).lookups, 5000);
     analyzer_destroy(analyzer);
-    sorter_destroy(sorter);
+    batcher_destroy(batcher);
     site_destroy(site);
 }
 

@@ -117,26 +117,26 @@ static int compare_times(const void *a, const void *b)
     return COMPARE(*(const int64_t *)a, *(const int64_t *)b);
 }
 
-void story_feed(const struct story *story, struct sorter *sorter, struct analyzer *analyzer, bool by_minute)
+void story_feed(const struct story *story, struct batcher *batcher, struct analyzer *analyzer, bool by_minute)
 {
     const struct message *messages = story->messages.at;
-    struct tray *tray = memory_aligned(sizeof *tray);
+    struct event_batch *batch = memory_aligned(sizeof *batch);
 
     for (size_t start = 0, end = 0; start < story->messages.count; start = end) {
-        tray_empty(tray);
+        event_batch_empty(batch);
         for (; end < story->messages.count; end++) {
             struct message message = messages[end];
             struct name_buffer qname = {0};
 
             message.qname = name_store(&qname, message.qname);
             if ((by_minute && message.time / MINUTE != messages[start].time / MINUTE) ||
-                !sorter_add(sorter, tray, &message))
+                !batcher_add(batcher, batch, &message))
                 break;
         }
-        analyzer_add(analyzer, tray, messages[start].time, messages[end - 1].time);
+        analyzer_add(analyzer, batch, messages[start].time, messages[end - 1].time);
     }
     analyzer_finish(analyzer);
-    free(tray);
+    free(batch);
 }
 
 void story_play(struct story *story)
@@ -150,9 +150,9 @@ void story_play(struct story *story)
         unlink(rules->value);
     cr_assert(story->site, "%s", error.text);
 
-    struct sorter *sorter = sorter_create(story->site, false);
+    struct batcher *batcher = batcher_create(story->site, false);
     struct analyzer *analyzer =
-        analyzer_create(&(struct analyzer_options){.sorter = sorter,
+        analyzer_create(&(struct analyzer_options){.batcher = batcher,
                                                    .profiles = story->profiles,
                                                    .threads = story->threads ? story->threads : 1,
                                                    .memory = story->memory ? story->memory : 512 << 20,
@@ -160,10 +160,10 @@ void story_play(struct story *story)
                                                    .on_lookup = tell_lookup,
                                                    .context = story});
     VECTOR_SORT(&story->messages, compare_times);
-    story_feed(story, sorter, analyzer, true);
+    story_feed(story, batcher, analyzer, true);
     analyzer_take(analyzer, &story->facts);
     analyzer_destroy(analyzer);
-    sorter_destroy(sorter);
+    batcher_destroy(batcher);
     VECTOR_SORT(&story->lookups, compare_times);
 }
 
@@ -275,8 +275,8 @@ const struct report_fix *story_fix(struct story *story, const char *action, cons
     const struct report *report = story_report(story);
     size_t i = 0;
 
-    while (i < report->fixes.count &&
-           (strcmp(report->fixes.at[i].action, action) != 0 || strcmp(report->fixes.at[i].name, name) != 0))
+    while (i < report->fixes.count && (strcmp(fix_rule(report->fixes.at[i].change.action)->word, action) != 0 ||
+                                       strcmp(report->fixes.at[i].name, name) != 0))
         i++;
     cr_assert_lt(i, report->fixes.count, "the report has no fix %s %s", action, name);
     return &report->fixes.at[i];

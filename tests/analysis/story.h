@@ -66,7 +66,7 @@ void story_set(struct story *story, const char *key, const char *value);
 void story_rules(struct story *story, const char *text);
 
 /* Gives an analyzer the messages in the order they were told, and finishes it. */
-void story_feed(const struct story *story, struct sorter *sorter, struct analyzer *analyzer, bool by_minute);
+void story_feed(const struct story *story, struct batcher *batcher, struct analyzer *analyzer, bool by_minute);
 
 /* Fills in the lookups and the facts; the others do so first if need be. */
 void story_play(struct story *story);

@@ -106,7 +106,7 @@ Test(tracker, a_response_finds_its_query_however_late_and_whatever_shares_its_id
     const int64_t latencies[] = {1, MS(100), MS(100) + 1, MS(3000)};
 
     for (size_t i = 0; i < COUNT_OF(latencies); i++) {
-        int64_t start = (int64_t)(i + 1) * MINUTE - MS(50) * (int64_t)(i % 2); /* some span two trays */
+        int64_t start = (int64_t)(i + 1) * MINUTE - MS(50) * (int64_t)(i % 2); /* some span two batches */
 
         exchange(&s, start, "db.example", ANSWER, .id = 7, .port = 5000, .latency = latencies[i]);
         exchange(&s, start, "gone.example", NXDOMAIN, .id = 7, .port = 5000, .latency = latencies[i] + 1);
@@ -288,23 +288,23 @@ Test(tracker, names_of_every_size_that_differ_in_their_last_byte_stay_apart)
     assert_text(story_lookups(&s), wanted);
 }
 
-Test(tracker, a_new_site_reaches_the_sorter_with_its_next_message)
+Test(tracker, a_new_site_reaches_the_batcher_with_its_next_message)
 {
     struct site *site = site_create();
-    struct sorter *sorter = sorter_create(site, false);
-    struct tray *tray = memory_aligned(sizeof *tray);
+    struct batcher *batcher = batcher_create(site, false);
+    struct event_batch *batch = memory_aligned(sizeof *batch);
     struct name_buffer qname = {0};
 
     exchange(&s, 0, "www.example", SILENCE);
     s.messages.at->qname = name_store(&qname, s.messages.at->qname);
-    tray_empty(tray);
-    cr_assert(sorter_add(sorter, tray, s.messages.at));
+    event_batch_empty(batch);
+    cr_assert(batcher_add(batcher, batch, s.messages.at));
     VECTOR_ADD(&site->resolvers)->address = s.messages.at->source;
-    sorter_set_site(sorter, site);
+    batcher_set_site(batcher, site);
     site_destroy(site);
-    cr_assert(sorter_add(sorter, tray, s.messages.at));
-    cr_assert_eq(tray->counts.client[0], 1);
-    cr_assert_eq(tray->counts.upstream[0], 1);
-    sorter_destroy(sorter);
-    free(tray);
+    cr_assert(batcher_add(batcher, batch, s.messages.at));
+    cr_assert_eq(batch->counts.client[0], 1);
+    cr_assert_eq(batch->counts.upstream[0], 1);
+    batcher_destroy(batcher);
+    free(batch);
 }

@@ -51,8 +51,18 @@ static void add_clients(struct report *report, const char *odd)
 static void add_lists(struct report *report, const char *odd)
 {
     FILL(report->fixes,
-         {"drop-suffix", "lab.example", "drop suffix lab.example", NULL, 0.61, 109, 4, 0, 8, 936, 2 * SECOND},
-         {"use-full-name", odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0});
+         {{FIX_DROP_SUFFIX, .name = "lab.example"},
+          "lab.example",
+          "drop suffix lab.example",
+          NULL,
+          0.61,
+          109,
+          4,
+          0,
+          8,
+          936,
+          2 * SECOND},
+         {{FIX_USE_FULL_NAME, odd, odd, 0}, odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0});
     FILL(report->names, {"db.lab", 19, 4, 12, 7, 0.5, 1, .risk = 0.5},
          {odd, 30, 2, 0, 30, 0.6, 0.2, 0.25, true, false, odd}, {"www.example", 2046, 32, .importance = 1});
     FILL(report->watch, {odd, true, true, 5, 2, 30});

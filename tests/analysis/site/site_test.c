@@ -2,7 +2,7 @@
 #include "base/clock.h"
 #include "tests/support.h"
 
-static const char *standing(const struct site *site, const char *name)
+static const char *state(const struct site *site, const char *name)
 {
     const struct site_zone *zone = site_zone_of(site, NAME(name));
 
@@ -17,13 +17,13 @@ Test(site, the_deepest_statement_that_reaches_a_name_holds)
     site_add_zone(site, &(struct site_zone){.name = NAME("www.corp.example"), .exception = true});
     site_add_zone(site, &(struct site_zone){.name = NAME("a.www.corp.example"), .reach = REACH_NAME});
     site_add_zone(site, &(struct site_zone){.name = NAME("below.example"), .reach = REACH_BELOW});
-    assert_text(standing(site, "corp.example"), "local");
-    assert_text(standing(site, "xcorp.example"), "none");
-    assert_text(standing(site, "b.www.corp.example"), "exception");
-    assert_text(standing(site, "a.www.corp.example"), "local");
-    assert_text(standing(site, "x.a.www.corp.example"), "exception");
-    assert_text(standing(site, "below.example"), "none");
-    assert_text(standing(site, "x.y.below.example"), "local");
+    assert_text(state(site, "corp.example"), "local");
+    assert_text(state(site, "xcorp.example"), "none");
+    assert_text(state(site, "b.www.corp.example"), "exception");
+    assert_text(state(site, "a.www.corp.example"), "local");
+    assert_text(state(site, "x.a.www.corp.example"), "exception");
+    assert_text(state(site, "below.example"), "none");
+    assert_text(state(site, "x.y.below.example"), "local");
     site_destroy(site);
 }
 

@@ -6,19 +6,24 @@
  */
 #pragma once
 
-#include "base/address.h"
+#include "analysis/shape.h"
 
 /* Each kind of name has its own allowances, so that a flood of failures cannot hide an answer. */
 enum fold_kind { FOLD_POSITIVE, FOLD_NEGATIVE, FOLD_UPSTREAM, FOLD_KINDS };
 
+static inline enum fold_kind fold_kind_of(const struct shape *shape)
+{
+    return shape_answered(shape) < shape->count ? FOLD_POSITIVE : FOLD_NEGATIVE;
+}
+
 /* Once `names` have been admitted in an hour, the allowance of a parent becomes small. */
-struct folder *folder_create(size_t names);
-void folder_destroy(struct folder *folder);
-void folder_new_hour(struct folder *folder);
+struct name_quota *quota_create(size_t names);
+void quota_destroy(struct name_quota *quota);
+void quota_new_hour(struct name_quota *quota);
 
 /* True if `name` keeps its row. Else `*parent` is the ancestor under which it folds. */
-bool folder_admit(struct folder *folder, enum fold_kind kind, struct name name, struct name *parent);
+bool quota_admit(struct name_quota *quota, enum fold_kind kind, struct name name, struct name *parent);
 /* Whether a client whose lookup was folded may still have a row. */
-bool folder_admit_client(struct folder *folder, const struct address *client);
-/* Sends for the memory that folder_admit() will read. */
-void folder_prefetch(const struct folder *folder, enum fold_kind kind, struct name name);
+bool quota_admit_client(struct name_quota *quota, const struct address *client);
+/* Sends for the memory that quota_admit() will read. */
+void quota_prefetch(const struct name_quota *quota, enum fold_kind kind, struct name name);

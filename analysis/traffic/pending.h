@@ -1,19 +1,20 @@
 /*
  * The recent exchanges of one client whose names start with one label. All candidates of a lookup share their first
- * label, so an episode holds whole lookups, and can be read with hindsight once they are over.
+ * label, so these hold whole lookups, and can be read with hindsight once they are over.
  *
- * An episode is one block: exchanges grow from its front and names from its back. Each name is there once, so two
+ * They lie in one block: exchanges grow from its front and names from its back. Each name is there once, so two
  * exchanges have the same name exactly when they have the same `name_at`.
  */
 #pragma once
 
 #include "analysis/traffic/event.h"
+#include "analysis/traffic/thresholds.h"
 #include "decode/message.h"
 
-enum { EPISODE_MAX_EXCHANGES = 255, EPISODE_SIZES = 9 };
+enum { PENDING_MAX_EXCHANGES = 255, PENDING_SIZES = 9 };
 
 /* One name with its A and AAAA exchanges fits in this, two in twice as much, and so on. */
-enum { EPISODE_SMALLEST = 192 };
+enum { PENDING_SMALLEST = 192 };
 
 enum exchange_flag {
     EXCHANGE_ANSWERED = EVENT_RESPONSE,
@@ -21,7 +22,7 @@ enum exchange_flag {
     EXCHANGE_FOLLOW_UP = 1 << 2,          /* it asks for the target of a CNAME that the client has just been given */
     EXCHANGE_STRAY = 1 << 3,              /* a response whose query may have been counted already */
     EXCHANGE_TAUGHT = 1 << 4,             /* its lookup has been shown to the learner */
-    EXCHANGE_DONE = 1 << 5,               /* to be dropped by episode_compact() */
+    EXCHANGE_DONE = 1 << 5,               /* to be dropped by pending_compact() */
     EXCHANGE_LARGE = EVENT_LARGE,
     EXCHANGE_EDNS = EVENT_EDNS, /* its first message used it */
 };
@@ -38,37 +39,38 @@ struct exchange {
     uint8_t result, marks, zone_labels, wildcard_labels; /* as in struct step, but for STEP_PRIVATE */
 };
 
-struct episode {
-    struct episode *next_free;
+struct pending_exchanges {
+    struct pending_exchanges *next_free;
     uint16_t size, names_size;
     uint16_t count;
     struct exchange exchanges[];
 };
 
 /* Keeps released blocks for reuse, so that a steady flow allocates nothing. A zeroed pool is empty. */
-struct episode_pool {
-    struct episode *free[EPISODE_SIZES];
+struct pending_pool {
+    struct pending_exchanges *free[PENDING_SIZES];
     size_t bytes_used, bytes_free;
 };
 
-struct episode *episode_create(struct episode_pool *pool);
-void episode_release(struct episode_pool *pool, struct episode *episode);
+struct pending_exchanges *pending_create(struct pending_pool *pool);
+void pending_release(struct pending_pool *pool, struct pending_exchanges *pending);
 /* Gives the released blocks back to the system. */
-void episode_pool_drain(struct episode_pool *pool);
+void pending_pool_drain(struct pending_pool *pool);
 
-static inline struct name episode_name(const struct episode *episode, const struct exchange *exchange)
+static inline struct name pending_name(const struct pending_exchanges *pending, const struct exchange *exchange)
 {
-    return (struct name){(const uint8_t *)episode + episode->size - exchange->name_at, exchange->name_size};
+    return (struct name){(const uint8_t *)pending + pending->size - exchange->name_at, exchange->name_size};
 }
 
 /* Whether another exchange may not fit, however the block grows. */
-bool episode_is_full(const struct episode *episode);
+bool pending_is_full(const struct pending_exchanges *pending);
 
 /* The exchange that `event` is part of, or NULL. `*twin` is set to one that has its name, or NULL. */
-struct exchange *episode_find(struct episode *episode, const struct event *event, const struct exchange **twin);
-/* Begins the exchange of an event that has none. The episode may move. */
-struct exchange *episode_append(struct episode_pool *pool, struct episode **episode, const struct event *event,
-                                const struct exchange *twin);
+struct exchange *pending_find(struct pending_exchanges *pending, const struct event *event,
+                              const struct exchange **twin);
+/* Begins the exchange of an event that has none. The block may move. */
+struct exchange *pending_append(struct pending_pool *pool, struct pending_exchanges **pending,
+                                const struct event *event, const struct exchange *twin);
 
 static inline void exchange_record_query(struct exchange *exchange, const struct event *event)
 {
@@ -93,5 +95,5 @@ static inline void exchange_record_response(struct exchange *exchange, const str
     exchange->server = event->server;
 }
 
-/* Drops the exchanges marked EXCHANGE_DONE. The episode moves. */
-void episode_compact(struct episode_pool *pool, struct episode **episode);
+/* Drops the exchanges marked EXCHANGE_DONE. The block moves. */
+void pending_compact(struct pending_pool *pool, struct pending_exchanges **pending);

@@ -13,7 +13,7 @@ static bool is_open(const struct study *study, const struct entry *entry, size_t
            zones_step_leaves(study, entry, step);
 }
 
-uint32_t outlook_exposed(const struct study *study, const struct entry *entry)
+uint32_t public_exposed(const struct study *study, const struct entry *entry)
 {
     for (size_t i = 0; i < entry->shape->count && study->site->what_ifs.count && !entry->cause; i++) {
         uint32_t node = entry_candidate(study, entry, i);
@@ -183,14 +183,14 @@ static void report_public_changes(const struct study *study, struct report *repo
     arena_free(&scratch);
 }
 
-void outlook_report(const struct study *study, struct report *report)
+void public_report(const struct study *study, struct report *report)
 {
     report_watch(study, report);
     report_public_changes(study, report);
 }
 
 /* Both studies build the same tree, so a node's number means the same in each. */
-struct baseline *outlook_baseline(const struct facts *facts, const struct site *site)
+struct baseline *public_baseline(const struct facts *facts, const struct site *site)
 {
     struct study study;
 
@@ -220,7 +220,7 @@ static bool has_changed(const struct figures *now, const struct baseline *before
     return fabs(now->probability - before->probability) > 1e-9 || fabs(figures_risk(now) - before->risk) > 1e-9;
 }
 
-void outlook_compare(const struct study *study, const struct baseline *baseline, struct report *report)
+void public_compare(const struct study *study, const struct baseline *baseline, struct report *report)
 {
     struct report_what_if *what_if = &report->what_if;
     struct interner names = {0};
@@ -232,7 +232,7 @@ void outlook_compare(const struct study *study, const struct baseline *baseline,
     ACTIVE_ENTRIES_EACH (entry, study) {
         const struct figures *now = study_figures(study, entry);
         const struct baseline *before = &baseline[entry->name];
-        uint64_t lookups = entry->lookups, wrong = outlook_exposed(study, entry) == NO_NODE ? 0 : lookups;
+        uint64_t lookups = entry->lookups, wrong = public_exposed(study, entry) == NO_NODE ? 0 : lookups;
 
         if (!wrong && !has_changed(now, before))
             continue;

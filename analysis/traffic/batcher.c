@@ -1,4 +1,4 @@
-#include "analysis/traffic/sorter.h"
+#include "analysis/traffic/batcher.h"
 
 #include <stdatomic.h>
 
@@ -14,7 +14,7 @@ enum { LARGE_ANSWER = 24, HALF_BLOCK = NAME_BLOCK / 2, WAITING_PLACES = 4096 };
 
 typedef uint8_t half_block __attribute__((vector_size(HALF_BLOCK)));
 
-struct sorter {
+struct batcher {
     uint64_t keys[4];
     bool keep_responses;
     _Atomic(struct resolvers *) new_resolvers;
@@ -22,51 +22,51 @@ struct sorter {
     uint16_t waiting[WAITING_PLACES]; /* a cache: the event of a query, plus one */
 };
 
-void tray_empty(struct tray *tray)
+void event_batch_empty(struct event_batch *batch)
 {
-    tray->counts = (struct message_counts){0};
+    batch->counts = (struct message_counts){0};
     for (size_t i = 0; i < SHARDS; i++)
-        tray->shards[i].count = 0;
-    tray->asides = NULL;
-    tray->last_aside = &tray->asides;
-    tray->events_used = tray->bytes_used = 0;
+        batch->shards[i].count = 0;
+    batch->kept = NULL;
+    batch->last_kept = &batch->kept;
+    batch->events_used = batch->bytes_used = 0;
 }
 
-struct sorter *sorter_create(const struct site *site, bool keep_responses)
+struct batcher *batcher_create(const struct site *site, bool keep_responses)
 {
-    struct sorter *sorter = memory_alloc(1, sizeof *sorter);
+    struct batcher *batcher = memory_alloc(1, sizeof *batcher);
 
-    for (size_t i = 0; i < COUNT_OF(sorter->keys); i++)
-        sorter->keys[i] = random_u64();
-    sorter->keep_responses = keep_responses;
-    sorter_set_site(sorter, site);
-    return sorter;
+    for (size_t i = 0; i < COUNT_OF(batcher->keys); i++)
+        batcher->keys[i] = random_u64();
+    batcher->keep_responses = keep_responses;
+    batcher_set_site(batcher, site);
+    return batcher;
 }
 
-void sorter_destroy(struct sorter *sorter)
+void batcher_destroy(struct batcher *batcher)
 {
-    free(sorter->new_resolvers);
-    free(sorter->sides.resolvers);
-    free(sorter);
+    free(batcher->new_resolvers);
+    free(batcher->sides.resolvers);
+    free(batcher);
 }
 
-void sorter_set_site(struct sorter *sorter, const struct site *site)
+void batcher_set_site(struct batcher *batcher, const struct site *site)
 {
     struct resolvers *resolvers = memory_alloc(1, sizeof *resolvers + site->resolvers.count * sizeof *resolvers->at);
 
     VECTOR_EACH (resolver, &site->resolvers)
         resolvers->at[resolvers->count++] = resolver->address;
-    free(atomic_exchange(&sorter->new_resolvers, resolvers));
+    free(atomic_exchange(&batcher->new_resolvers, resolvers));
 }
 
-static uint64_t hash_client(const struct sorter *sorter, const struct address *client)
+static uint64_t hash_client(const struct batcher *batcher, const struct address *client)
 {
-    return hash_pair(address_half(client, 0) ^ sorter->keys[0], address_half(client, 1) ^ sorter->keys[1]);
+    return hash_pair(address_half(client, 0) ^ batcher->keys[0], address_half(client, 1) ^ batcher->keys[1]);
 }
 
-uint32_t sorter_client_hash(const struct sorter *sorter, const struct address *client)
+uint32_t batcher_client_hash(const struct batcher *batcher, const struct address *client)
 {
-    return (uint32_t)hash_client(sorter, client);
+    return (uint32_t)hash_client(batcher, client);
 }
 
 static size_t shard_of(uint32_t client_mix)
@@ -74,7 +74,7 @@ static size_t shard_of(uint32_t client_mix)
     return (size_t)((uint64_t)client_mix * SHARDS >> 32);
 }
 
-size_t sorter_shard_of(const struct address *client)
+size_t batcher_shard_of(const struct address *client)
 {
     return shard_of(address_mix(client));
 }
@@ -98,7 +98,7 @@ static void pad_block(uint8_t *to, const uint8_t *from, size_t size)
     memcpy(to + HALF_BLOCK, &second, sizeof second);
 }
 
-static uint64_t hash_label(const struct sorter *sorter, uint64_t client_hash, struct name name)
+static uint64_t hash_label(const struct batcher *batcher, uint64_t client_hash, struct name name)
 {
     size_t size = name.wire[0] + (size_t)1;
     uint64_t half[2];
@@ -108,20 +108,20 @@ static uint64_t hash_label(const struct sorter *sorter, uint64_t client_hash, st
 
     half_block bytes = load_until(name.wire, 0, size);
     memcpy(half, &bytes, sizeof half);
-    return hash_pair(half[0] ^ sorter->keys[2], half[1] ^ sorter->keys[3]) + client_hash;
+    return hash_pair(half[0] ^ batcher->keys[2], half[1] ^ batcher->keys[3]) + client_hash;
 }
 
-static void *take_bytes(struct tray *tray, size_t size)
+static void *take_bytes(struct event_batch *batch, size_t size)
 {
-    uint8_t *bytes = tray->bytes + tray->bytes_used;
+    uint8_t *bytes = batch->bytes + batch->bytes_used;
 
-    tray->bytes_used += (size + 7) / 8 * 8;
+    batch->bytes_used += (size + 7) / 8 * 8;
     return bytes;
 }
 
-static void add_turn(struct tray *tray, const struct ends *ends, size_t turn)
+static void add_turn(struct event_batch *batch, const struct ends *ends, size_t turn)
 {
-    struct turns *turns = &tray->shards[shard_of(ends->client_mix)];
+    struct turns *turns = &batch->shards[shard_of(ends->client_mix)];
 
     turns->at[turns->count++] = (uint16_t)turn;
 }
@@ -169,31 +169,31 @@ static void describe_response(struct event *event, const struct message *message
     event->answer = message->answer;
 }
 
-static const uint8_t *copy_name(struct tray *tray, struct event *event, struct name name)
+static const uint8_t *copy_name(struct event_batch *batch, struct event *event, struct name name)
 {
     if (name.size <= NAME_BLOCK) {
         pad_block(event->short_name, name.wire, name.size);
         return event->short_name;
     }
 
-    uint8_t *copy = take_bytes(tray, padded_size(name.size));
+    uint8_t *copy = take_bytes(batch, padded_size(name.size));
     for (size_t at = 0; at < name.size; at += NAME_BLOCK)
         pad_block(copy + at, name.wire + at, MIN_OF(name.size - at, NAME_BLOCK));
     return copy;
 }
 
-static struct event *add_event(const struct sorter *sorter, struct tray *tray, const struct message *message,
+static struct event *add_event(const struct batcher *batcher, struct event_batch *batch, const struct message *message,
                                const struct ends *ends)
 {
-    uint64_t client_hash = hash_client(sorter, ends->client);
-    struct event *event = &tray->pool[tray->events_used];
+    uint64_t client_hash = hash_client(batcher, ends->client);
+    struct event *event = &batch->pool[batch->events_used];
 
     /* Another thread read these lines last, and they are slow to come back. */
     memory_prefetch_to_write((const void *)((uintptr_t)event + 8 * sizeof *event), sizeof *event);
-    add_turn(tray, ends, tray->events_used++);
-    event->key = hash_label(sorter, client_hash, message->qname);
+    add_turn(batch, ends, batch->events_used++);
+    event->key = hash_label(batcher, client_hash, message->qname);
     event->client_hash = (uint32_t)client_hash;
-    event->name = copy_name(tray, event, message->qname);
+    event->name = copy_name(batch, event, message->qname);
     event->name_size = (uint8_t)message->qname.size;
     event->time = message->time;
     event->id = message->id;
@@ -206,15 +206,16 @@ static struct event *add_event(const struct sorter *sorter, struct tray *tray, c
 }
 
 /* Not by the port: an exchange may use several, and none of its messages may get ahead of another. */
-static uint16_t *waiting_place(struct sorter *sorter, const struct message *message, const struct ends *ends)
+static uint16_t *waiting_place(struct batcher *batcher, const struct message *message, const struct ends *ends)
 {
-    return &sorter->waiting[(ends->client_mix ^ message->id) % WAITING_PLACES];
+    return &batcher->waiting[(ends->client_mix ^ message->id) % WAITING_PLACES];
 }
 
-static void add_query(struct sorter *sorter, struct tray *tray, const struct message *message, const struct ends *ends)
+static void add_query(struct batcher *batcher, struct event_batch *batch, const struct message *message,
+                      const struct ends *ends)
 {
-    add_event(sorter, tray, message, ends)->flags |= EVENT_QUERY;
-    *waiting_place(sorter, message, ends) = (uint16_t)tray->events_used;
+    add_event(batcher, batch, message, ends)->flags |= EVENT_QUERY;
+    *waiting_place(batcher, message, ends) = (uint16_t)batch->events_used;
 }
 
 static bool awaits(const struct event *event, const struct message *response, const struct ends *ends)
@@ -225,31 +226,32 @@ static bool awaits(const struct event *event, const struct message *response, co
            address_equal(&event->server, ends->server) && name_equal(event_name(event), response->qname);
 }
 
-/* Most responses come while their query is still in the tray, and then share its event. */
-static void add_response(struct sorter *sorter, struct tray *tray, const struct message *message,
+/* Most responses come while their query is still in the batch, and then share its event. */
+static void add_response(struct batcher *batcher, struct event_batch *batch, const struct message *message,
                          const struct ends *ends)
 {
-    uint16_t *place = waiting_place(sorter, message, ends);
+    uint16_t *place = waiting_place(batcher, message, ends);
     size_t number = *place - (size_t)1;
 
     *place = 0; /* so that no later response gets ahead of this one */
-    if (number >= tray->events_used || !awaits(&tray->pool[number], message, ends))
-        number = (size_t)(add_event(sorter, tray, message, ends) - tray->pool);
+    if (number >= batch->events_used || !awaits(&batch->pool[number], message, ends))
+        number = (size_t)(add_event(batcher, batch, message, ends) - batch->pool);
     else if (message->alias)
-        add_turn(tray, ends, number + ALIAS_TURN);
-    describe_response(&tray->pool[number], message);
+        add_turn(batch, ends, number + ALIAS_TURN);
+    describe_response(&batch->pool[number], message);
 }
 
-__attribute__((noinline)) static void set_aside(struct tray *tray, const struct message *message, bool upstream)
+__attribute__((noinline)) static void keep_message(struct event_batch *batch, const struct message *message,
+                                                   bool upstream)
 {
-    struct aside *aside = take_bytes(tray, sizeof *aside);
-    struct message *copy = &aside->message;
+    struct kept_message *kept = take_bytes(batch, sizeof *kept);
+    struct message *copy = &kept->message;
 
-    *aside = (struct aside){NULL, upstream, *message};
-    copy->qname.wire = memcpy(take_bytes(tray, copy->qname.size), copy->qname.wire, copy->qname.size);
-    copy->wire = upstream ? NULL : memcpy(take_bytes(tray, copy->wire_size), copy->wire, copy->wire_size);
-    *tray->last_aside = aside;
-    tray->last_aside = &aside->next;
+    *kept = (struct kept_message){NULL, upstream, *message};
+    copy->qname.wire = memcpy(take_bytes(batch, copy->qname.size), copy->qname.wire, copy->qname.size);
+    copy->wire = upstream ? NULL : memcpy(take_bytes(batch, copy->wire_size), copy->wire, copy->wire_size);
+    *batch->last_kept = kept;
+    batch->last_kept = &kept->next;
 }
 
 /* Updates, transfers and the like are messages, but no part of a lookup. */
@@ -260,60 +262,60 @@ static bool asks_for_a_name(const struct message *message)
            (message->qtype < TYPE_TKEY || message->qtype > TYPE_AXFR);
 }
 
-static void sort_client(struct sorter *sorter, struct tray *tray, const struct message *message,
+static void sort_client(struct batcher *batcher, struct event_batch *batch, const struct message *message,
                         const struct ends *ends)
 {
-    struct message_counts *counts = &tray->counts;
+    struct message_counts *counts = &batch->counts;
 
     if (!(message->flags & FLAG_RESPONSE)) {
         counts->client[0]++;
         counts->types[message->qtype < COUNTED_TYPES ? message->qtype : 0] += !!(message->marks & MESSAGE_QUESTION);
         if (asks_for_a_name(message))
-            add_query(sorter, tray, message, ends);
+            add_query(batcher, batch, message, ends);
         return;
     }
     counts->client[1]++;
     counts->rcodes[message->flags & FLAG_RCODE]++;
     if (!asks_for_a_name(message))
         return;
-    add_response(sorter, tray, message, ends);
-    if (sorter->keep_responses)
-        set_aside(tray, message, false);
+    add_response(batcher, batch, message, ends);
+    if (batcher->keep_responses)
+        keep_message(batch, message, false);
 }
 
-static void sort(struct sorter *sorter, struct tray *tray, const struct message *message)
+static void sort(struct batcher *batcher, struct event_batch *batch, const struct message *message)
 {
     struct ends ends = ends_of(message);
 
-    switch (sides_classify(&sorter->sides, message, &ends)) {
+    switch (sides_classify(&batcher->sides, message, &ends)) {
     case SIDE_CLIENT:
-        sort_client(sorter, tray, message, &ends);
+        sort_client(batcher, batch, message, &ends);
         break;
     case SIDE_UPSTREAM:
-        tray->counts.upstream[(message->flags & FLAG_RESPONSE) != 0]++;
+        batch->counts.upstream[(message->flags & FLAG_RESPONSE) != 0]++;
         if (asks_for_a_name(message))
-            set_aside(tray, message, true);
+            keep_message(batch, message, true);
         break;
     case SIDE_PROBE:
-        tray->counts.probes++;
+        batch->counts.probes++;
         break;
     }
 }
 
-bool sorter_add(struct sorter *sorter, struct tray *tray, const struct message *message)
+bool batcher_add(struct batcher *batcher, struct event_batch *batch, const struct message *message)
 {
-    size_t most = sizeof(struct aside) + 2 * sizeof(struct name_buffer) + message->wire_size + 8;
+    size_t most = sizeof(struct kept_message) + 2 * sizeof(struct name_buffer) + message->wire_size + 8;
 
-    if (tray->counts.all == MOST_EVENTS || tray->bytes_used + most > TRAY_BYTES)
+    if (batch->counts.all == MOST_EVENTS || batch->bytes_used + most > BATCH_BYTES)
         return false;
-    if (atomic_load_explicit(&sorter->new_resolvers, memory_order_relaxed)) {
-        free(sorter->sides.resolvers);
-        sorter->sides.resolvers = atomic_exchange(&sorter->new_resolvers, NULL);
+    if (atomic_load_explicit(&batcher->new_resolvers, memory_order_relaxed)) {
+        free(batcher->sides.resolvers);
+        batcher->sides.resolvers = atomic_exchange(&batcher->new_resolvers, NULL);
     }
-    tray->counts.all++;
+    batch->counts.all++;
     if (message->marks & MESSAGE_DUPLICATE)
-        tray->counts.duplicates++;
+        batch->counts.duplicates++;
     else
-        sort(sorter, tray, message);
+        sort(batcher, batch, message);
     return true;
 }

@@ -1,5 +1,5 @@
 /* Counts the distinct clients of each name, over all its entries. */
-#include "analysis/study/study.h"
+#include "analysis/study/passes.h"
 #include "base/sort.h"
 
 enum { STRIDE = 8, MEMBERS_AHEAD = 32 };
@@ -25,7 +25,7 @@ static size_t count_lone_sets(const struct study *study, uint64_t *clients, stru
     return count;
 }
 
-uint64_t *census_take(const struct study *study)
+uint64_t *name_clients_count(const struct study *study)
 {
     uint64_t *clients = memory_resize(NULL, study->names.count, sizeof *clients), members[SKETCH_SIZE];
     struct sort_item *sets = memory_resize(NULL, 2 * (study->entries.count - study->names.count), sizeof *sets);

@@ -1,0 +1,116 @@
+#include "analysis/kinds.h"
+
+#include <assert.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/arena.h"
+
+/* clang-format off */
+static const struct finding_rule finding_rules[FINDING_KINDS] = {
+    [FINDING_CONTROLLED_INTERRUPTION] = {"controlled-interruption", "controlled interruption",
+        SEVERITY_CRITICAL, CLASS_ACTIVE, SUBJECT_NAME, .rank = 1, .raised_by_credentials = true},
+    [FINDING_ACTIVE_COLLISION] = {"active-collision", "active collision",
+        SEVERITY_CRITICAL, CLASS_ACTIVE, SUBJECT_NAME, .rank = 2, .raised_by_credentials = true},
+    [FINDING_WILDCARD_CAPTURE] = {"wildcard-capture", "wildcard capture",
+        SEVERITY_HIGH, CLASS_ACTIVE, SUBJECT_NAME, .rank = 3, .raised_by_credentials = true},
+    [FINDING_THIRD_PARTY_SUFFIX] = {"third-party-suffix", "third-party suffix",
+        SEVERITY_HIGH, CLASS_PASSIVE, SUBJECT_NAME, .rank = 4, .raised_by_credentials = true},
+    [FINDING_UNDELEGATED_TLD] = {"undelegated-tld", "undelegated TLD",
+        SEVERITY_MEDIUM, CLASS_PASSIVE, SUBJECT_NAME, .rank = 5, .raised_by_credentials = true},
+    [FINDING_DOTLESS_LEAK] = {"dotless-leak", "dotless leak",
+        SEVERITY_LOW, CLASS_PASSIVE, SUBJECT_NAME, .rank = 6, .raised_by_credentials = true},
+    [FINDING_LOCAL_LEAK] = {"local-leak", "local leak",
+        SEVERITY_MEDIUM, CLASS_PASSIVE, SUBJECT_NAME, .rank = 7, .raised_by_credentials = true},
+    [FINDING_NXDOMAIN_REWRITE] = {"nxdomain-rewrite", "NXDOMAIN rewrite",
+        SEVERITY_HIGH, CLASS_ACTIVE, SUBJECT_SERVER, .rank = 8, .raised_by_credentials = true},
+    [FINDING_RULE_TAIL_MATCH] = {"rule-tail-match", "rule tail match",
+        SEVERITY_LOW, CLASS_POTENTIAL, SUBJECT_RULE, .rank = 9},
+    [FINDING_RULE_AMBIGUOUS] = {"rule-ambiguous", "rule ambiguous",
+        SEVERITY_LOW, CLASS_POTENTIAL, SUBJECT_RULE, .rank = 10},
+    [FINDING_ALG_REWRITE] = {"alg-rewrite", "ALG rewrite",
+        SEVERITY_INFO, CLASS_PASSIVE, SUBJECT_NAME, .rank = 11},
+    [FINDING_ALG_FAULT] = {"alg-fault", "ALG fault",
+        SEVERITY_MEDIUM, CLASS_PASSIVE, SUBJECT_NAME, .rank = 12},
+};
+
+static const struct fix_rule fix_rules[FIX_ACTIONS] = {
+    [FIX_DROP_SUFFIX] = {"drop-suffix", "drop suffix NAME", .rank = 1, .most = 100},
+    [FIX_MOVE_SUFFIX] = {"move-suffix", "move suffix NAME to the end of the list", .rank = 2, .most = 100},
+    [FIX_REGISTER_DOMAIN] = {"register-domain", "register NAME", .rank = 3, .most = 100},
+    [FIX_SERVE_LOCALLY] = {"serve-locally", "answer NAME at the resolver", .rank = 4, .most = 100},
+    [FIX_LOWER_NDOTS] = {"lower-ndots", "lower ndots to NDOTS",
+        "Clients with a higher ndots try their whole search list before a name that has dots.", .rank = 5, .most = 2},
+    [FIX_USE_FULL_NAME] = {"use-full-name", "use FULL for NAME", .rank = 6, .most = 10},
+};
+/* clang-format on */
+
+static const char *const severity_words[SEVERITIES] = {"info", "low", "medium", "high", "critical"};
+
+const struct finding_rule *finding_rule(enum finding_kind kind)
+{
+    assert(kind < FINDING_KINDS && finding_rules[kind].word);
+    return &finding_rules[kind];
+}
+
+const struct fix_rule *fix_rule(enum fix_action action)
+{
+    assert(action < FIX_ACTIONS && fix_rules[action].word);
+    return &fix_rules[action];
+}
+
+const char *fix_subject(const struct fix *fix, struct arena *arena)
+{
+    return fix->name ? fix->name : arena_printf(arena, "ndots:%u", fix->ndots);
+}
+
+const char *fix_title(const struct fix *fix, struct arena *arena)
+{
+    const char *title = "";
+
+    for (const char *word = fix_rule(fix->action)->title; *word; word += *word == ' ') {
+        int length = (int)strcspn(word, " ");
+        const char *part = arena_printf(arena, "%.*s", length, word);
+
+        part = !strcmp(part, "NAME")    ? fix->name
+               : !strcmp(part, "FULL")  ? fix->full_name
+               : !strcmp(part, "NDOTS") ? arena_printf(arena, "%u", fix->ndots)
+                                        : part;
+        title = arena_printf(arena, "%s%s%s", title, *title ? " " : "", part);
+        word += length;
+    }
+    return title;
+}
+
+const char *severity_word(enum severity severity)
+{
+    return severity_words[severity];
+}
+
+bool severity_parse(enum severity *out, const char *word)
+{
+    for (*out = 0; *out < SEVERITIES; ++*out)
+        if (!strcasecmp(word, severity_words[*out]))
+            return true;
+    return false;
+}
+
+const char *finding_class_word(enum finding_class class)
+{
+    static const char *const words[] = {"active", "passive", "potential"};
+
+    return words[class];
+}
+
+const char *finding_kind_word(enum finding_kind kind)
+{
+    return finding_rule(kind)->word;
+}
+
+bool finding_kind_parse(enum finding_kind *out, const char *word)
+{
+    for (*out = 0; *out < FINDING_KINDS; ++*out)
+        if (!strcasecmp(word, finding_rules[*out].word))
+            return true;
+    return false;
+}

@@ -1,0 +1,81 @@
+/* The kinds of finding and of fix. Each is one row of a table, and nothing rests on the order of these enums. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum severity { SEVERITY_INFO, SEVERITY_LOW, SEVERITY_MEDIUM, SEVERITY_HIGH, SEVERITY_CRITICAL, SEVERITIES };
+
+enum finding_class { CLASS_ACTIVE, CLASS_PASSIVE, CLASS_POTENTIAL };
+
+enum finding_kind {
+    FINDING_CONTROLLED_INTERRUPTION,
+    FINDING_ACTIVE_COLLISION,
+    FINDING_WILDCARD_CAPTURE,
+    FINDING_THIRD_PARTY_SUFFIX,
+    FINDING_UNDELEGATED_TLD,
+    FINDING_DOTLESS_LEAK,
+    FINDING_LOCAL_LEAK,
+    FINDING_NXDOMAIN_REWRITE,
+    FINDING_RULE_TAIL_MATCH,
+    FINDING_RULE_AMBIGUOUS,
+    FINDING_ALG_REWRITE,
+    FINDING_ALG_FAULT,
+    FINDING_KINDS,
+};
+
+/* What a finding's name names. */
+enum finding_subject { SUBJECT_NAME, SUBJECT_SERVER, SUBJECT_RULE };
+
+struct finding_rule {
+    const char *word;   /* in JSON and in mutes */
+    const char *phrase; /* in a sentence */
+    /* Those of the plain case. What was seen may change them. */
+    enum severity severity;
+    enum finding_class class;
+    enum finding_subject subject;
+    uint8_t rank; /* among the findings of one severity, the least first */
+    bool raised_by_credentials;
+};
+
+enum fix_action {
+    FIX_DROP_SUFFIX,
+    FIX_MOVE_SUFFIX,
+    FIX_REGISTER_DOMAIN,
+    FIX_SERVE_LOCALLY,
+    FIX_LOWER_NDOTS,
+    FIX_USE_FULL_NAME,
+    FIX_ACTIONS,
+};
+
+struct fix_rule {
+    const char *word;   /* in JSON */
+    const char *title;  /* NAME, NDOTS and FULL stand for the parts of the fix */
+    const char *detail; /* a sentence, or NULL */
+    uint8_t rank;       /* of two that do as much, the lesser goes more to the root */
+    uint8_t most;       /* in one report */
+};
+
+/* A change to the site. */
+struct fix {
+    enum fix_action action;
+    const char *name;      /* the suffix, zone or domain; or the name as given. NULL for a lower ndots. */
+    const char *full_name; /* that replaces the name as given; else NULL */
+    unsigned ndots;        /* the new value; else 0 */
+};
+
+const struct finding_rule *finding_rule(enum finding_kind kind);
+const struct fix_rule *fix_rule(enum fix_action action);
+
+const char *severity_word(enum severity severity);
+bool severity_parse(enum severity *out, const char *word);
+const char *finding_class_word(enum finding_class class);
+const char *finding_kind_word(enum finding_kind kind);
+bool finding_kind_parse(enum finding_kind *out, const char *word);
+
+struct arena;
+
+/* "corp.example", or "ndots:2": with the action, it tells a fix from all others. */
+const char *fix_subject(const struct fix *fix, struct arena *arena);
+/* "drop suffix corp.example" */
+const char *fix_title(const struct fix *fix, struct arena *arena);
