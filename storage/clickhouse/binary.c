@@ -1,20 +1,11 @@
 #include "storage/clickhouse/binary.h"
 
+#include <assert.h>
 #include <endian.h>
 
-void buffer_append(struct buffer *buffer, const void *data, size_t size)
+static size_t item_size(const struct column *column)
 {
-    if (!buffer->at || buffer->size + size > buffer->capacity) {
-        buffer->capacity = 2 * (buffer->size + size);
-        buffer->at = memory_resize(buffer->at, buffer->capacity, 1);
-    }
-    memcpy(buffer->at + buffer->size, data, size);
-    buffer->size += size;
-}
-
-static size_t item_size(char letter)
-{
-    return letter == 'm' ? MEMBER_SIZE : 1;
+    return column->type == COLUMN_SKETCH ? MEMBER_SIZE : 1;
 }
 
 static void write_count(struct buffer *out, size_t count)
@@ -24,21 +15,32 @@ static void write_count(struct buffer *out, size_t count)
     buffer_append(out, &(uint8_t){(uint8_t)count}, 1);
 }
 
-bool binary_write(struct buffer *out, const char *layout, const struct cell *row)
+static bool write_cell(struct buffer *out, const struct cell *cell, enum cell_kind wanted, size_t item)
 {
-    if (!row_fits(row, layout))
+    if (cell->kind != wanted)
         return false;
-    for (; *layout; layout++, row++) {
-        if (*layout == 'n') {
-            buffer_append(out, &(uint64_t){htole64((uint64_t)row->number)}, sizeof(uint64_t));
-        } else {
-            size_t count = row->size / item_size(*layout);
-
-            write_count(out, count);
-            buffer_append(out, row->data, count * item_size(*layout));
-        }
+    if (wanted == CELL_NUMBER) {
+        buffer_append(out, &(uint64_t){htole64((uint64_t)cell->number)}, sizeof(uint64_t));
+    } else {
+        write_count(out, cell->size / item);
+        buffer_append(out, cell->data, cell->size / item * item);
     }
     return true;
+}
+
+bool binary_write(struct buffer *out, const struct row_kind *kind, const struct cell *row, size_t width)
+{
+    size_t size = out->size;
+    bool valid = true;
+
+    assert(width >= kind->count);
+    for (; width > kind->count; width--)
+        valid &= write_cell(out, row++, CELL_NUMBER, 0);
+    COLUMNS_EACH (column, kind)
+        valid &= write_cell(out, row++, fleet_cell_kind(column), item_size(column));
+    if (!valid)
+        out->size = size;
+    return valid;
 }
 
 /* No count that fits a row takes more than three bytes. */
@@ -58,26 +60,27 @@ static size_t read_count(struct cursor *in)
 }
 
 /* A text's count takes at least the byte that its zero does, so the texts of a row fit in the size of a row. */
-bool binary_read(struct cursor *in, const char *layout, struct cell *row, char texts[static BINARY_MAX_ROW])
+bool binary_read(struct cursor *in, const struct row_kind *kind, struct cell *row, char texts[static BINARY_MAX_ROW])
 {
     struct cursor rest = cursor_over(in->at, MIN_OF(cursor_left(in), BINARY_MAX_ROW));
 
-    for (; *layout; layout++, row++) {
-        size_t size = *layout == 'n' ? sizeof(uint64_t) : read_count(&rest) * item_size(*layout);
+    COLUMNS_EACH (column, kind) {
+        enum cell_kind wanted = fleet_cell_kind(column);
+        size_t size = wanted == CELL_NUMBER ? sizeof(uint64_t) : read_count(&rest) * item_size(column);
         const uint8_t *data = cursor_take(&rest, size);
         uint64_t number;
 
         if (!data || rest.failed)
             return false;
-        if (*layout == 'n') {
+        if (wanted == CELL_NUMBER) {
             memcpy(&number, data, sizeof number);
-            *row = cell_unsigned(le64toh(number));
-        } else if (*layout == 't') {
+            *row++ = cell_unsigned(le64toh(number));
+        } else if (wanted == CELL_TEXT) {
             *(char *)mempcpy(texts, data, size) = '\0';
-            *row = cell_text(texts);
+            *row++ = cell_text(texts);
             texts += size + 1;
         } else {
-            *row = cell_bytes(data, size);
+            *row++ = cell_bytes(data, size);
         }
     }
     in->at = rest.at;

@@ -6,7 +6,13 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { CONNECT_SECONDS = 10, SILENCE_SECONDS = 600, HTTP_OK = 200, MAX_COMPLAINT = 400, GZIP_WINDOW = 15 + 16 };
+enum {
+    CONNECT_SECONDS = 10,  /* a server that is down should not hold up a timer's push */
+    SILENCE_SECONDS = 600, /* the server says nothing while it sums a large fleet */
+    MAX_COMPLAINT = 400,   /* bytes of the server's message that fit in an error of ours */
+    HTTP_OK = 200,
+    GZIP_WINDOW = 15 + 16, /* zlib's largest window, and a gzip header */
+};
 
 struct http {
     CURL *curl;
@@ -61,7 +67,7 @@ static void take_rows(struct answer *answer)
     struct cursor in = cursor_over(answer->pending.at, answer->pending.size);
     struct cell row[MAX_CELLS];
 
-    while (!answer->invalid && binary_read(&in, answer->sink->layout, row, answer->texts))
+    while (!answer->invalid && binary_read(&in, answer->sink->kind, row, answer->texts))
         answer->invalid = !answer->sink->take(answer->sink->context, row);
     answer->pending.size = cursor_left(&in);
     memmove(answer->pending.at, in.at, answer->pending.size);

@@ -14,7 +14,7 @@ typedef bool row_fn(void *context, const struct cell *row);
 
 /* Where the rows of an answer go, one at a time as they arrive. */
 struct row_sink {
-    const char *layout;
+    const struct row_kind *kind;
     row_fn *take;
     void *context;
 };

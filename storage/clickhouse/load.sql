@@ -1,4 +1,4 @@
--- The statements of load.c: sqlite/read.sql, summed over sensors. The columns are those that rows/loader.c takes.
+-- The statements of load.c, as templates (rows/script.h): sqlite/read.sql, summed over sensors.
 
 -- name: overlaps
 last >= toInt64({since}) AND first < toInt64({until})
@@ -10,60 +10,73 @@ FINAL WHERE {overlaps} AND (start, sensor, bucket) GLOBAL IN (
 -- name: extent
 SELECT min(first), max(last) FROM `{database}`.bucket{all} FINAL WHERE live = 1;
 
--- name: chain
--- The hours stay apart, for the timeline. 256 is SKETCH_SIZE.
-SELECT name, shape, sum(lookups), min(first), max(last), argMax(answer, (last, answer)), sum(queries),
-    sum(wasted_queries), sum(wasted_time), arraySlice(arraySort(groupUniqArrayArray(clients)), 1, 256)
-FROM `{database}`.chain{all} {in_window}
-GROUP BY name, shape, intDiv(first, 3600000000), intDiv(last, 3600000000);
+-- name: rows
+`{database}`.{table}{all}
 
--- name: client
-SELECT site, address, sum(lookups), min(first), max(last), sum(queries), toInt64(groupBitOr(toUInt64(hours))),
-    sum(hours_seen)
-FROM `{database}`.client{all} {in_window}
-GROUP BY site, address;
+-- name: load
+SELECT {columns} FROM {rows} FINAL WHERE {overlaps};
 
--- name: profile
-SELECT site, address, search, sum(lookups), min(first), max(last),
-    argMax(ndots, (last, ndots, short_order, long_order)), argMax(short_order, (last, ndots, short_order, long_order)),
-    argMax(long_order, (last, ndots, short_order, long_order))
-FROM `{database}`.profile{all} {in_window}
-GROUP BY site, address, search;
+-- name: load.bucketed
+SELECT {columns: {total}} FROM {rows} {in_window} GROUP BY {key};
 
--- name: upstream
-SELECT name, server, result, type_group, zone_labels, forwarded, sum(messages), min(first), max(last)
-FROM `{database}`.upstream{all} {in_window}
-GROUP BY name, server, result, type_group, zone_labels, forwarded;
+-- name: load.chain
+-- The hours stay apart, for the timeline.
+SELECT {columns: {total}} FROM {rows} {in_window} GROUP BY {key}, intDiv(first, 3600000000), intDiv(last, 3600000000);
 
--- name: counter
-SELECT minute, name, sum(value), min(first), max(last)
-FROM `{database}`.counter{all} {in_window}
-GROUP BY minute, name;
+-- name: load.probe
+-- ClickHouse 18 fails on FINAL and ORDER BY in one query of a Distributed table.
+SELECT {columns} FROM (SELECT {columns} FROM {rows} FINAL) ORDER BY {key};
 
--- name: last_before
+-- name: load.precedent
+SELECT {columns: {total}} FROM {rows} FINAL
+WHERE first < toInt64({since}) OR (outlived = 1 AND first < toInt64({until})) GROUP BY {key};
+
+-- name: total.key
+{column}
+
+-- name: total.sum
+sum({column})
+
+-- name: total.min
+min({column})
+
+-- name: total.max
+max({column})
+
+-- name: total.bits
+toInt64(groupBitOr(toUInt64({column})))
+
+-- name: total.union
+-- 256 is SKETCH_SIZE.
+arraySlice(arraySort(groupUniqArrayArray({column})), 1, 256)
+
+-- name: total.latest
+argMax({column}, ({last}, {latest}))
+
+-- name: total.last
+max({last})
+
+-- name: last
+last
+
+-- name: last.precedent
+-- What a precedent did after the window began is no evidence from before it.
 if(first < toInt64({since}), least(last, toInt64({since}) - 1), last)
 
--- name: precedent
-SELECT name, shape, sum(lookups), min(first), max({last_before}), argMax(answer, ({last_before}, answer))
-FROM `{database}`.precedent{all} FINAL WHERE first < toInt64({since}) OR (outlived = 1 AND first < toInt64({until}))
-GROUP BY name, shape;
+-- name: sensor_total
+{total}
 
--- name: probe
-SELECT name, subject, first, last, state, detail FROM `{database}`.probe{all} FINAL ORDER BY name, subject, first;
-
--- name: alg
-SELECT name, fault, inside, outside, messages, first, last FROM `{database}`.alg{all} FINAL WHERE {overlaps};
+-- name: sensor_total.first
+minIf(first, last > 0)
 
 -- name: zeros
-toInt64(0) AS packets, toInt64(0) AS lookups, toInt64(0) AS observed, toInt64(0) AS lost
+toInt64(0) AS its_packets, toInt64(0) AS its_lookups, toInt64(0) AS its_observed, toInt64(0) AS its_lost
 
--- name: sensor
--- A sensor that was given a new database keeps its one line.
-SELECT max(sensor), its_name, its_site, minIf(its_first, its_last > 0), max(its_last), sum(its_packets),
-    sum(its_lookups), sum(its_observed), sum(its_lost)
+-- name: load.sensor
+SELECT {columns: {sensor_total}}
 FROM (
-    SELECT sensor, max(label) AS its_name, max(place) AS its_site, max(oldest) AS its_first, max(newest) AS its_last,
-        sum(packets) AS its_packets, sum(lookups) AS its_lookups, sum(observed) AS its_observed, sum(lost) AS its_lost
+    SELECT sensor, max(label) AS name, max(place) AS site, max(oldest) AS first, max(newest) AS last,
+        sum(its_packets) AS packets, sum(its_lookups) AS lookups, sum(its_observed) AS observed, sum(its_lost) AS lost
     FROM (
         SELECT sensor, name AS label, site AS place, toInt64(0) AS oldest, toInt64(0) AS newest, {zeros}
         FROM `{database}`.sensor{all} FINAL
@@ -72,8 +85,8 @@ FROM (
         FROM `{database}`.bucket{all} FINAL WHERE live = 1 GROUP BY sensor
         UNION ALL
         SELECT sensor, '' AS label, '' AS place, toInt64(0) AS oldest, toInt64(0) AS newest,
-            sumIf(value, name = 'packets') AS packets, sumIf(value, name = 'lookups') AS lookups,
-            sumIf(value, name = 'observed-us') AS observed, sumIf(value, name LIKE 'lost.%') AS lost
+            sumIf(value, name = 'packets') AS its_packets, sumIf(value, name = 'lookups') AS its_lookups,
+            sumIf(value, name = 'observed-us') AS its_observed, sumIf(value, name LIKE 'lost.%') AS its_lost
         FROM `{database}`.counter{all} {in_window} GROUP BY sensor)
     GROUP BY sensor)
-GROUP BY its_name, its_site ORDER BY its_site, its_name;
+GROUP BY {key} ORDER BY site, name;

@@ -1,10 +1,16 @@
--- The statements that push.c sends to ClickHouse.
+-- The statements that push.c sends to ClickHouse, as templates (rows/script.h).
 
 -- name: sensor_revision
 SELECT revision FROM `{database}`.sensor{all} WHERE sensor = {sensor} ORDER BY revision DESC LIMIT 1;
 
 -- name: buckets
-SELECT start, bucket, revision, live FROM `{database}`.bucket{all} FINAL WHERE sensor = {sensor} AND start >= {since};
+SELECT {columns} FROM `{database}`.bucket{all} FINAL WHERE sensor = {sensor} AND start >= {since};
 
 -- name: insert
-INSERT INTO `{database}`.{table}{all} FORMAT RowBinary
+INSERT INTO `{database}`.{table}{all} ({scope}, {columns}) FORMAT RowBinary
+
+-- name: scope.bucketed
+start, sensor, bucket, revision
+
+-- name: scope.revised
+sensor, revision

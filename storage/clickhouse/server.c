@@ -1,12 +1,10 @@
 #include "storage/clickhouse/server.h"
 
-#include <inttypes.h>
-
 #include "storage/rows/script.h"
 
 #define WORD_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
 
-enum { MAX_IDENTIFIER = 100 };
+enum { MAX_IDENTIFIER = 100 }; /* ClickHouse makes file names of them */
 
 static bool check_identifier(const char *flag, const char *text, const char *letters, struct error *error)
 {
@@ -44,46 +42,15 @@ void fleet_close(struct fleet *fleet)
     free(fleet);
 }
 
-/* NULL for the name of a section. */
-static char *blank_text(const struct fleet *fleet, const char *name, const struct blanks *blanks)
-{
-    const struct {
-        const char *name, *text;
-        int64_t number;
-    } values[] = {
-        {"database", fleet->database, 0}, {"cluster", fleet->cluster, 0},   {"all", *fleet->cluster ? "_all" : "", 0},
-        {"table", blanks->table, 0},      {"sensor", NULL, blanks->sensor}, {"since", NULL, blanks->since},
-        {"until", NULL, blanks->until},   {"format", NULL, blanks->format}, {"shards", NULL, blanks->shards},
-    };
-
-    for (size_t i = 0; i < COUNT_OF(values); i++)
-        if (!strcmp(name, values[i].name))
-            return values[i].text ? memory_strdup(values[i].text) : memory_printf("%" PRId64, values[i].number);
-    return NULL;
-}
-
 char *fleet_statement(const struct fleet *fleet, const char *script, const char *name, const struct blanks *blanks)
 {
-    struct section section = script_section(script, name);
-    struct buffer out = {0};
+    const struct blank values[] = {
+        {"database", fleet->database, 0}, {"cluster", fleet->cluster, 0},   {"all", *fleet->cluster ? "_all" : "", 0},
+        {"sensor", NULL, blanks->sensor}, {"since", NULL, blanks->since},   {"until", NULL, blanks->until},
+        {"format", NULL, blanks->format}, {"shards", NULL, blanks->shards}, {0},
+    };
 
-    for (const char *open; (open = memchr(section.at, '{', (size_t)(section.end - section.at)));) {
-        char *blank = memory_printf("%.*s", (int)strcspn(open + 1, "}"), open + 1);
-        char *text = blank_text(fleet, blank, blanks);
-
-        if (!text)
-            text = fleet_statement(fleet, script, blank, blanks);
-        buffer_append(&out, section.at, (size_t)(open - section.at));
-        buffer_append(&out, text, strlen(text));
-        section.at = open + strlen(blank) + 2;
-        free(text);
-        free(blank);
-    }
-    while (section.end > section.at && section.end[-1] == '\n')
-        section.end--;
-    buffer_append(&out, section.at, (size_t)(section.end - section.at));
-    buffer_append(&out, "", 1);
-    return (char *)out.at;
+    return script_fill(script, name, blanks->kind, values);
 }
 
 /* The server takes one statement at a time. In a script, a semicolon at the end of a line parts two. */
@@ -103,26 +70,24 @@ bool fleet_run(struct fleet *fleet, const char *script, const char *name, const 
     return done;
 }
 
-struct numbers {
-    int64_t *at;
-    size_t count;
-};
-
+/* `context` points to where the numbers go. A second row is not valid. */
 static bool take_numbers(void *context, const struct cell *row)
 {
-    struct numbers *numbers = context;
-    size_t count = numbers->count;
+    int64_t *const **out = context;
+    bool is_first = **out;
 
-    for (size_t i = 0; i < count; i++)
-        numbers->at[i] = row[i].number;
-    numbers->count = 0;
-    return count;
+    for (; **out; ++*out)
+        ***out = row++->number;
+    return is_first;
 }
 
 bool fleet_numbers(struct fleet *fleet, const char *script, const char *name, const struct blanks *blanks,
-                   const char *layout, int64_t *out, struct error *error)
+                   int64_t *const *out, struct error *error)
 {
-    struct numbers numbers = {out, strlen(layout)};
+    struct column columns[MAX_CELLS];
+    struct row_kind numbers = {.columns = columns};
 
-    return fleet_run(fleet, script, name, blanks, &(struct row_sink){layout, take_numbers, &numbers}, error);
+    while (out[numbers.count])
+        columns[numbers.count++] = (struct column){.type = COLUMN_NUMBER};
+    return fleet_run(fleet, script, name, blanks, &(struct row_sink){&numbers, take_numbers, &out}, error);
 }

@@ -4,14 +4,22 @@
 #include "storage/clickhouse/http.h"
 
 /*
- * ClickHouse 18 has no parameters, so a script has blanks: {database}, {cluster}, {all} (the ending of a Distributed
- * table's name, if there is a cluster), those below, and any section of the script by its name. None is ever filled
- * with text from traffic.
+ * ClickHouse 18 has no parameters, so a script has more blanks than those of rows/script.h: {database}, {cluster},
+ * {all} (the ending of a Distributed table's name, if there is a cluster) and the numbers below.
  */
 struct blanks {
-    const char *table;
+    const struct row_kind *kind; /* or NULL */
     int64_t sensor, since, until, format, shards;
 };
+
+/* A row of the table `bucket`, less its sensor. */
+struct fleet_bucket {
+    int64_t start, id, revision, first, last, live;
+    const char *replaces; /* as in SQLite, which alone has it */
+};
+
+/* The two tables that hold no facts. A row of `sensor` is only passed on, and has no struct. */
+extern const struct row_kind fleet_bucket_rows, fleet_sensor_rows;
 
 struct fleet {
     struct http *http;
@@ -25,7 +33,7 @@ bool fleet_run(struct fleet *fleet, const char *script, const char *name, const 
                const struct row_sink *sink, struct error *error);
 /* For a section that gives at most one row, all numbers. With none, `out` stays as it is. */
 bool fleet_numbers(struct fleet *fleet, const char *script, const char *name, const struct blanks *blanks,
-                   const char *layout, int64_t *out, struct error *error);
+                   int64_t *const *out, struct error *error);
 
 /* Fails unless the server has the tables of this format, for this cluster. */
 bool fleet_check_tables(struct fleet *fleet, struct error *error);

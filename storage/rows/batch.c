@@ -1,16 +1,27 @@
 /*
  * A packed row is its size, then its cells in a form that memcmp() orders: a number is a count of bytes and then those
- * bytes, the highest first; text ends in its zero; other bytes follow their size. Eight bytes past a row can be read.
+ * bytes, the highest first; text ends in its zero. Eight bytes past a row can be read.
  */
 #include "storage/rows/batch.h"
 
+#include <assert.h>
 #include <endian.h>
 
-enum { MAX_BYTES = 40 << 20, WORD = sizeof(uint64_t), LOOK_AHEAD = 8 };
+enum {
+    MAX_BYTES = 40 << 20, /* bounds the memory of a write; most tables still fit one batch */
+    WORD = sizeof(uint64_t),
+    LOOK_AHEAD = 8, /* rows, for their memory to arrive in time */
+    CACHE_LINE_BYTES = 64,
+};
+
+static int number_size(uint64_t number)
+{
+    return WORD - __builtin_clzll(number | 1) / 8;
+}
 
 static uint8_t *pack_number(uint8_t *out, uint64_t number)
 {
-    int size = WORD - __builtin_clzll(number | 1) / 8;
+    int size = number_size(number);
     uint64_t word = htobe64(number << 8 * (WORD - size));
 
     *out = (uint8_t)size;
@@ -35,33 +46,31 @@ static uint64_t unpack_number(const uint8_t **in)
     return number;
 }
 
-static size_t packed_size(const char *layout, const struct cell *row)
+static size_t packed_size(const struct cell *row, size_t count)
 {
-    size_t size = 0;
+    size_t size = count;
 
-    for (; *layout; layout++, row++) {
-        uint64_t number = *layout == 'n' ? (uint64_t)row->number : row->size;
-
-        size += row->size + 1;
-        if (*layout != 't')
-            size += (size_t)(WORD - __builtin_clzll(number | 1) / 8);
-    }
+    for (const struct cell *cell = row; cell < row + count; cell++)
+        size += cell->kind == CELL_TEXT ? cell->size : (size_t)number_size((uint64_t)cell->number);
     return size;
 }
 
-void batch_add(struct batch *batch, const struct cell *row)
+void batch_add(struct batch *batch, const struct cell *row, size_t count)
 {
-    uint32_t size = (uint32_t)packed_size(batch->layout, row);
+    uint32_t size = (uint32_t)packed_size(row, count);
     uint8_t *out = mempcpy(arena_alloc(&batch->arena, 1, sizeof size + size + WORD), &size, sizeof size);
 
+    if (!batch->rows.count)
+        for (batch->width = 0; batch->width < count; batch->width++)
+            batch->is_text[batch->width] = row[batch->width].kind == CELL_TEXT;
+    assert(count == batch->width);
     VECTOR_ADD(&batch->rows)->item = out;
-    for (const char *letter = batch->layout; *letter; letter++, row++) {
-        if (*letter == 'n')
-            out = pack_number(out, (uint64_t)row->number);
-        else if (*letter == 't')
-            out = mempcpy(out, row->data, row->size + 1);
+    for (size_t i = 0; i < count; i++) {
+        assert(row[i].kind == (batch->is_text[i] ? CELL_TEXT : CELL_NUMBER));
+        if (row[i].kind == CELL_TEXT)
+            out = mempcpy(out, row[i].data, row[i].size + 1);
         else
-            out = mempcpy(pack_number(out, row->size), row->data, row->size);
+            out = pack_number(out, (uint64_t)row[i].number);
     }
 }
 
@@ -95,21 +104,16 @@ bool batch_next(void *any_batch, struct cell *row)
         const uint8_t *soon = batch->rows.at[batch->next + LOOK_AHEAD].item;
 
         memory_prefetch_line(soon);
-        memory_prefetch_line(soon + 64);
+        memory_prefetch_line(soon + CACHE_LINE_BYTES);
     }
 
     const uint8_t *in = batch->rows.at[batch->next++].item;
-    for (const char *letter = batch->layout; *letter; letter++, row++) {
-        if (*letter == 'n') {
-            *row = cell_unsigned(unpack_number(&in));
-        } else if (*letter == 't') {
-            *row = (struct cell){.kind = CELL_TEXT, .size = (uint32_t)strlen((const char *)in), .data = in};
-            in += row->size + 1;
+    for (size_t i = 0, width = batch->width; i < width; i++) {
+        if (batch->is_text[i]) {
+            row[i] = cell_text((const char *)in);
+            in += row[i].size + 1;
         } else {
-            size_t size = unpack_number(&in);
-
-            *row = cell_bytes(in, size);
-            in += size;
+            row[i] = cell_unsigned(unpack_number(&in));
         }
     }
     return true;
@@ -119,5 +123,5 @@ void batch_clear(struct batch *batch)
 {
     VECTOR_FREE(&batch->rows);
     arena_free(&batch->arena);
-    *batch = (struct batch){.layout = batch->layout};
+    *batch = (struct batch){0};
 }

@@ -6,16 +6,17 @@
 #include "base/vector.h"
 #include "storage/rows/cell.h"
 
-/* Zeroed but for `layout`, a batch is empty. */
+/* A zeroed batch is empty. */
 struct batch {
-    const char *layout;
+    size_t width; /* of every row, in cells */
+    bool is_text[MAX_CELLS];
     VECTOR(struct sort_item) rows; /* each item is a packed row */
     size_t next;
     struct arena arena;
 };
 
-/* Keeps a copy. Numbers must not be negative. */
-void batch_add(struct batch *batch, const struct cell *row);
+/* Keeps a copy. Each cell is text or a number, as in the first row. A negative number is sorted last. */
+void batch_add(struct batch *batch, const struct cell *row, size_t count);
 /* Whether it is time to write the batch, so that memory stays bounded. */
 bool batch_is_full(const struct batch *batch);
 /* Orders the rows by their cells from the left, as SQLite orders numbers and text. */

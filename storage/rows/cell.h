@@ -1,9 +1,6 @@
 /*
- * A stored row is an array of cells. It is the one form between facts and both databases: rows/encode.h makes rows,
- * rows/loader.h takes them, and SQLite and ClickHouse only carry and sum them.
- *
- * A layout has a letter for each cell: n a number, t text, b bytes, h client hashes (4 bytes each, little-endian),
- * m sketch members (8 bytes each, likewise).
+ * A stored row is an array of cells, in the order of its kind's columns (rows/kind.h). It is the one form between
+ * structs and both databases: rows/encode.h makes rows, rows/decode.h takes them, and the databases carry and sum them.
  */
 #pragma once
 
@@ -13,10 +10,17 @@
 
 #include "base/clock.h"
 
-enum { MAX_CELLS = 16, HASH_SIZE = 4, MEMBER_SIZE = 8 };
+enum {
+    MAX_CELLS = 24, /* the columns of the widest table, with room to spare */
+    HASH_SIZE = 4,  /* a sketch's hashes and members are little-endian */
+    MEMBER_SIZE = 8,
+};
 
 /* Stored times lie from 0 to this, in the year 2106. */
 #define LAST_TIME (UINT32_MAX * SECOND)
+
+/* Where the numbers of a row go, for store_numbers() and fleet_numbers(). */
+#define INTO(...) ((int64_t *const[]){__VA_ARGS__, NULL})
 
 enum cell_kind { CELL_NULL, CELL_NUMBER, CELL_REAL, CELL_TEXT, CELL_BYTES };
 
@@ -58,19 +62,17 @@ static inline struct cell cell_bytes(const void *data, size_t size)
     return (struct cell){.kind = CELL_BYTES, .size = (uint32_t)size, .data = size ? data : ""};
 }
 
-static inline enum cell_kind cell_kind_of(char letter)
+/* What is stored of a time. */
+static inline int64_t storable_time(int64_t time)
 {
-    static const uint8_t kinds[UINT8_MAX + 1] = {
-        ['n'] = CELL_NUMBER, ['t'] = CELL_TEXT, ['b'] = CELL_BYTES, ['h'] = CELL_BYTES, ['m'] = CELL_BYTES};
-
-    return kinds[(uint8_t)letter];
+    return time < 0 ? 0 : time > LAST_TIME ? LAST_TIME : time;
 }
 
-/* Whether each cell is of the kind that the layout asks for. */
-static inline bool row_fits(const struct cell *row, const char *layout)
+/* False also for an empty text. */
+static inline bool is_printable_ascii(const char *text)
 {
-    for (; *layout; layout++, row++)
-        if (row->kind != cell_kind_of(*layout))
+    for (const char *c = text; *c; c++)
+        if (*c < ' ' || *c > '~')
             return false;
-    return true;
+    return *text;
 }

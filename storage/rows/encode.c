@@ -1,133 +1,106 @@
 #include "storage/rows/encode.h"
 
+#include <assert.h>
 #include <endian.h>
 
-static struct cell name_cell(struct encoder *encoder, uint32_t name)
-{
-    size_t size = name_format(encoder->name, facts_name(encoder->facts, name));
+#include "storage/rows/tables.h"
 
-    return (struct cell){.kind = CELL_TEXT, .size = (uint32_t)size, .data = encoder->name};
-}
-
-static struct cell address_cell(struct encoder *encoder, const struct address *address)
-{
-    address_format(&encoder->address, address);
-    return cell_text(encoder->address.text);
-}
-
-static struct cell text_cell(const struct encoder *encoder, uint32_t text)
-{
-    return cell_text(facts_text(encoder->facts, text));
-}
-
-static struct cell time_cell(int64_t time)
-{
-    return cell_number(MIN_OF(MAX_OF(time, 0), LAST_TIME));
-}
-
-static struct cell count_cell(uint64_t count)
-{
-    return cell_unsigned(MIN_OF(count, INT64_MAX));
-}
-
-static struct cell hashes_cell(struct encoder *encoder, const struct sketch *sketch)
+struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_SIZE])
 {
     const uint64_t *members = sketch_members(sketch);
 
+    assert(sketch->count <= SKETCH_SIZE);
     for (size_t i = 0; i < sketch->count; i++)
-        encoder->hashes[i] = htole32(sketch_member_hash(members[i]));
-    return cell_bytes(encoder->hashes, sketch->count * sizeof *encoder->hashes);
+        hashes[i] = htole32(sketch_member_hash(members[i]));
+    return cell_bytes(hashes, sketch->count * sizeof *hashes);
 }
 
-struct cell *encode_seen(struct cell *row, const struct seen *seen)
+static struct cell encode_digests(const uint64_t *digests, size_t size, union cell_room *room)
 {
-    *row++ = count_cell(seen->count);
-    *row++ = time_cell(MIN_OF(seen->first, seen->last));
-    *row++ = time_cell(seen->last);
-    return row;
+    size_t used = 0;
+
+    assert(size <= sizeof room->digests);
+    for (size_t i = 0; i < size / sizeof *digests; i++) {
+        room->digests[i] = htole64(digests[i]);
+        used = digests[i] ? i + 1 : used;
+    }
+    return cell_bytes(room->digests, used * sizeof *digests);
 }
 
-struct seen counter_seen(const struct counter_fact *counter)
+static uint32_t small_field(const void *field, size_t size)
 {
-    return counter->seen.last ? counter->seen : (struct seen){counter->seen.count, counter->minute, counter->minute};
+    assert(size <= sizeof(uint32_t));
+    if (size == sizeof(uint8_t))
+        return *(const uint8_t *)field;
+    if (size == sizeof(uint16_t))
+        return *(const uint16_t *)field;
+    return size ? *(const uint32_t *)field : 0;
+}
+
+__attribute__((always_inline)) static inline struct cell
+encode_cell(const struct encoder *encoder, const struct column *column, const void *field, union cell_room *room)
+{
+    const int64_t *number = field;
+    const uint32_t *id = field;
+
+    switch (column->type) {
+    case COLUMN_NUMBER:
+        return cell_number(*number);
+    case COLUMN_COUNT:
+        return cell_number(*number < 0 ? INT64_MAX : *number);
+    case COLUMN_SMALL:
+        return cell_number(MIN_OF(small_field(field, column->size), column->most));
+    case COLUMN_FIRST:
+        return cell_number(storable_time(MIN_OF(number[0], number[1])));
+    case COLUMN_TIME:
+    case COLUMN_LAST:
+        return cell_number(storable_time(*number));
+    case COLUMN_REAL:
+        return cell_real(*(const double *)field);
+    case COLUMN_STRING:
+        return cell_text(*(const char *const *)field);
+    case COLUMN_CHARS:
+        return cell_text(field);
+    case COLUMN_TEXT:
+        return cell_text(facts_text(encoder->facts, *id));
+    case COLUMN_NAME:
+    case COLUMN_CHAIN_NAME:
+        return (struct cell){CELL_TEXT, (uint32_t)name_format(room->name, facts_name(encoder->facts, *id)),
+                             .data = room->name};
+    case COLUMN_SHAPE:
+        return cell_number(encoder->shape_ids[*id]);
+    case COLUMN_ADDRESS:
+        address_format(&room->address, field);
+        return cell_text(room->address.text);
+    case COLUMN_ANSWER:
+        return cell_bytes(field, address_is_none(field) ? 0 : sizeof(struct address));
+    case COLUMN_SKETCH:
+        return encode_sketch(field, room->hashes);
+    case COLUMN_DIGESTS:
+        return encode_digests(field, column->size, room);
+    }
+    __builtin_unreachable();
+}
+
+size_t encode_row(struct encoder *encoder, const struct row_kind *kind, const void *from, struct cell *row)
+{
+    union cell_room *room = encoder->room;
+    struct cell *cell = row;
+
+    assert(kind->count < MAX_CELLS);
+    COLUMNS_EACH (column, kind)
+        if (!column->derived)
+            *cell++ = encode_cell(encoder, column, (const char *)from + column->offset, room++);
+    return (size_t)(cell - row);
 }
 
 void encode_chain(struct encoder *encoder, const struct chain_fact *chain, struct cell *row)
 {
-    *row++ = name_cell(encoder, chain->name);
-    *row++ = cell_number(encoder->shape_ids[chain->shape]);
-    row = encode_seen(row, &chain->lookups);
-    *row++ = cell_bytes(&chain->answer, address_is_none(&chain->answer) ? 0 : sizeof chain->answer);
-    *row++ = count_cell(chain->queries);
-    *row++ = count_cell(chain->wasted_queries);
-    *row++ = count_cell(chain->wasted_time);
-    *row = hashes_cell(encoder, &chain->clients);
-}
+    UNROLL_COLUMNS
+    for (size_t i = 0; i < chain_rows.count; i++) {
+        const struct column *column = &chain_rows.columns[i];
 
-void encode_client(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct client_fact *client = &encoder->facts->clients.at[i];
-
-    *row++ = address_cell(encoder, &client->address);
-    row = encode_seen(row, &client->lookups);
-    *row++ = count_cell(client->queries);
-    *row = cell_number(client->hours);
-}
-
-void encode_profile(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct profile_fact *profile = &encoder->facts->profiles.at[i];
-
-    *row++ = address_cell(encoder, &profile->address);
-    *row++ = text_cell(encoder, profile->search);
-    row = encode_seen(row, &profile->lookups);
-    *row++ = cell_number(MIN_OF(profile->ndots, MAX_NDOTS));
-    *row++ = cell_number(profile->short_order);
-    *row = cell_number(profile->long_order);
-}
-
-void encode_upstream(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct upstream_fact *upstream = &encoder->facts->upstream.at[i];
-
-    *row++ = name_cell(encoder, upstream->name);
-    *row++ = address_cell(encoder, &upstream->server);
-    *row++ = cell_number(upstream->result);
-    *row++ = cell_number(upstream->group);
-    *row++ = cell_number(upstream->zone_labels);
-    *row++ = cell_number(upstream->forwarded);
-    encode_seen(row, &upstream->seen);
-}
-
-void encode_counter(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct counter_fact *counter = &encoder->facts->counters.at[i];
-    struct seen seen = counter_seen(counter);
-
-    *row++ = time_cell(counter->minute);
-    *row++ = text_cell(encoder, counter->counter);
-    encode_seen(row, &seen);
-}
-
-void encode_probe(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct probe_fact *probe = &encoder->facts->probes.at[i];
-
-    *row++ = name_cell(encoder, probe->name);
-    *row++ = cell_number(probe->subject);
-    *row++ = time_cell(probe->first);
-    *row++ = time_cell(MAX_OF(probe->first, probe->last));
-    *row++ = cell_number(probe->state);
-    *row = text_cell(encoder, probe->detail);
-}
-
-void encode_alg(struct encoder *encoder, size_t i, struct cell *row)
-{
-    const struct alg_fact *alg = &encoder->facts->algs.at[i];
-
-    *row++ = name_cell(encoder, alg->name);
-    *row++ = text_cell(encoder, alg->fault);
-    *row++ = text_cell(encoder, alg->inside);
-    *row++ = text_cell(encoder, alg->outside);
-    encode_seen(row, &alg->seen);
+        if (!column->derived)
+            *row++ = encode_cell(encoder, column, (const char *)chain + column->offset, &encoder->room[i]);
+    }
 }

@@ -1,30 +1,23 @@
-/* Facts as rows. The cells of each are the columns of its table in sqlite/format-1.sql, after `bucket`. */
+/* Structs as rows for SQLite. */
 #pragma once
 
-#include "analysis/facts.h"
-#include "storage/rows/cell.h"
+#include "storage/rows/kind.h"
 
-/* Holds what the cells of the latest row point to. */
+/* `facts` and `shape_ids` may be NULL for a kind that has no numbers of theirs. */
 struct encoder {
     const struct facts *facts;
     const int64_t *shape_ids; /* the stored number of each of the shapes of `facts` */
-    char name[NAME_MAX_TEXT];
-    struct address_text address;
-    uint32_t hashes[SKETCH_SIZE];
+    union cell_room {
+        char name[NAME_MAX_TEXT];
+        struct address_text address;
+        uint32_t hashes[SKETCH_SIZE];
+        uint64_t digests[SKETCH_SIZE / 2];
+    } room[MAX_CELLS]; /* what the cells of the latest row point to */
 };
 
-#define CLIENT_LAYOUT "tnnnnn"
-#define PROFILE_LAYOUT "ttnnnnnn"
-#define UPSTREAM_LAYOUT "ttnnnnnnn"
-#define COUNTER_LAYOUT "ntnnn"
-
+/* Writes a cell for each column that SQLite stores, brought within what decode_row() accepts. Gives their count. */
+size_t encode_row(struct encoder *encoder, const struct row_kind *kind, const void *from, struct cell *row);
+/* The same for `chain_rows`, of which there may be millions. */
 void encode_chain(struct encoder *encoder, const struct chain_fact *chain, struct cell *row);
 
-/* Each encodes row `i` of its table. */
-typedef void encode_fn(struct encoder *encoder, size_t i, struct cell *row);
-encode_fn encode_client, encode_profile, encode_upstream, encode_counter, encode_probe, encode_alg;
-
-/* Three cells: count, first and last, brought within what a loader accepts. */
-struct cell *encode_seen(struct cell *row, const struct seen *seen);
-/* A counter without times is taken to lie at the start of its minute. */
-struct seen counter_seen(const struct counter_fact *counter);
+struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_SIZE]);

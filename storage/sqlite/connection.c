@@ -1,5 +1,6 @@
 #include "storage/sqlite/connection.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -86,15 +87,26 @@ void store_execute(struct store *store, const char *sql)
         store_check(store, sqlite3_exec(store->sqlite, sql, NULL, NULL, NULL));
 }
 
-static struct prepared prepare(struct store *store, const char *text, const char *end)
+static const char *section_text(struct store *store, const char *script, const char *name, const struct row_kind *kind)
+{
+    VECTOR_EACH (known, &store->filled)
+        if (known->script == script && known->kind == kind && !strcmp(known->name, name))
+            return known->text;
+
+    char *text = script_fill(script, name, kind, NULL);
+    *VECTOR_ADD(&store->filled) = (struct filled){script, name, kind, text};
+    return text;
+}
+
+static struct prepared prepare(struct store *store, const char *text)
 {
     struct prepared made = {.text = text};
 
     VECTOR_EACH (known, &store->prepared)
         if (known->text == text)
             return *known;
-    if (store_check(store, sqlite3_prepare_v3(store->sqlite, text, (int)(end - text), SQLITE_PREPARE_PERSISTENT,
-                                              &made.statement, &made.tail)))
+    if (store_check(
+            store, sqlite3_prepare_v3(store->sqlite, text, -1, SQLITE_PREPARE_PERSISTENT, &made.statement, &made.tail)))
         *VECTOR_ADD(&store->prepared) = made;
     return made;
 }
@@ -121,14 +133,14 @@ static struct query start(struct store *store, sqlite3_stmt *statement, struct a
 
     for (size_t i = 0; i < count; i++)
         store_check(store, bind_cell(statement, (int)i + 1, &arguments.at[i]));
-    return (struct query){.store = store, .statement = statement};
+    return (struct query){.store = store, .statement = statement, .kind = arguments.kind};
 }
 
 struct query store_query(struct store *store, const char *script, const char *name, struct arguments arguments)
 {
-    struct section section = script_section(script, name);
+    const char *text = section_text(store, script, name, arguments.kind);
 
-    return start(store, store->failed ? NULL : prepare(store, section.at, section.end).statement, arguments);
+    return start(store, store->failed ? NULL : prepare(store, text).statement, arguments);
 }
 
 static inline void read_cell(struct cell *out, struct store *store, sqlite3_value *value)
@@ -155,11 +167,24 @@ bool query_next(struct query *query)
     struct store *store = query->store;
     int status = query->statement && !store->failed ? sqlite3_step(query->statement) : SQLITE_DONE;
 
-    if (status == SQLITE_ROW)
-        for (int i = 0, count = MIN_OF(sqlite3_column_count(query->statement), MAX_CELLS); i < count; i++)
-            read_cell(&query->row[i], store, sqlite3_column_value(query->statement, i));
+    query->width = status == SQLITE_ROW ? (size_t)sqlite3_column_count(query->statement) : 0;
+    assert(query->width <= MAX_CELLS);
+    for (size_t i = 0; i < query->width; i++)
+        read_cell(&query->row[i], store, sqlite3_column_value(query->statement, (int)i));
     if (store_check(store, status) && status == SQLITE_ROW)
         return true;
+    query_end(query);
+    return false;
+}
+
+bool query_next_into(struct query *query, void *out)
+{
+    if (!query_next(query))
+        return false;
+    assert(query->width == query->kind->count);
+    if (decode_plain_row(query->kind, query->row, out))
+        return true;
+    store_fail_row(query->store, query->kind->table);
     query_end(query);
     return false;
 }
@@ -169,10 +194,9 @@ static void take_rows_step(sqlite3_context *call, int count, sqlite3_value **val
     struct store *store = sqlite3_user_data(call);
     struct cell row[MAX_CELLS];
 
-    count = MIN_OF(count, MAX_CELLS - 1);
+    assert(count <= MAX_CELLS);
     for (int i = 0; i < count; i++)
         read_cell(&row[i], store, values[i]);
-    row[count].kind = CELL_NULL; /* which fits no layout */
     if (store->sink && !store->failed)
         store->sink(store->sink_context, row);
     if (store->failed)
@@ -207,26 +231,25 @@ void query_end(struct query *query)
 
 void store_run(struct store *store, const char *script, const char *name, struct arguments arguments)
 {
-    struct section section = script_section(script, name);
-
-    while (!store->failed && section.at < section.end) {
-        struct prepared next = prepare(store, section.at, section.end);
+    for (const char *rest = section_text(store, script, name, arguments.kind); !store->failed && *rest;) {
+        struct prepared next = prepare(store, rest);
         struct query query = start(store, next.statement, arguments);
 
         while (query_next(&query))
             continue;
-        section.at = next.tail;
+        rest = next.tail;
     }
 }
 
-void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments, int64_t *out,
-                   size_t count)
+void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments,
+                   int64_t *const *out)
 {
     struct query query = store_query(store, script, name, arguments);
     bool found = query_next(&query);
 
-    for (size_t i = 0; i < count; i++) {
-        out[i] = found && query.row[i].kind == CELL_NUMBER ? query.row[i].number : 0;
+    for (size_t i = 0; out[i]; i++) {
+        assert(!found || i < query.width);
+        *out[i] = found && query.row[i].kind == CELL_NUMBER ? query.row[i].number : 0;
         if (found && query.row[i].kind > CELL_NUMBER)
             store_fail(store, DAMAGED, "a column of numbers holds something else", "");
     }
@@ -237,7 +260,7 @@ int64_t store_number(struct store *store, const char *script, const char *name, 
 {
     int64_t number;
 
-    store_numbers(store, script, name, arguments, &number, 1);
+    store_numbers(store, script, name, arguments, INTO(&number));
     return number;
 }
 

@@ -9,7 +9,7 @@
 #include <sqlite3.h>
 #include <sys/stat.h>
 
-#include "storage/rows/cell.h"
+#include "storage/rows/decode.h"
 #include "storage/sqlite/syncer.h"
 #include "storage/store.h"
 
@@ -24,7 +24,15 @@ struct row_feed {
     void *context;
     size_t allowance; /* of rows, for the running statement */
     bool ended;
+    bool has_bucket; /* if not, the rows start at the second cell */
     struct cell row[MAX_CELLS];
+};
+
+/* A section of a script, filled in for a kind of row. */
+struct filled {
+    const char *script, *name;
+    const struct row_kind *kind;
+    char *text;
 };
 
 struct prepared {
@@ -36,6 +44,7 @@ struct store {
     sqlite3 *sqlite;
     char *path;
     struct syncer *syncer; /* or NULL */
+    VECTOR(struct filled) filled;
     VECTOR(struct prepared) prepared;
     struct row_feed feed;
     sink_fn *sink;
@@ -52,40 +61,50 @@ struct store {
 struct arguments {
     const struct cell *at;
     size_t count;
+    const struct row_kind *kind; /* fills the blanks of the statement; NULL if it has none */
 };
 
-#define ARGUMENTS(...)                                                                                                 \
-    ((struct arguments){(struct cell[]){__VA_ARGS__}, sizeof(struct cell[]){__VA_ARGS__} / sizeof(struct cell)})
-#define NO_ARGUMENTS ((struct arguments){0})
+#define ARGUMENTS_FOR(kind, ...)                                                                                       \
+    ((struct arguments){(struct cell[]){__VA_ARGS__}, sizeof(struct cell[]){__VA_ARGS__} / sizeof(struct cell), kind})
+#define ARGUMENTS(...) ARGUMENTS_FOR(NULL, __VA_ARGS__)
+#define NO_ARGUMENTS_FOR(kind) ((struct arguments){NULL, 0, kind})
+#define NO_ARGUMENTS NO_ARGUMENTS_FOR(NULL)
 
 struct query {
     struct store *store;
     sqlite3_stmt *statement; /* NULL once it has ended */
+    const struct row_kind *kind;
+    size_t width; /* of the row */
     struct cell row[MAX_CELLS];
 };
 
 /* Runs SQL that is used once. */
 void store_execute(struct store *store, const char *sql);
-/* Runs each statement of a section of a script (rows/script.h). Statements are prepared once. */
+/* Runs each statement of a section of a script (rows/script.h). Statements are prepared once, so `name` must last. */
 void store_run(struct store *store, const char *script, const char *name, struct arguments arguments);
 
 /* Starts a section of one statement. Step to its end, or call query_end(). */
 struct query store_query(struct store *store, const char *script, const char *name, struct arguments arguments);
 bool query_next(struct query *query);
+/* The same, into the struct of the query's kind, which needs no facts. A row that is not valid fails the store. */
+bool query_next_into(struct query *query, void *out);
 void query_end(struct query *query);
-/* The first `count` columns of the first row, which must be numbers or null; 0 for a null, or with no row. */
-void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments, int64_t *out,
-                   size_t count);
+/* The first columns of the first row, which must be numbers or null; 0 for a null, or with no row. */
+void store_numbers(struct store *store, const char *script, const char *name, struct arguments arguments,
+                   int64_t *const *out);
 int64_t store_number(struct store *store, const char *script, const char *name, struct arguments arguments);
 
-/* Runs a statement that reads the table `incoming`, until `next` has given all its rows. */
-void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context);
-/* These give the connection that table, and the functions of functions.c. */
-void store_install_feed(struct store *store);
-/* Runs a statement that gives its rows to the aggregate take_rows(), which is a third quicker than to step through
- * them. */
+/*
+ * Runs a statement that reads the table `incoming`, until `next` has given all its rows. Each is the id of its bucket,
+ * if the kind has one, and then the stored columns.
+ */
+void store_feed(struct store *store, const char *script, const char *name, const struct row_kind *kind, feed_fn *next,
+                void *context);
+/* Runs statements that give their rows to the aggregate take_rows(): a third quicker than to step through them. */
 void store_drain(struct store *store, const char *script, const char *name, struct arguments arguments, sink_fn *take,
                  void *context);
+/* These give the connection that table, that aggregate, and the functions of functions.c. */
+void store_install_feed(struct store *store);
 void store_install_sink(struct store *store);
 void store_install_functions(struct store *store);
 

@@ -1,44 +1,39 @@
 /* The SQL functions that the statements use. The views use none, so any SQLite client can read them. */
 #include <endian.h>
 
-#include "base/cursor.h"
+#include "storage/rows/encode.h"
 #include "storage/sqlite/connection.h"
 
-static struct cursor hashes_of(sqlite3_value *value)
+/* Reads stored hashes into `members`. If they are not valid, it fails the call. */
+static bool read_sketch(struct sketch *out, uint64_t members[static SKETCH_SIZE], sqlite3_context *call,
+                        sqlite3_value *value, uint32_t site_tag)
 {
-    const uint8_t *data = sqlite3_value_blob(value);
+    const void *data = sqlite3_value_blob(value);
+    struct cell hashes = cell_bytes(data, data ? (size_t)sqlite3_value_bytes(value) : 0);
 
-    return data ? cursor_over(data, (size_t)sqlite3_value_bytes(value)) : cursor_over((const uint8_t *)"", 0);
-}
-
-/* The next hash, or a number above every hash. */
-static uint64_t take_hash(struct cursor *in)
-{
-    const uint8_t *bytes = cursor_take(in, HASH_SIZE);
-    uint32_t hash;
-
-    if (!bytes)
-        return UINT64_MAX;
-    memcpy(&hash, bytes, HASH_SIZE);
-    return le32toh(hash);
+    *out = (struct sketch){.capacity = SKETCH_SIZE};
+    out->many = members;
+    if (decode_hashes(out, &hashes, site_tag))
+        return true;
+    sqlite3_result_error(call, "a sketch of clients is not valid", -1);
+    return false;
 }
 
 /* sketch_union(A, B): the SKETCH_SIZE least of the hashes of both. */
 static void sketch_union(sqlite3_context *result, int count, sqlite3_value **values)
 {
-    struct cursor left = hashes_of(values[0]), right = hashes_of(values[count - 1]);
-    uint64_t a = take_hash(&left), b = take_hash(&right);
-    uint32_t merged[SKETCH_SIZE];
-    int size = 0;
+    uint64_t members[SKETCH_SIZE], other_members[SKETCH_SIZE];
+    uint32_t hashes[SKETCH_SIZE];
+    struct sketch sketch, other;
+    struct arena unused = {0}; /* a sketch with room for SKETCH_SIZE does not grow */
 
-    for (uint64_t least; size < SKETCH_SIZE && (least = MIN_OF(a, b)) != UINT64_MAX;) {
-        merged[size++] = htole32((uint32_t)least);
-        if (a == least)
-            a = take_hash(&left);
-        if (b == least)
-            b = take_hash(&right);
-    }
-    sqlite3_result_blob(result, merged, size * HASH_SIZE, SQLITE_TRANSIENT);
+    if (!read_sketch(&sketch, members, result, values[0], 0) ||
+        !read_sketch(&other, other_members, result, values[count - 1], 0))
+        return;
+    sketch_merge(&sketch, &other, &unused);
+
+    struct cell merged = encode_sketch(&sketch, hashes);
+    sqlite3_result_blob(result, merged.data, (int)merged.size, SQLITE_TRANSIENT);
 }
 
 static void bit_count(sqlite3_context *result, int count, sqlite3_value **values)
@@ -50,13 +45,14 @@ static void bit_count(sqlite3_context *result, int count, sqlite3_value **values
 static void tag_members(sqlite3_context *result, int count, sqlite3_value **values)
 {
     uint32_t tag = sketch_site_tag((const char *)sqlite3_value_text(values[count - 1]));
-    struct cursor hashes = hashes_of(values[0]);
     uint64_t members[SKETCH_SIZE];
-    int size = 0;
+    struct sketch sketch;
 
-    for (uint64_t hash; size < SKETCH_SIZE && (hash = take_hash(&hashes)) != UINT64_MAX;)
-        members[size++] = htole64(sketch_member((uint32_t)hash, tag));
-    sqlite3_result_blob(result, members, size * MEMBER_SIZE, SQLITE_TRANSIENT);
+    if (!read_sketch(&sketch, members, result, values[0], tag))
+        return;
+    for (size_t i = 0; i < sketch.count; i++)
+        members[i] = htole64(members[i]);
+    sqlite3_result_blob(result, members, sketch.count * MEMBER_SIZE, SQLITE_TRANSIENT);
 }
 
 static void install(struct store *store, const char *name, int count,

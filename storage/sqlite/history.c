@@ -1,9 +1,7 @@
 #include "analysis/counter.h"
 #include "storage/rows/encode.h"
-#include "storage/rows/loader.h"
+#include "storage/rows/tables.h"
 #include "storage/sqlite/write.h"
-
-#define HISTORY_LAYOUT "tttnnn"
 
 static const char sql[] = {
 #include "storage/sqlite/history.sql.inc"
@@ -25,28 +23,23 @@ static bool count_dropped(struct store *store, const struct seen *dropped, struc
 bool store_add_history(struct store *store, const struct history *history, const struct pseudonym_key *key,
                        struct error *error)
 {
-    struct batch batch = {.layout = HISTORY_LAYOUT};
+    struct batch batch = {0};
+    struct encoder encoder = {0};
+    struct cell row[MAX_CELLS];
     struct history_text text;
 
     store_require_transaction(store);
     for (uint32_t i = 0; i < history->seen.count; i++) {
         if (!history_format(history, i, key, &text))
             continue;
-        struct cell row[MAX_CELLS] = {cell_text(text.name), cell_text(text.type), cell_text(text.data)};
-        encode_seen(row + 3, &history->seen.at[i]);
-        batch_add(&batch, row);
-        if (batch_is_full(&batch))
-            store_merge_batch(store, "add_history", &batch);
-    }
-    store_merge_batch(store, "add_history", &batch);
-    return store_finish(store, error) && (!history->dropped.count || count_dropped(store, &history->dropped, error));
-}
 
-static bool decode_row(struct history_row *out, const struct cell *row)
-{
-    *out = (struct history_row){.name = row[0].data, .type = row[1].data, .data = row[2].data};
-    return row_fits(row, HISTORY_LAYOUT) && is_printable(&row[0]) && is_printable(&row[1]) && is_printable(&row[2]) &&
-           decode_seen(&out->seen, &row[3]);
+        struct history_row record = {text.name, text.type, text.data, history->seen.at[i]};
+        batch_add(&batch, row, encode_row(&encoder, &history_rows, &record, row));
+        if (batch_is_full(&batch))
+            store_merge_batch(store, &history_rows, &batch);
+    }
+    store_merge_batch(store, &history_rows, &batch);
+    return store_finish(store, error) && (!history->dropped.count || count_dropped(store, &history->dropped, error));
 }
 
 /* The statement compares text, in which a dot may also be part of a label. */
@@ -62,14 +55,15 @@ static bool is_under(const char *name_text, const char *zone_text)
 bool store_search_history(struct store *store, const struct history_search *search, history_row_fn *emit, void *context,
                           bool *kept, struct error *error)
 {
-    struct arguments wanted = ARGUMENTS(cell_text(search->name), cell_text(search->under), cell_text(search->data));
+    struct arguments wanted =
+        ARGUMENTS_FOR(&history_rows, cell_text(search->name), cell_text(search->under), cell_text(search->data));
     struct history_row row;
 
     store_open_snapshot(store);
     *kept = store_number(store, sql, "is_kept", NO_ARGUMENTS);
-    for (struct query rows = store_query(store, sql, "search", wanted); query_next(&rows);) {
-        if (!decode_row(&row, rows.row))
-            store_fail_row(store, "history");
+    for (struct query rows = store_query(store, sql, "search", wanted); query_next_into(&rows, &row);) {
+        if (!is_printable_ascii(row.name) || !is_printable_ascii(row.type) || !is_printable_ascii(row.data))
+            store_fail_row(store, history_rows.table);
         else if (!search->under || is_under(row.name, search->under))
             emit(context, &row);
     }

@@ -1,6 +1,6 @@
 #include "storage/sqlite/connection.h"
 
-enum { MAX_LABEL = 100 };
+enum { MAX_LABEL = 100 }; /* a host name fits, and a line of a report still does */
 
 static const char sql[] = {
 #include "storage/sqlite/identity.sql.inc"

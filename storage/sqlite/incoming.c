@@ -2,10 +2,18 @@
  * The virtual table `incoming`, through which one statement writes many rows. That keeps the B-tree's cursor in place
  * from row to row, and takes about half the time of a statement for each.
  */
+#include <assert.h>
+
 #include "storage/sqlite/connection.h"
 
-/* SQLite keeps in memory the old form of each page that a statement changes, so no statement may change too many. */
-enum { ROWS_PER_STATEMENT = 2048, STATEMENTS_PER_SYNC = 16 };
+enum {
+    ROWS_PER_STATEMENT = 2048, /* SQLite keeps in memory the old form of each page that a statement changes */
+    STATEMENTS_PER_SYNC = 16,  /* a few MiB, which are worth a sync */
+};
+
+static const char declaration[] = "CREATE TABLE incoming (bucket, c1, c2, c3, c4, c5, c6, c7, c8, c9, c10, c11, c12, "
+                                  "c13, c14, c15, c16, c17, c18, c19, c20, c21, c22, c23)";
+static_assert(MAX_CELLS == 24, "the table has a column for each cell");
 
 struct incoming_table {
     sqlite3_vtab base;
@@ -21,7 +29,7 @@ struct incoming_cursor {
 static int incoming_connect(sqlite3 *sqlite, void *feed, int count, const char *const *arguments, sqlite3_vtab **out,
                             char **message)
 {
-    int status = sqlite3_declare_vtab(sqlite, "CREATE TABLE incoming (a, b, c, d, e, f, g, h, i, j, k)");
+    int status = sqlite3_declare_vtab(sqlite, declaration);
 
     (void)count, (void)arguments, (void)message;
     if (status == SQLITE_OK) {
@@ -68,7 +76,7 @@ static int incoming_next(sqlite3_vtab_cursor *base)
     cursor->at_end = !feed->allowance;
     if (!cursor->at_end) {
         feed->allowance--;
-        cursor->at_end = feed->ended = !feed->next(feed->context, feed->row);
+        cursor->at_end = feed->ended = !feed->next(feed->context, feed->row + !feed->has_bucket);
     }
     return SQLITE_OK;
 }
@@ -133,12 +141,14 @@ static void start_sync(struct store *store)
         syncer_nudge(store->syncer);
 }
 
-void store_feed(struct store *store, const char *script, const char *name, feed_fn *next, void *context)
+void store_feed(struct store *store, const char *script, const char *name, const struct row_kind *kind, feed_fn *next,
+                void *context)
 {
-    store->feed = (struct row_feed){.next = next, .context = context};
+    assert(!store->feed.next);
+    store->feed = (struct row_feed){.next = next, .context = context, .has_bucket = kind->scope == SCOPE_BUCKETED};
     for (size_t statements = 1; !store->failed && !store->feed.ended; statements++) {
         store->feed.allowance = ROWS_PER_STATEMENT;
-        store_run(store, script, name, NO_ARGUMENTS);
+        store_run(store, script, name, NO_ARGUMENTS_FOR(kind));
         if (store->feed.allowance == ROWS_PER_STATEMENT)
             store_fail_row(store, "sqlite_schema"); /* it has a table of its own by the name of ours */
         if (store->syncer && !store->failed && statements % STATEMENTS_PER_SYNC == 0)

@@ -13,7 +13,11 @@
 #include "storage/sqlite/connection.h"
 #include "storage/sqlite/schema.h"
 
-enum { LOCK_PATIENCE_MS = 5000, HEADER_SIZE = 108, FILE_MODE = 0640 };
+enum {
+    LOCK_PATIENCE_MS = 5000, /* outlasts a sensor's write, and is short enough to wait for at a prompt */
+    HEADER_SIZE = 108,       /* of the file, and of the schema's first page after it */
+    FILE_MODE = 0640,        /* it tells who asked for what */
+};
 
 static const char sql[] = {
 #include "storage/sqlite/open.sql.inc"
@@ -216,6 +220,9 @@ void store_close(struct store *store)
     store_rollback(store);
     store_enter_wal(store);
     disconnect(store);
+    VECTOR_EACH (filled, &store->filled)
+        free(filled->text);
+    VECTOR_FREE(&store->filled);
     syncer_close(store->syncer);
     free(store->path);
     free(store);

@@ -1,10 +1,29 @@
 #include "storage/rows/loader.h"
+#include "storage/rows/tables.h"
 #include "storage/sqlite/connection.h"
 
+/* Clients that come on one day of the week are still known after a restart. */
 #define PROFILE_MEMORY (7 * DAY)
 
 static const char sql[] = {
 #include "storage/sqlite/read.sql.inc"
+};
+
+struct identity {
+    uint64_t database;
+    const char *site;
+};
+
+#define ROW struct identity
+static const struct column identity_columns[] = {
+    {"id", COLUMN_NUMBER, FIELD(database)},
+    {"site", COLUMN_STRING, FIELD(site)},
+};
+
+static const struct row_kind identity_rows = {"sensor", COLUMNS(identity_columns)};
+
+struct extent {
+    int64_t first, last;
 };
 
 struct loading {
@@ -21,47 +40,52 @@ static void take_row(void *context, const struct cell *row)
         store_fail_row(loading->store, loading->kind->table);
 }
 
-/* Each kind of row is read by the statement that has the name of its table. */
-static void load_rows(struct store *store, struct loader *loader, const struct row_kind *kind, struct arguments window)
+static void load_rows(struct store *store, struct loader *loader, struct arguments arguments)
 {
-    struct loading loading = {store, loader, kind};
+    struct loading loading = {store, loader, arguments.kind};
 
-    if (kind->summed)
-        store_drain(store, sql, kind->table, window, take_row, &loading);
+    if (arguments.kind == &chain_rows)
+        store_drain(store, sql, "load", arguments, take_row, &loading);
     else
-        for (struct query rows = store_query(store, sql, kind->table, window); query_next(&rows);)
+        for (struct query rows = store_query(store, sql, "load", arguments); query_next(&rows);)
             take_row(&loading, rows.row);
 }
 
-static void read_extent(struct store *store, int64_t extent[static 2])
+static void load_window(struct store *store, struct loader *loader, const struct row_kind *kind, struct window window)
 {
-    store_numbers(store, sql, "extent", NO_ARGUMENTS, extent, 2);
-    if (extent[0] < 0 || extent[0] > extent[1] || extent[1] > LAST_TIME) {
-        store_fail_row(store, "bucket");
-        extent[0] = extent[1] = 0;
-    }
+    load_rows(store, loader, ARGUMENTS_FOR(kind, cell_number(window.since), cell_number(window.until)));
+}
+
+static struct extent read_extent(struct store *store)
+{
+    struct extent extent;
+
+    store_numbers(store, sql, "extent", NO_ARGUMENTS, INTO(&extent.first, &extent.last));
+    if (extent.first >= 0 && extent.first <= extent.last && extent.last <= LAST_TIME)
+        return extent;
+    store_fail_row(store, "bucket");
+    return (struct extent){0};
 }
 
 /* Notes the site's tag. False if the facts hold this database already. */
-static bool introduce(struct store *store, struct loader *loader)
+static bool read_identity(struct store *store, struct loader *loader)
 {
-    struct query identity = store_query(store, sql, "identity", NO_ARGUMENTS);
+    struct query rows = store_query(store, sql, "identity", NO_ARGUMENTS_FOR(&identity_rows));
+    struct identity identity;
 
-    if (!query_next(&identity) || !row_fits(identity.row, "nt")) {
-        store_fail_row(store, "sensor");
-        query_end(&identity);
+    if (!query_next_into(&rows, &identity)) {
+        store_fail_row(store, identity_rows.table);
         return false;
     }
-    uint64_t database = (uint64_t)identity.row[0].number;
-    loader->site_tag = sketch_site_tag(identity.row[1].data);
-    if (query_next(&identity))
-        store_fail_row(store, "sensor");
-    query_end(&identity);
+    loader->decoder.site_tag = sketch_site_tag(identity.site);
+    if (query_next(&rows))
+        store_fail_row(store, identity_rows.table);
+    query_end(&rows);
 
-    VECTOR_EACH (sensor, &loader->facts->sensors) {
-        if (sensor->database == database) {
+    VECTOR_EACH (sensor, &loader->decoder.facts->sensors) {
+        if (sensor->database == identity.database) {
             log_line("%s: left out, since it is the same database as %s, or a copy of it", store->path,
-                     facts_text(loader->facts, sensor->name));
+                     facts_text(loader->decoder.facts, sensor->name));
             return false;
         }
     }
@@ -100,19 +124,18 @@ static void merge_ticks(struct facts *facts)
 
 bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error)
 {
-    static const struct row_kind *const kinds[] = {&shape_rows,    &chain_rows,   &client_rows,    &profile_rows,
-                                                   &upstream_rows, &counter_rows, &precedent_rows, &probe_rows,
-                                                   &alg_rows,      &sensor_rows};
-    struct loader loader = {.facts = facts};
-    int64_t extent[2];
+    struct loader loader = {.decoder.facts = facts};
 
     store_open_snapshot(store);
-    if (introduce(store, &loader)) {
-        read_extent(store, extent);
-        for (size_t i = 0; i < COUNT_OF(kinds); i++)
-            load_rows(store, &loader, kinds[i],
-                      ARGUMENTS(cell_number(window.since), cell_number(window.until), cell_text(store->path),
-                                cell_number(extent[0]), cell_number(extent[1])));
+    if (read_identity(store, &loader)) {
+        struct extent extent = read_extent(store);
+
+        load_window(store, &loader, &shape_rows, ALL_TIME);
+        FACT_KINDS_EACH (kind)
+            load_window(store, &loader, kind, window);
+        load_rows(store, &loader,
+                  ARGUMENTS_FOR(&sensor_rows, cell_number(window.since), cell_number(window.until),
+                                cell_text(store->path), cell_number(extent.first), cell_number(extent.last)));
     }
     loader_finish(&loader);
     if (facts->sensors.count > 1)
@@ -122,36 +145,32 @@ bool store_load(struct store *store, struct window window, struct facts *facts, 
 
 bool store_load_evidence(struct store *store, struct facts *facts, struct error *error)
 {
-    struct loader loader = {.facts = facts};
+    struct loader loader = {.decoder.facts = facts, .known_names_only = true};
 
     store_open_snapshot(store);
-    load_rows(store, &loader, &shape_rows, NO_ARGUMENTS);
-    load_rows(store, &loader, &known_precedent_rows, ARGUMENTS(cell_number(INT64_MAX), cell_number(INT64_MAX)));
-    load_rows(store, &loader, &probe_rows, NO_ARGUMENTS);
+    load_window(store, &loader, &shape_rows, ALL_TIME);
+    load_window(store, &loader, &precedent_rows, (struct window){INT64_MAX, INT64_MAX});
+    load_window(store, &loader, &probe_rows, ALL_TIME);
     loader_finish(&loader);
     return store_close_snapshot(store, error);
 }
 
 bool store_load_profiles(struct store *store, struct facts *facts, struct error *error)
 {
-    struct loader loader = {.facts = facts};
-    int64_t extent[2];
+    struct loader loader = {.decoder.facts = facts};
 
     store_open_snapshot(store);
-    read_extent(store, extent);
-    load_rows(store, &loader, &profile_rows,
-              ARGUMENTS(cell_number(extent[1] - PROFILE_MEMORY), cell_number(INT64_MAX)));
+    load_window(store, &loader, &profile_rows, (struct window){read_extent(store).last - PROFILE_MEMORY, INT64_MAX});
     loader_finish(&loader);
     return store_close_snapshot(store, error);
 }
 
 bool store_extent(struct store *store, int64_t *first, int64_t *last, struct error *error)
 {
-    int64_t extent[2];
-
     store_open_snapshot(store);
-    read_extent(store, extent);
-    *first = extent[0];
-    *last = extent[1];
+
+    struct extent extent = read_extent(store);
+    *first = extent.first;
+    *last = extent.last;
     return store_close_snapshot(store, error);
 }

@@ -1,62 +1,59 @@
--- The statements of read.c. The window is ?1 and ?2. The columns are those that rows/loader.c takes.
--- CROSS JOIN makes SQLite visit the buckets first, and so read only the rows of the window.
+-- The statements of read.c, as templates (rows/script.h). The window is ?1 and ?2.
 
 -- name: identity
-SELECT id, site FROM sensor;
+SELECT {columns} FROM sensor;
 
 -- name: extent
 SELECT coalesce(min(first), (SELECT min(first) FROM alg), 0), coalesce(max(last), (SELECT max(last) FROM alg), 0)
 FROM bucket;
 
--- name: shape
-SELECT id, text FROM shape;
+-- name: overlaps
+last >= ?1 AND first < ?2
 
--- name: chain
+-- name: within
+first >= ?1 AND last < ?2
+
+-- name: in_window
+-- The test of the buckets makes SQLite read only their rows.
+bucket IN (SELECT id FROM bucket WHERE {overlaps}) AND {overlaps}
+
+-- name: sources
+{columns: {source}}
+
+-- name: load
+SELECT {sources} FROM {table} WHERE {overlaps};
+
+-- name: load.bucketed
+SELECT {sources} FROM (SELECT site FROM sensor) CROSS JOIN {table} WHERE {in_window};
+
+-- name: load.chain
 -- The rows of a bucket that lies within the window need no test.
-SELECT take_rows(name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients)
-FROM bucket AS b CROSS JOIN chain AS r ON r.bucket = b.id
-WHERE b.first >= ?1 AND b.last < ?2;
-SELECT take_rows(name, shape, lookups, r.first, r.last, answer, queries, wasted_queries, wasted_time, clients)
-FROM bucket AS b CROSS JOIN chain AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND (b.first < ?1 OR b.last >= ?2) AND r.last >= ?1 AND r.first < ?2;
+SELECT take_rows({sources}) FROM chain WHERE bucket IN (SELECT id FROM bucket WHERE {within});
+SELECT take_rows({sources}) FROM chain
+WHERE bucket IN (SELECT id FROM bucket WHERE {overlaps} AND NOT ({within})) AND {overlaps};
 
--- name: client
-SELECT site, address, lookups, r.first, r.last, queries, hours, bit_count(hours)
-FROM sensor CROSS JOIN bucket AS b CROSS JOIN client AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
+-- name: load.shape
+SELECT {sources} FROM shape;
 
--- name: profile
-SELECT site, address, search, lookups, r.first, r.last, ndots, short_order, long_order
-FROM sensor CROSS JOIN bucket AS b CROSS JOIN profile AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
+-- name: load.probe
+SELECT {sources} FROM probe ORDER BY {key};
 
--- name: upstream
-SELECT name, server, result, type_group, zone_labels, forwarded, messages, r.first, r.last
-FROM bucket AS b CROSS JOIN upstream AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
+-- name: load.precedent
+SELECT {columns: {before_window}} FROM precedent WHERE first < ?1 OR (outlived AND first < ?2);
 
--- name: counter
-SELECT minute, name, value, r.first, r.last
-FROM bucket AS b CROSS JOIN counter AS r ON r.bucket = b.id
-WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2;
+-- name: before_window
+{source}
 
--- name: precedent
+-- name: before_window.last
 -- What a precedent did after the window began is no evidence from before it.
-SELECT name, shape, lookups, first, iif(first < ?1, min(last, ?1 - 1), last), answer
-FROM precedent WHERE first < ?1 OR (outlived AND first < ?2);
+iif(first < ?1, min(last, ?1 - 1), last)
 
--- name: probe
-SELECT name, subject, first, last, state, detail FROM probe ORDER BY name, subject, first;
-
--- name: alg
-SELECT name, fault, inside, outside, messages, first, last FROM alg WHERE last >= ?1 AND first < ?2;
-
--- name: sensor
+-- name: load.sensor
 -- ?3 is the name of a sensor that was given none; ?4 and ?5 are the extent.
-SELECT id, coalesce(name, ?3), site, ?4, ?5, totals.* FROM sensor, (
-    SELECT coalesce(sum(value) FILTER (WHERE name = 'packets'), 0),
-        coalesce(sum(value) FILTER (WHERE name = 'lookups'), 0),
-        coalesce(sum(value) FILTER (WHERE name = 'observed-us'), 0),
-        coalesce(sum(value) FILTER (WHERE name GLOB 'lost.*'), 0)
-    FROM bucket AS b CROSS JOIN counter AS r ON r.bucket = b.id
-    WHERE b.last >= ?1 AND b.first < ?2 AND r.last >= ?1 AND r.first < ?2) AS totals;
+SELECT {columns}
+FROM (SELECT id AS sensor, coalesce(name, ?3) AS name, site, ?4 AS first, ?5 AS last FROM sensor), (
+    SELECT coalesce(sum(value) FILTER (WHERE name = 'packets'), 0) AS packets,
+        coalesce(sum(value) FILTER (WHERE name = 'lookups'), 0) AS lookups,
+        coalesce(sum(value) FILTER (WHERE name = 'observed-us'), 0) AS observed,
+        coalesce(sum(value) FILTER (WHERE name GLOB 'lost.*'), 0) AS lost
+    FROM counter WHERE {in_window});

@@ -1,4 +1,4 @@
--- The statements of retain.c. 86400000000 is a day, and 3600000000 an hour.
+-- The statements of retain.c, as templates (rows/script.h). 86400000000 is a day, and 3600000000 an hour.
 
 -- name: choose
 UPDATE sensor SET keep = coalesce(nullif(?1, 0), keep), roll_up = coalesce(nullif(?2, 0), roll_up),
@@ -57,28 +57,18 @@ FROM bucket WHERE start >= ?1 AND start < ?1 + 86400000000;
 -- name: part_of_day
 SELECT min(id) FROM bucket WHERE start >= ?1 AND start < ?1 + 86400000000 AND id != ?2;
 
--- name: add_chain
--- This and the next four give the rows of bucket ?1, as rows of bucket ?2 for the statement of that name in write.sql.
-SELECT ?2, name, shape, lookups, first, last, answer, queries, wasted_queries, wasted_time, clients
-FROM chain WHERE bucket = ?1;
+-- name: rows_for_day
+-- The rows of bucket ?1, as rows of bucket ?2 for write.sql to merge.
+SELECT ?2, {stored: {rolled_up}} FROM {table} WHERE bucket = ?1;
 
--- name: add_client
-SELECT ?2, address, lookups, first, last, queries, hours FROM client WHERE bucket = ?1;
+-- name: rolled_up
+{column}
 
--- name: add_profile
-SELECT ?2, address, search, lookups, first, last, ndots, short_order, long_order FROM profile WHERE bucket = ?1;
+-- name: rolled_up.minute
+minute / 3600000000 * 3600000000
 
--- name: add_upstream
-SELECT ?2, name, server, result, type_group, zone_labels, forwarded, messages, first, last
-FROM upstream WHERE bucket = ?1;
-
--- name: add_counter
-SELECT ?2, minute / 3600000000 * 3600000000, name, value, first, last FROM counter WHERE bucket = ?1;
+-- name: drop_rows
+DELETE FROM {table} WHERE bucket = ?1;
 
 -- name: drop_bucket
-DELETE FROM chain WHERE bucket = ?1;
-DELETE FROM client WHERE bucket = ?1;
-DELETE FROM profile WHERE bucket = ?1;
-DELETE FROM upstream WHERE bucket = ?1;
-DELETE FROM counter WHERE bucket = ?1;
 DELETE FROM bucket WHERE id = ?1;

@@ -30,11 +30,11 @@ void schema_accept(struct store *store, const struct schema *schema, int64_t app
 
 int64_t schema_format(struct store *store, const struct schema *schema)
 {
-    int64_t marks[3];
+    int64_t application, format, tables;
 
-    store_numbers(store, sql, "marks", NO_ARGUMENTS, marks, COUNT_OF(marks));
-    schema_accept(store, schema, marks[0], marks[1], marks[2]);
-    return marks[1];
+    store_numbers(store, sql, "marks", NO_ARGUMENTS, INTO(&application, &format, &tables));
+    schema_accept(store, schema, application, format, tables);
+    return format;
 }
 
 /* A pragma takes no parameters. */

@@ -1,7 +1,10 @@
 #include "storage/sqlite/write.h"
 
+#include <assert.h>
+
+#include "storage/rows/chain_order.h"
 #include "storage/rows/encode.h"
-#include "storage/rows/lineup.h"
+#include "storage/rows/tables.h"
 
 static const char sql[] = {
 #include "storage/sqlite/write.sql.inc"
@@ -15,6 +18,7 @@ struct bucket {
 struct writer {
     struct store *store;
     struct encoder encoder;
+    struct any_fact completed;
     struct interner starts;
     VECTOR(struct bucket) buckets; /* beside `starts` */
     uint32_t latest;               /* most rows lie in the bucket of the row before */
@@ -53,14 +57,14 @@ void store_rollback(struct store *store)
         sqlite3_exec(store->sqlite, "ROLLBACK", NULL, NULL, NULL);
 }
 
-void store_merge_rows(struct store *store, const char *statement, feed_fn *next, void *context)
+void store_merge_rows(struct store *store, const struct row_kind *kind, feed_fn *next, void *context)
 {
-    store_feed(store, sql, statement, next, context);
+    store_feed(store, sql, "merge", kind, next, context);
 }
 
 static struct bucket *bucket_at(struct writer *writer, int64_t time)
 {
-    int64_t start = MIN_OF(MAX_OF(time, 0), LAST_TIME) / BUCKET_SPAN * BUCKET_SPAN;
+    int64_t start = storable_time(time) / BUCKET_SPAN * BUCKET_SPAN;
 
     if (!writer->buckets.count || writer->buckets.at[writer->latest].start != start) {
         writer->latest = interner_add(&writer->starts, &start, sizeof start);
@@ -70,30 +74,61 @@ static struct bucket *bucket_at(struct writer *writer, int64_t time)
     return &writer->buckets.at[writer->latest];
 }
 
-static void widen_bucket(struct writer *writer, int64_t time, struct seen seen)
+/* How every vector of facts starts. */
+struct fact_vector {
+    const char *at;
+    size_t count;
+};
+
+static struct fact_vector facts_of(const struct writer *writer, const struct row_kind *kind)
 {
-    seen.count = 1;
-    seen_merge(&bucket_at(writer, time)->extent, &seen);
+    struct fact_vector vector;
+
+    memcpy(&vector, (const char *)writer->encoder.facts + kind->vector, sizeof vector);
+    return vector;
 }
 
-static void add_buckets(struct writer *writer, const struct facts *facts)
+/* Fact `i` as it is to be written, valid until the next call. */
+static const void *fact_at(struct writer *writer, const struct row_kind *kind, size_t i)
 {
-    VECTOR_EACH (row, &facts->chains)
-        widen_bucket(writer, row->bucket, row->lookups);
-    VECTOR_EACH (row, &facts->clients)
-        widen_bucket(writer, row->bucket, row->lookups);
-    VECTOR_EACH (row, &facts->profiles)
-        widen_bucket(writer, row->bucket, row->lookups);
-    VECTOR_EACH (row, &facts->upstream)
-        widen_bucket(writer, row->bucket, row->seen);
-    VECTOR_EACH (row, &facts->counters)
-        widen_bucket(writer, row->minute, counter_seen(row));
+    const void *fact = facts_of(writer, kind).at + i * kind->size;
 
+    if (!kind->complete)
+        return fact;
+    assert(kind->size <= sizeof writer->completed);
+    kind->complete(memcpy(&writer->completed, fact, kind->size));
+    return &writer->completed;
+}
+
+static struct bucket *bucket_of(struct writer *writer, const void *fact)
+{
+    return bucket_at(writer, *(const int64_t *)fact);
+}
+
+static void widen_buckets(struct writer *writer, const struct row_kind *kind)
+{
+    const struct column *first = kind->columns;
+
+    while (first->type != COLUMN_FIRST)
+        first++;
+    for (size_t i = 0, count = facts_of(writer, kind).count; i < count; i++) {
+        const char *fact = fact_at(writer, kind, i);
+        const int64_t *span = (const int64_t *)(fact + first->offset);
+
+        seen_merge(&bucket_of(writer, fact)->extent, &(struct seen){1, span[0], span[1]});
+    }
+}
+
+static void add_buckets(struct writer *writer)
+{
+    FACT_KINDS_EACH (kind)
+        if (kind->scope == SCOPE_BUCKETED)
+            widen_buckets(writer, kind);
     VECTOR_EACH (bucket, &writer->buckets) {
-        struct cell extent[3], start = cell_number(bucket->start), span = cell_number(BUCKET_SPAN);
+        struct cell start = cell_number(bucket->start), span = cell_number(BUCKET_SPAN);
+        int64_t last = storable_time(bucket->extent.last), first = MIN_OF(storable_time(bucket->extent.first), last);
 
-        encode_seen(extent, &bucket->extent);
-        store_run(writer->store, sql, "touch_bucket", ARGUMENTS(start, span, extent[1], extent[2]));
+        store_run(writer->store, sql, "touch_bucket", ARGUMENTS(start, span, cell_number(first), cell_number(last)));
         bucket->id = store_number(writer->store, sql, "find_bucket", ARGUMENTS(start, span));
     }
 }
@@ -118,110 +153,99 @@ static int64_t *add_shapes(struct store *store, const struct facts *facts)
     return ids;
 }
 
-void store_merge_batch(struct store *store, const char *statement, struct batch *batch)
+void store_merge_batch(struct store *store, const struct row_kind *kind, struct batch *batch)
 {
     if (batch->rows.count) {
         batch_sort(batch);
-        store_merge_rows(store, statement, batch_next, batch);
+        store_merge_rows(store, kind, batch_next, batch);
     }
     batch_clear(batch);
 }
 
-struct bucket_table {
-    const char *statement, *layout;
-    encode_fn *encode;
-    const void *rows; /* each starts with the time of its bucket */
-    size_t count, size;
-};
-
-#define BUCKET_TABLE(statement, layout, encode, table)                                                                 \
-    {                                                                                                                  \
-        statement, "n" layout, encode, (table).at, (table).count, sizeof *(table).at                                   \
-    }
-
-static void add_table(struct writer *writer, const struct bucket_table *table)
+static void merge_facts(struct writer *writer, const struct row_kind *kind)
 {
-    struct batch batch = {.layout = table->layout};
+    struct batch batch = {0};
     struct cell row[MAX_CELLS];
 
-    for (size_t i = 0; i < table->count && !writer->store->failed; i++) {
-        const int64_t *time = (const void *)((const char *)table->rows + i * table->size);
+    for (size_t i = 0, count = facts_of(writer, kind).count; i < count && !writer->store->failed; i++) {
+        const void *fact = fact_at(writer, kind, i);
 
-        row[0] = cell_number(bucket_at(writer, *time)->id);
-        table->encode(&writer->encoder, i, row + 1);
-        batch_add(&batch, row);
+        *row = cell_number(bucket_of(writer, fact)->id);
+        batch_add(&batch, row, 1 + encode_row(&writer->encoder, kind, fact, row + 1));
         if (batch_is_full(&batch))
-            store_merge_batch(writer->store, table->statement, &batch);
+            store_merge_batch(writer->store, kind, &batch);
     }
-    store_merge_batch(writer->store, table->statement, &batch);
+    store_merge_batch(writer->store, kind, &batch);
+}
+
+static void put_facts(struct writer *writer, const struct row_kind *kind)
+{
+    struct cell row[MAX_CELLS];
+
+    for (size_t i = 0; i < facts_of(writer, kind).count; i++) {
+        size_t count = encode_row(&writer->encoder, kind, fact_at(writer, kind, i), row);
+
+        store_run(writer->store, sql, "put", (struct arguments){row, count, kind});
+    }
 }
 
 struct chain_feed {
     struct writer *writer;
-    struct chain_lineup lineup;
-    struct chain_lineup *precedents; /* unless NULL, it gathers those */
+    struct chain_order chains;
+    struct chain_order precedents; /* gathered while the chains are written */
 };
 
 static bool next_chain(void *context, struct cell *row)
 {
     struct chain_feed *feed = context;
-    const struct chain_fact *chain = chain_lineup_next(&feed->lineup);
+    const struct chain_fact *chain = chain_order_next(&feed->chains);
 
     if (!chain)
         return false;
-    row[0] = cell_number(bucket_at(feed->writer, chain->bucket)->id);
+    *row = cell_number(bucket_of(feed->writer, chain)->id);
     encode_chain(&feed->writer->encoder, chain, row + 1);
-    if (feed->precedents && shape_is_precedent(facts_shape(feed->lineup.facts, chain->shape)))
-        chain_lineup_add(feed->precedents, chain);
+    if (shape_is_precedent(facts_shape(feed->chains.facts, chain->shape)))
+        chain_order_add(&feed->precedents, chain);
     return true;
 }
 
-static void merge_chains(struct chain_feed *feed, const char *statement)
+static bool next_precedent(void *context, struct cell *row)
 {
-    if (feed->lineup.chains.count)
-        store_merge_rows(feed->writer->store, statement, next_chain, feed);
-    chain_lineup_free(&feed->lineup);
+    struct chain_feed *feed = context;
+    const struct chain_fact *chain = chain_order_next(&feed->precedents);
+
+    return chain && encode_row(&feed->writer->encoder, &precedent_rows, chain, row);
 }
 
-static void add_chains(struct writer *writer, const struct facts *facts)
+static void merge_chains_and_precedents(struct writer *writer, const struct facts *facts)
 {
-    struct chain_feed precedents = {writer, {.facts = facts}, NULL};
-    struct chain_feed all = {writer, {.facts = facts}, &precedents.lineup};
+    struct chain_feed feed = {writer, {.facts = facts}, {.facts = facts}};
 
-    chain_lineup_fill(&all.lineup, writer->encoder.shape_ids);
-    merge_chains(&all, "add_chain");
-    merge_chains(&precedents, "add_precedent");
-}
-
-static void add_each(struct writer *writer, const char *statement, encode_fn *encode, size_t count)
-{
-    struct cell row[MAX_CELLS] = {0};
-
-    for (size_t i = 0; i < count; i++) {
-        encode(&writer->encoder, i, row);
-        store_run(writer->store, sql, statement, (struct arguments){row, COUNT_OF(row)});
-    }
+    chain_order_fill(&feed.chains, writer->encoder.shape_ids);
+    if (feed.chains.chains.count)
+        store_merge_rows(writer->store, &chain_rows, next_chain, &feed);
+    chain_order_free(&feed.chains);
+    if (feed.precedents.chains.count)
+        store_merge_rows(writer->store, &precedent_rows, next_precedent, &feed);
+    chain_order_free(&feed.precedents);
 }
 
 bool store_add(struct store *store, const struct facts *facts, struct error *error)
 {
-    const struct bucket_table tables[] = {
-        BUCKET_TABLE("add_client", CLIENT_LAYOUT, encode_client, facts->clients),
-        BUCKET_TABLE("add_profile", PROFILE_LAYOUT, encode_profile, facts->profiles),
-        BUCKET_TABLE("add_upstream", UPSTREAM_LAYOUT, encode_upstream, facts->upstream),
-        BUCKET_TABLE("add_counter", COUNTER_LAYOUT, encode_counter, facts->counters),
-    };
-
     store_require_transaction(store);
 
     int64_t *shape_ids = add_shapes(store, facts);
     struct writer writer = {.store = store, .encoder = {.facts = facts, .shape_ids = shape_ids}};
-    add_buckets(&writer, facts);
-    add_chains(&writer, facts);
-    for (size_t i = 0; i < COUNT_OF(tables); i++)
-        add_table(&writer, &tables[i]);
-    add_each(&writer, "add_probe", encode_probe, facts->probes.count);
-    add_each(&writer, "add_alg", encode_alg, facts->algs.count);
+    add_buckets(&writer);
+    merge_chains_and_precedents(&writer, facts);
+    FACT_KINDS_EACH (kind) {
+        if (kind == &chain_rows || kind == &precedent_rows)
+            continue;
+        if (kind->scope == SCOPE_BUCKETED)
+            merge_facts(&writer, kind);
+        else
+            put_facts(&writer, kind);
+    }
 
     free(shape_ids);
     interner_free(&writer.starts);
@@ -232,29 +256,22 @@ bool store_add(struct store *store, const struct facts *facts, struct error *err
 struct metrics_feed {
     next_name_fn *next;
     void *context;
+    struct report_name name;
+    struct encoder encoder;
 };
 
 static bool next_metric(void *context, struct cell *row)
 {
-    const struct metrics_feed *feed = context;
-    struct report_name name;
+    struct metrics_feed *feed = context;
 
-    if (!feed->next(feed->context, &name))
-        return false;
-    *row++ = cell_text(name.name);
-    *row++ = cell_unsigned(name.lookups);
-    *row++ = cell_unsigned(name.clients);
-    *row++ = cell_real(name.importance);
-    *row++ = cell_real(name.probability);
-    *row++ = cell_real(name.risk);
-    *row = cell_number(name.unverified);
-    return true;
+    return feed->next(feed->context, &feed->name) && encode_row(&feed->encoder, &metrics_rows, &feed->name, row);
 }
 
 bool store_put_metrics(struct store *store, next_name_fn *next, void *context, struct error *error)
 {
     store_require_transaction(store);
     store_run(store, sql, "clear_metrics", NO_ARGUMENTS);
-    store_feed(store, sql, "add_metrics", next_metric, &(struct metrics_feed){next, context});
+    store_feed(store, sql, "add_metrics", &metrics_rows, next_metric,
+               &(struct metrics_feed){.next = next, .context = context});
     return store_finish(store, error);
 }

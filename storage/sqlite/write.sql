@@ -1,5 +1,5 @@
--- The statements of write.c. `incoming` is the table of incoming.c: the rows being written, as columns a, b, c...
--- An upsert merges as the facts_add_*() of its table does.
+-- The statements of write.c, as templates (rows/script.h). `incoming` is the table of incoming.c: the rows being
+-- written, as the columns bucket, c1, c2...
 
 -- name: begin
 BEGIN IMMEDIATE;
@@ -25,65 +25,57 @@ INSERT INTO shape (text, last) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET last = 
 -- name: find_shape
 SELECT id FROM shape WHERE text = ?1;
 
--- name: add_chain
-INSERT INTO chain SELECT a, b, c, d, e, f, g, h, i, j, k FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    lookups = lookups + excluded.lookups, first = min(first, excluded.first), last = max(last, excluded.last),
-    answer = iif((excluded.last, excluded.answer) > (last, answer), excluded.answer, answer),
-    queries = queries + excluded.queries, wasted_queries = wasted_queries + excluded.wasted_queries,
-    wasted_time = wasted_time + excluded.wasted_time, clients = sketch_union(clients, excluded.clients);
+-- name: incoming
+{stored: c{place}}
 
--- name: add_precedent
-INSERT INTO precedent SELECT b, c, d, e, f, g, 0, (SELECT revision FROM sensor) FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    lookups = lookups + excluded.lookups, first = min(first, excluded.first), last = max(last, excluded.last),
-    answer = iif((excluded.last, excluded.answer) > (last, answer), excluded.answer, answer),
-    revision = excluded.revision;
+-- name: upsert
+ON CONFLICT DO UPDATE SET {stored_rest: {column} = {merged}}
 
--- name: add_client
-INSERT INTO client SELECT a, b, c, d, e, f, g FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    lookups = lookups + excluded.lookups, first = min(first, excluded.first), last = max(last, excluded.last),
-    queries = queries + excluded.queries, hours = hours | excluded.hours;
+-- name: merge
+INSERT INTO {table} ({stored}) SELECT {incoming} FROM incoming WHERE true {upsert};
 
--- name: add_profile
-INSERT INTO profile SELECT a, b, c, d, e, f, g, h, i FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    lookups = lookups + excluded.lookups, first = min(first, excluded.first), last = max(last, excluded.last),
-    (ndots, short_order, long_order) = (
-        SELECT ndots, short_order, long_order FROM (
-            SELECT profile.last, profile.ndots, profile.short_order, profile.long_order
-            UNION ALL SELECT excluded.last, excluded.ndots, excluded.short_order, excluded.long_order
-            ORDER BY 1 DESC, 2 DESC, 3 DESC, 4 DESC LIMIT 1));
+-- name: merge.bucketed
+INSERT INTO {table} (bucket, {stored}) SELECT bucket, {incoming} FROM incoming WHERE true {upsert};
 
--- name: add_upstream
-INSERT INTO upstream SELECT a, b, c, d, e, f, g, h, i, j FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    messages = messages + excluded.messages, first = min(first, excluded.first), last = max(last, excluded.last);
+-- name: merge.revised
+INSERT INTO {table} (revision, {stored}) SELECT (SELECT revision FROM sensor), {incoming} FROM incoming WHERE true
+{upsert}, revision = excluded.revision;
 
--- name: add_counter
-INSERT INTO counter SELECT a, b, c, d, e, f FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    value = value + excluded.value, first = min(first, excluded.first), last = max(last, excluded.last);
+-- name: merged.sum
+{column} + excluded.{column}
 
--- name: add_history
-INSERT INTO history SELECT a, b, c, d, e, f FROM incoming WHERE true
-ON CONFLICT DO UPDATE SET
-    responses = responses + excluded.responses, first = min(first, excluded.first), last = max(last, excluded.last);
+-- name: merged.min
+min({column}, excluded.{column})
 
--- name: add_probe
+-- name: merged.max
+max({column}, excluded.{column})
+
+-- name: merged.bits
+{column} | excluded.{column}
+
+-- name: merged.union
+sketch_union({column}, excluded.{column})
+
+-- name: merged.latest
+iif((excluded.last, {latest: excluded.{column}}) > (last, {latest}), excluded.{column}, {column})
+
+-- name: parameters
+{stored: ?{place}}
+
+-- name: put
+REPLACE INTO {table} (revision, {stored}) SELECT revision, {parameters} FROM sensor;
+
+-- name: put.probe
 -- A probe that finds what the one before it found extends that row.
-UPDATE probe SET last = max(last, ?4), revision = (SELECT revision FROM sensor)
-WHERE name = ?1 AND subject = ?2 AND state = ?5 AND detail = ?6
-    AND first = (SELECT max(first) FROM probe WHERE name = ?1 AND subject = ?2 AND first <= ?3);
-REPLACE INTO probe SELECT ?1, ?2, ?3, ?4, ?5, ?6, revision FROM sensor WHERE changes() = 0;
-
--- name: add_alg
--- An audit of the same captures finds the same first time, and takes the place of the earlier one.
-REPLACE INTO alg SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, revision FROM sensor;
+WITH found ({stored}) AS (VALUES ({parameters}))
+UPDATE probe SET last = max(probe.last, found.last), revision = (SELECT revision FROM sensor) FROM found
+WHERE (probe.name, probe.subject, probe.state, probe.detail) = (found.name, found.subject, found.state, found.detail)
+    AND probe.first = (
+        SELECT max(first) FROM probe WHERE name = found.name AND subject = found.subject AND first <= found.first);
+REPLACE INTO probe (revision, {stored}) SELECT revision, {parameters} FROM sensor WHERE changes() = 0;
 
 -- name: clear_metrics
 DELETE FROM metrics;
 
 -- name: add_metrics
-INSERT INTO metrics SELECT a, b, c, d, e, f, g FROM incoming;
+INSERT INTO metrics ({stored}) SELECT {incoming} FROM incoming;

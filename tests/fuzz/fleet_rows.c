@@ -3,17 +3,24 @@
 #include "config/site_file.h"
 #include "storage/clickhouse/binary.h"
 #include "storage/rows/loader.h"
+#include "storage/rows/tables.h"
 #include "tests/fuzz/harness/fuzz.h"
+
+/* Any number past the kinds of facts chooses the sensors. */
+static const struct row_kind *choose_kind(uint8_t number)
+{
+    FACT_KINDS_EACH (kind)
+        if (!number--)
+            return kind;
+    return &sensor_rows;
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const struct row_kind *const kinds[] = {
-        &fleet_chain_rows, &fleet_precedent_rows, &client_rows, &profile_rows, &upstream_rows,
-        &counter_rows,     &probe_rows,           &alg_rows,    &sensor_rows};
     static char texts[BINARY_MAX_ROW];
     static struct site *site;
     struct facts facts = {0};
-    struct loader loader = {.facts = &facts};
+    struct loader loader = {.decoder = {.facts = &facts, .from_fleet = true}};
     struct report report = {0};
     struct cell row[MAX_CELLS];
     struct error error;
@@ -22,9 +29,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         site = site_load(&(struct settings){0}, NULL, &error);
     REQUIRE(site);
     for (struct cursor in = cursor_over(data, size); cursor_left(&in);) {
-        const struct row_kind *kind = kinds[cursor_u8(&in) % COUNT_OF(kinds)];
+        const struct row_kind *kind = choose_kind(cursor_u8(&in));
 
-        if (!binary_read(&in, kind->layout, row, texts))
+        if (!binary_read(&in, kind, row, texts))
             break;
         loader_add(&loader, kind, row);
     }

@@ -4,6 +4,7 @@ tests_unit_SOURCES += tests/storage/retain_test.c
 tests_unit_SOURCES += tests/storage/rows_test.c
 tests_unit_SOURCES += tests/storage/sample.c tests/storage/sample.h
 tests_unit_SOURCES += tests/storage/store_test.c
+tests_unit_SOURCES += tests/storage/tables_test.c
 
 # Built without CFLAGS, which may ask for a sanitizer.
 fault_shims = tests/storage/io-faults.so tests/storage/memory-faults.so

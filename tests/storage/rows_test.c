@@ -1,6 +1,6 @@
 #include "storage/clickhouse/binary.h"
 #include "storage/rows/batch.h"
-#include "storage/rows/lineup.h"
+#include "storage/rows/chain_order.h"
 #include "tests/support.h"
 
 static int compare_rows(const struct cell *a, const struct cell *b)
@@ -13,7 +13,7 @@ static int compare_rows(const struct cell *a, const struct cell *b)
 
 Test(rows, a_batch_gives_back_every_row_in_order)
 {
-    struct batch batch = {.layout = "ntnb"};
+    struct batch batch = {0};
     struct cell row[MAX_CELLS], before[MAX_CELLS];
     uint64_t seed = 1, sum = 0;
     size_t count = 20000;
@@ -24,8 +24,10 @@ Test(rows, a_batch_gives_back_every_row_in_order)
 
         for (size_t at = 0, length = draw(&seed, sizeof text); at < length; at++)
             text[at] = (char)(draw(&seed, 20) ? 'a' : 1 + draw(&seed, 255));
-        batch_add(&batch, (struct cell[]){cell_number(draw(&seed, 3) * 200), cell_text(text), cell_number(number),
-                                          cell_bytes(text, strlen(text))});
+        batch_add(
+            &batch,
+            (struct cell[]){cell_number(draw(&seed, 3) * 200), cell_text(text), cell_number(number), cell_text(text)},
+            4);
         sum += (uint64_t)number + strlen(text);
     }
     batch_sort(&batch);
@@ -53,11 +55,11 @@ static uint32_t draw_name(struct facts *facts, uint64_t *seed)
     return facts_name_id(facts, name.size ? name_of(&name) : NAME_LITERAL("\1*"));
 }
 
-Test(rows, a_lineup_gives_every_chain_in_the_order_of_its_stored_key)
+Test(rows, chains_are_ordered_by_their_stored_key)
 {
     static const int64_t shape_ids[] = {700, 2, 31};
     struct facts facts = {0};
-    struct chain_lineup lineup = {.facts = &facts};
+    struct chain_order order = {.facts = &facts};
     uint64_t seed = 2;
     size_t count = 0;
 
@@ -68,8 +70,8 @@ Test(rows, a_lineup_gives_every_chain_in_the_order_of_its_stored_key)
         chain.shape = draw(&seed, COUNT_OF(shape_ids));
         facts_add_chain(&facts, &chain);
     }
-    chain_lineup_fill(&lineup, shape_ids);
-    for (const struct chain_fact *chain, *before = NULL; (chain = chain_lineup_next(&lineup)); before = chain) {
+    chain_order_fill(&order, shape_ids);
+    for (const struct chain_fact *chain, *before = NULL; (chain = chain_order_next(&order)); before = chain) {
         if (!count++)
             continue;
 
@@ -80,26 +82,28 @@ Test(rows, a_lineup_gives_every_chain_in_the_order_of_its_stored_key)
         cr_assert_lt(compare_rows(a, b), 0, "%s, %s", first.text, second.text);
     }
     cr_assert_eq(count, facts.chains.count);
-    chain_lineup_free(&lineup);
+    chain_order_free(&order);
     facts_free(&facts);
 }
 
 Test(rows, row_binary_is_read_only_when_a_row_is_all_there)
 {
     static const uint8_t start[] = {0xfe, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 2, 'd', 'b', 0x80, 1};
+    static const struct column columns[] = {{.type = COLUMN_NUMBER}, {.type = COLUMN_TEXT}, {.type = COLUMN_SKETCH}};
+    const struct row_kind kind = {"sample", COLUMNS(columns)};
     const uint64_t members[128] = {7};
     char *texts = memory_alloc(BINARY_MAX_ROW, 1);
     struct buffer out = {0};
     struct cell row[MAX_CELLS];
 
-    cr_assert_not(binary_write(&out, "t", (struct cell[]){cell_number(1)}));
-    cr_assert(binary_write(&out, "ntm",
-                           (struct cell[]){cell_number(-2), cell_text("db"), cell_bytes(members, sizeof members)}));
+    cr_assert_not(binary_write(&out, &kind, (struct cell[]){cell_number(1), cell_number(1), cell_bytes("", 0)}, 3));
+    cr_assert(binary_write(&out, &kind,
+                           (struct cell[]){cell_number(-2), cell_text("db"), cell_bytes(members, sizeof members)}, 3));
     cr_assert(out.size == sizeof start + sizeof members && !memcmp(out.at, start, sizeof start));
     for (size_t size = 0; size <= out.size; size++) {
         struct cursor in = cursor_over(out.at, size);
 
-        cr_assert_eq(binary_read(&in, "ntm", row, texts), size == out.size);
+        cr_assert_eq(binary_read(&in, &kind, row, texts), size == out.size);
         cr_assert_eq(cursor_left(&in), size == out.size ? 0 : size);
     }
     cr_assert(row[0].number == -2 && !strcmp(row[1].data, "db") && row[2].size == sizeof members);

@@ -161,6 +161,54 @@ def test_a_push_after_an_outage_loses_nothing(namesake, shards, db):
     assert "format 99" in namesake.run("push", "--db", db, "--clickhouse", shards[1], status=1).stderr
 
 
+def push_as_released(url, sensor):
+    """One lookup, as the first release sends it: it refuses a later layout, and its inserts name no columns."""
+    assert clickhouse.ask(url, "SELECT max(version) FROM released.layout") == "1"
+    span = f"{START * 10**6}, {START * 10**6}"
+    bucket = f"{START // 3600 * 3600 * 10**6}, {sensor}, 1, 1"
+    shape = "'address 10.0.0.53 | . nxdomain zone=0 | corp.example data authoritative private'"
+    for table, row in {
+        "chain": f"{bucket}, 'db', {shape}, 1, {span}, '', 2, 1, 900, [{sensor << 32}]",
+        "client": f"{bucket}, '', '10.0.0.{sensor}', 1, {span}, 2, 1, 1",
+        "profile": f"{bucket}, '', '10.0.0.{sensor}', 'corp.example', 1, {span}, 1, 4, 0",
+        "upstream": f"{bucket}, 'db', '192.0.2.1', 0, 0, 255, 0, 1, {span}",
+        "counter": f"{bucket}, {START * 10**6}, 'lookups', 1, {span}",
+        "precedent": f"{sensor}, 1, 'db', {shape}, 1, {span}, '', 0",
+        "probe": f"{sensor}, 1, 'example', 0, {span}, 0, ''",
+        "alg": f"{sensor}, 1, 'www.example', '', '10.0.0.2', '192.0.2.2', 1, {span}",
+        "bucket": f"{bucket}, {span}, 1",
+        "sensor": f"{sensor}, 1, 'old{sensor}', ''",
+    }.items():
+        clickhouse.ask(url + "/?insert_distributed_sync=1", f"INSERT INTO released.{table}_all VALUES ({row})")
+
+
+def test_sensors_of_the_first_release_can_still_push(namesake, shards, db, source):
+    """released/fleet-1.sql has the tables that it made. Never change that file."""
+    fleet = ["--cluster", clickhouse.CLUSTER, "--clickhouse-database", "released"]
+    script = (source / "tests/storage/released/fleet-1.sql").read_text().format(database="released")
+    for url in shards:
+        for statement in ["CREATE DATABASE released", *script.split(";")[:-1]]:
+            clickhouse.ask(url, statement)
+        for table in set(clickhouse.ask(url, "SHOW TABLES FROM released").split()) - {"layout"}:
+            clickhouse.ask(url, f"CREATE TABLE released.{table}_all AS released.{table} "
+                           f"ENGINE = Distributed({clickhouse.CLUSTER}, released, {table}, intHash64(sensor))")
+        clickhouse.ask(url, f"INSERT INTO released.layout VALUES (1, '{clickhouse.CLUSTER}', 2)")
+
+    for sensor in 1, 2, 3:
+        push_as_released(shards[0], sensor)
+    for url in shards:
+        namesake.run("push", "--set-up", "--clickhouse", url, *fleet)
+    for sensor in 4, 5, 6:
+        push_as_released(shards[1], sensor)
+    found = report(namesake, "--clickhouse", shards[0], *fleet)
+    assert [(name["name"], name["lookups"], name["clients"]) for name in found["names"]] == [("db", 6, 6)]
+    assert found["totals"]["clients"] == len(found["sensors"]) == 6
+
+    namesake.run("push", "--db", db, "--clickhouse", shards[0], *fleet)
+    lookups = report(namesake, "--clickhouse", shards[1], *fleet)["totals"]["lookups"]
+    assert lookups == 6 + namesake.report(db)["totals"]["lookups"]
+
+
 def test_credentials_come_from_a_file_or_the_environment(namesake, shards, tmp_path):
     push = ["push", "--set-up", "--clickhouse", shards[0], "--clickhouse-database", "secret"]
     file = tmp_path / "credentials"

@@ -1,8 +1,15 @@
-#include "storage/rows/lineup.h"
+#include "storage/rows/chain_order.h"
 
 #include <endian.h>
 
-enum { WORD = sizeof(uint64_t), RANK_BITS = 27, SHAPE_BITS = 16, STRIDE = 2 };
+enum {
+    WORD = sizeof(uint64_t),
+    /* A sort key is an hour, the rank of a name and a shape. The hours up to LAST_TIME take the other 21 bits. */
+    RANK_BITS = 27,
+    SHAPE_BITS = 16,
+    STRIDE = 2,         /* rows between two steps of prefetching, for the memory to arrive in time */
+    NAME_PREFETCH = 32, /* bytes, which hold most names */
+};
 
 /* Eight bytes of a name, as its text has them. The interner pads a name with zeros to whole words. */
 static bool text_key(const void *item, size_t level, uint64_t *key, const void *unused)
@@ -35,24 +42,24 @@ static uint32_t *rank_names(const struct interner *names)
     return ranks;
 }
 
-void chain_lineup_fill(struct chain_lineup *lineup, const int64_t *shape_ids)
+void chain_order_fill(struct chain_order *order, const int64_t *shape_ids)
 {
-    const struct facts *facts = lineup->facts;
+    const struct facts *facts = order->facts;
     uint32_t *ranks = rank_names(&facts->names);
 
-    VECTOR_RESERVE(&lineup->chains, facts->chains.count);
+    VECTOR_RESERVE(&order->chains, facts->chains.count);
     VECTOR_EACH (chain, &facts->chains) {
         uint64_t key = (uint64_t)(chain->bucket / BUCKET_SPAN) << RANK_BITS | ranks[chain->name];
 
-        *VECTOR_ADD(&lineup->chains) = (struct sort_item){key << SHAPE_BITS | (uint16_t)shape_ids[chain->shape], chain};
+        *VECTOR_ADD(&order->chains) = (struct sort_item){key << SHAPE_BITS | (uint16_t)shape_ids[chain->shape], chain};
     }
     free(ranks);
-    sort_keyed_items(lineup->chains.at, lineup->chains.count);
+    sort_keyed_items(order->chains.at, order->chains.count);
 }
 
-void chain_lineup_add(struct chain_lineup *lineup, const struct chain_fact *chain)
+void chain_order_add(struct chain_order *order, const struct chain_fact *chain)
 {
-    VECTOR_ADD(&lineup->chains)->item = chain;
+    VECTOR_ADD(&order->chains)->item = chain;
 }
 
 /* Each step reads what the one before it sent for. */
@@ -63,17 +70,17 @@ static void look_ahead(const struct facts *facts, const struct sort_item *next)
     memory_prefetch(next[3 * STRIDE].item, sizeof *far);
     memory_prefetch_line(&facts->names.items.at[far->name]);
     memory_prefetch_line(sketch_members(&far->clients));
-    memory_prefetch(facts_name(facts, near->name).wire, 32);
+    memory_prefetch(facts_name(facts, near->name).wire, NAME_PREFETCH);
 }
 
-const struct chain_fact *chain_lineup_next(struct chain_lineup *lineup)
+const struct chain_fact *chain_order_next(struct chain_order *order)
 {
-    if (lineup->next + 3 * STRIDE < lineup->chains.count)
-        look_ahead(lineup->facts, &lineup->chains.at[lineup->next]);
-    return lineup->next < lineup->chains.count ? lineup->chains.at[lineup->next++].item : NULL;
+    if (order->next + 3 * STRIDE < order->chains.count)
+        look_ahead(order->facts, &order->chains.at[order->next]);
+    return order->next < order->chains.count ? order->chains.at[order->next++].item : NULL;
 }
 
-void chain_lineup_free(struct chain_lineup *lineup)
+void chain_order_free(struct chain_order *order)
 {
-    VECTOR_FREE(&lineup->chains);
+    VECTOR_FREE(&order->chains);
 }

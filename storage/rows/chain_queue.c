@@ -1,11 +1,23 @@
 /* The look-ups here only guess what the facts will read. If a guess is wrong, that costs time and nothing else. */
-#include "storage/rows/summer.h"
+#include "storage/rows/chain_queue.h"
+
+#include <assert.h>
 
 #include "base/thread.h"
 
-enum { BLOCK_BYTES = 2 << 20, GROUP = 32 };
+enum {
+    BLOCK_BYTES = 2 << 20, /* enough rows to be worth the start of a thread */
+    GROUP = 32,            /* rows whose cache misses overlap */
+    /* How much is prefetched: what most rows, names and sketches take. */
+    USUAL_ROW = 192,
+    USUAL_NAME = 24,
+    USUAL_MEMBERS = 32,
+    /* How many bytes ahead in a block, for the memory to arrive in time. */
+    WRITE_AHEAD = 1024,
+    SUM_AHEAD = 2048,
+};
 
-/* In a block, it is followed by its members and then as much of a name buffer as its name needs. */
+/* In a block, it is followed by its members and then its name, in whole words. */
 struct waiting_chain {
     struct chain_fact chain;
     struct name name;
@@ -26,9 +38,7 @@ struct group {
 
 static size_t waiting_size(const struct waiting_chain *row)
 {
-    size_t name_size = offsetof(struct name_buffer, wire) + row->name.size;
-
-    return sizeof *row + (row->chain.clients.count + (name_size + 7) / 8) * sizeof(uint64_t);
+    return sizeof *row + (row->chain.clients.count + (row->name.size + 7U) / 8) * sizeof(uint64_t);
 }
 
 static void prefetch_items(struct group *group, const struct index *index, const void *items, size_t size)
@@ -51,7 +61,7 @@ static void number_names(struct group *group, struct facts *facts)
     prefetch_items(group, &names->index, names->items.at, sizeof *names->items.at);
     EACH_WAITING (guess, group)
         if (guess->likely != INDEX_NONE)
-            memory_prefetch(names->items.at[guess->likely].data, 24);
+            memory_prefetch(names->items.at[guess->likely].data, USUAL_NAME);
     EACH_WAITING (guess, group)
         guess->row->chain.name = facts_name_id(facts, guess->row->name);
 }
@@ -66,7 +76,7 @@ static void sum_group(struct group *group, struct facts *facts)
         const struct sketch *clients = guess->likely == INDEX_NONE ? NULL : &facts->chains.at[guess->likely].clients;
 
         if (clients && clients->capacity)
-            memory_prefetch(clients->many, MIN_OF(clients->count + 1U, 32) * sizeof *clients->many);
+            memory_prefetch(clients->many, MIN_OF(clients->count + 1U, USUAL_MEMBERS) * sizeof *clients->many);
     }
     EACH_WAITING (guess, group)
         facts_sum_chain(facts, &guess->row->chain);
@@ -74,7 +84,7 @@ static void sum_group(struct group *group, struct facts *facts)
 
 static void *sum_block(void *argument)
 {
-    const struct summer_block block = *(const struct summer_block *)argument;
+    const struct chain_block block = *(const struct chain_block *)argument;
     struct group group;
 
     for (size_t at = 0; at < block.used; sum_group(&group, block.facts)) {
@@ -82,67 +92,68 @@ static void *sum_block(void *argument)
             struct waiting_chain *row = group.at[group.count].row = (struct waiting_chain *)(block.bytes + at);
 
             at += waiting_size(row);
-            memory_prefetch_to_write(block.bytes + MIN_OF(at + 2048, block.used), 192);
+            memory_prefetch_to_write(block.bytes + MIN_OF(at + SUM_AHEAD, block.used), USUAL_ROW);
         }
     }
     return NULL;
 }
 
-static void wait_for_thread(struct summer *summer)
+void chain_queue_pause(struct chain_queue *queue)
 {
-    if (summer->busy)
-        pthread_join(summer->thread, NULL);
-    summer->busy = false;
+    if (queue->busy)
+        pthread_join(queue->thread, NULL);
+    queue->busy = false;
 }
 
-static void hand_over(struct summer *summer)
+static void hand_over(struct chain_queue *queue)
 {
-    wait_for_thread(summer);
+    chain_queue_pause(queue);
 
-    char *spare = summer->summing.bytes;
-    summer->summing = summer->filling;
-    summer->filling = (struct summer_block){.bytes = spare};
-    summer->thread = thread_start(sum_block, &summer->summing);
-    summer->busy = true;
+    char *spare = queue->summing.bytes;
+    queue->summing = queue->filling;
+    queue->filling = (struct chain_block){.bytes = spare};
+    queue->thread = thread_start(sum_block, &queue->summing);
+    queue->busy = true;
 }
 
-struct summer_room summer_room(struct summer *summer, size_t clients)
+struct chain_fact *chain_queue_reserve(struct chain_queue *queue)
 {
-    struct summer_block *block = &summer->filling;
+    struct chain_block *block = &queue->filling;
 
     if (block->used + LARGEST_ROW > BLOCK_BYTES)
-        hand_over(summer);
+        hand_over(queue);
     if (!block->bytes)
         block->bytes = memory_resize(NULL, BLOCK_BYTES, 1);
 
     struct waiting_chain *row = (struct waiting_chain *)(block->bytes + block->used);
-    uint64_t *members = (uint64_t *)(row + 1);
-
-    memory_prefetch_to_write(block->bytes + MIN_OF(block->used + 1024, BLOCK_BYTES), 192);
-    row->chain.clients = (struct sketch){.many = members, .count = (uint16_t)clients, .capacity = SKETCH_SIZE};
-    return (struct summer_room){&row->chain, (struct name_buffer *)(members + clients)};
+    memory_prefetch_to_write(block->bytes + MIN_OF(block->used + WRITE_AHEAD, BLOCK_BYTES), USUAL_ROW);
+    row->chain = (struct chain_fact){.clients = {.many = (uint64_t *)(row + 1), .capacity = SKETCH_SIZE}};
+    return &row->chain;
 }
 
-void summer_add(struct summer *summer, struct facts *facts, struct summer_room room)
+void chain_queue_add(struct chain_queue *queue, struct facts *facts, struct name name)
 {
-    struct waiting_chain *row = (struct waiting_chain *)room.chain;
+    struct waiting_chain *row = (struct waiting_chain *)(queue->filling.bytes + queue->filling.used);
 
-    row->name = name_of(room.name);
-    summer->filling.facts = facts;
-    summer->filling.used += waiting_size(row);
+    assert(row->chain.clients.many == (uint64_t *)(row + 1) && !row->chain.bucket);
+    row->name = name;
+    row->name.wire = memcpy(row->chain.clients.many + row->chain.clients.count, name.wire, name.size);
+    queue->filling.facts = facts;
+    queue->filling.used += waiting_size(row);
+    assert(queue->filling.used <= BLOCK_BYTES);
 }
 
-void summer_flush(struct summer *summer)
+void chain_queue_flush(struct chain_queue *queue)
 {
-    wait_for_thread(summer);
-    sum_block(&summer->filling);
-    summer->filling.used = 0;
+    chain_queue_pause(queue);
+    sum_block(&queue->filling);
+    queue->filling.used = 0;
 }
 
-void summer_finish(struct summer *summer)
+void chain_queue_finish(struct chain_queue *queue)
 {
-    summer_flush(summer);
-    free(summer->filling.bytes);
-    free(summer->summing.bytes);
-    *summer = (struct summer){0};
+    chain_queue_flush(queue);
+    free(queue->filling.bytes);
+    free(queue->summing.bytes);
+    *queue = (struct chain_queue){0};
 }

@@ -1,0 +1,56 @@
+"""A database that the first release wrote keeps working.
+
+released/format-1.db.xz is its `replay --history --sensor ns1 --site-label east demo.pcap.gz`. Never change that file.
+"""
+
+import lzma
+
+import pytest
+
+from storage.traffic import DAY, START, generate, select
+
+VIEWS = ["metrics", "names", "lookups", "clients", "profiles", "counters", "probes", "passive_dns", "captures"]
+TOTALS = {"packets": 13712, "queries": 5697, "lookups": 2095, "clients": 32, "names": 534, "upstream_queries": 1064,
+          "wasted_queries": 1825}
+
+
+@pytest.fixture
+def db(source, tmp_path):
+    path = tmp_path / "released.db"
+    path.write_bytes(lzma.decompress((source / "tests/storage/released/format-1.db.xz").read_bytes()))
+    return path
+
+
+def totals(namesake, db):
+    found = namesake.report(db)["totals"]
+    return {name: found[name] for name in TOTALS}
+
+
+def test_a_reader_gets_all_of_it_and_changes_nothing(namesake, db):
+    before = db.read_bytes()
+    assert totals(namesake, db) == TOTALS
+    assert [(sensor["name"], sensor["site"]) for sensor in namesake.report(db)["sensors"]] == [("ns1", "east")]
+    assert namesake.json("history", "--db", db, "*.com")
+    assert db.read_bytes() == before
+
+
+def test_a_writer_keeps_its_views_and_knows_its_capture(namesake, db, demo):
+    """A view may gain columns. The path of a capture is the one under which it was last read."""
+    statements = [
+        "SELECT {} FROM {}".format(", ".join(name for name, in select(
+            db, f"SELECT name FROM pragma_table_info('{view}') WHERE name != 'path'")), view) for view in VIEWS]
+    before = [sorted(select(db, statement), key=repr) for statement in statements]
+    assert all(rows for view, rows in zip(VIEWS, before) if view != "probes")
+
+    assert "Nothing new: passed over 13,712 packets" in namesake.run("replay", "--db", db, demo).stdout
+    assert [sorted(select(db, statement), key=repr) for statement in statements] == before
+    assert totals(namesake, db) == TOTALS
+
+
+def test_traffic_can_be_added_and_rolled_up(namesake, db, tmp_path):
+    more = generate(tmp_path / "more.pcap", 500, shift=1797824919 - START + DAY)
+    namesake.run("replay", "--db", tmp_path / "more.db", more)
+    namesake.run("replay", "--db", db, "--roll-up", "1h", more)
+    assert (DAY,) in select(db, "SELECT DISTINCT seconds FROM lookups")
+    added = totals(namesake, tmp_path / "more.db")
+    assert totals(namesake, db)["lookups"] == TOTALS["lookups"] + added["lookups"]
