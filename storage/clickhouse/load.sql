@@ -11,7 +11,7 @@ FINAL WHERE {overlaps} AND (start, sensor, bucket) GLOBAL IN (
 SELECT min(first), max(last) FROM `{database}`.bucket{all} FINAL WHERE live = 1;
 
 -- name: rows
-`{database}`.{table}{all}
+`{database}`.{fleet_table}{all}
 
 -- name: load
 SELECT {columns} FROM {rows} FINAL WHERE {overlaps};

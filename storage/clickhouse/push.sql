@@ -7,7 +7,7 @@ SELECT revision FROM `{database}`.sensor{all} WHERE sensor = {sensor} ORDER BY r
 SELECT {columns} FROM `{database}`.bucket{all} FINAL WHERE sensor = {sensor} AND start >= {since};
 
 -- name: insert
-INSERT INTO `{database}`.{table}{all} ({scope}, {columns}) FORMAT RowBinary
+INSERT INTO `{database}`.{fleet_table}{all} ({scope}, {columns}) FORMAT RowBinary
 
 -- name: scope.bucketed
 start, sensor, bucket, revision

@@ -1,5 +1,7 @@
 #include "storage/clickhouse/server.h"
 
+#include <limits.h>
+
 #include "storage/rows/script.h"
 
 #define WORD_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_"
@@ -42,15 +44,34 @@ void fleet_close(struct fleet *fleet)
     free(fleet);
 }
 
+/* A table that has gained columns has the format of the newest in its name. The caller frees it. */
+static char *table_name(const struct row_kind *kind)
+{
+    int oldest = INT_MAX, newest = 0;
+
+    if (!kind)
+        return NULL;
+    COLUMNS_EACH (column, kind) {
+        oldest = MIN_OF(oldest, column->since);
+        newest = MAX_OF(newest, column->since);
+    }
+    return newest > oldest ? memory_printf("%s_%d", kind->table, newest) : memory_strdup(kind->table);
+}
+
 char *fleet_statement(const struct fleet *fleet, const char *script, const char *name, const struct blanks *blanks)
 {
+    char *table = table_name(blanks->kind), *newer_table = table_name(blanks->newer);
     const struct blank values[] = {
+        {"fleet_table", table, 0},        {"added", blanks->added, 0},      {"newer_table", newer_table, 0},
         {"database", fleet->database, 0}, {"cluster", fleet->cluster, 0},   {"all", *fleet->cluster ? "_all" : "", 0},
         {"sensor", NULL, blanks->sensor}, {"since", NULL, blanks->since},   {"until", NULL, blanks->until},
         {"format", NULL, blanks->format}, {"shards", NULL, blanks->shards}, {0},
     };
+    char *text = script_fill(script, name, blanks->kind, values);
 
-    return script_fill(script, name, blanks->kind, values);
+    free(table);
+    free(newer_table);
+    return text;
 }
 
 /* The server takes one statement at a time. In a script, a semicolon at the end of a line parts two. */

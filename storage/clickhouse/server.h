@@ -1,14 +1,16 @@
-/* What the files of this folder share: a server, and statements from embedded scripts. */
+/* What the files of this fnewer share: a server, and statements from embedded scripts. */
 #pragma once
 
 #include "storage/clickhouse/http.h"
 
 /*
  * ClickHouse 18 has no parameters, so a script has more blanks than those of rows/script.h: {database}, {cluster},
- * {all} (the ending of a Distributed table's name, if there is a cluster) and the numbers below.
+ * {all} (the ending of a Distributed table's name, if there is a cluster), {fleet_table} and {newer_table} (the
+ * names of the tables of `kind` and `newer`), and the rest below.
  */
 struct blanks {
-    const struct row_kind *kind; /* or NULL */
+    const struct row_kind *kind, *newer; /* either may be NULL */
+    const char *added;                   /* zeros for the columns that only `newer` has */
     int64_t sensor, since, until, format, shards;
 };
 

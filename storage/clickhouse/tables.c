@@ -1,5 +1,7 @@
-/* Creates and versions the tables. ClickHouse has no transactions, so every step can be repeated, and the stamp is
- * last. */
+/*
+ * Creates and versions the tables. ClickHouse has no transactions, so every step can be repeated, and the stamp is
+ * last. A table never changes, since older sensors go on inserting into it: one that gains columns gets a successor.
+ */
 #include <inttypes.h>
 
 #include "storage/clickhouse/server.h"
@@ -10,7 +12,16 @@ static const char sql[] = {
 #include "storage/clickhouse/tables.sql.inc"
 };
 
-enum { FORMAT = 1 };
+/* The newest that added a column to the facts. */
+static int current_format(void)
+{
+    int format = 1;
+
+    FACT_KINDS_EACH (kind)
+        COLUMNS_EACH (column, kind)
+            format = MAX_OF(format, column->since);
+    return format;
+}
 
 #define ROW struct fleet_bucket
 static const struct column bucket_columns[] = {
@@ -63,9 +74,9 @@ static bool check_layout(const struct fleet *fleet, const struct layout *found, 
 {
     const char *url = http_url(fleet->http);
 
-    if (found->format > FORMAT)
+    if (found->format > current_format())
         return error_failed(error, "%s: the tables have format %" PRId64 ", and this namesake knows up to %d", url,
-                            found->format, FORMAT);
+                            found->format, current_format());
     if (strcmp(found->cluster, fleet->cluster) != 0)
         return error_usage(error,
                            "%s: the tables of \"%s\" were made %s%s; do likewise, or name another "
@@ -91,7 +102,9 @@ static bool read_layout(struct fleet *fleet, struct blanks *now, struct error *e
         (exists && !fleet_run(fleet, sql, "layout", &(struct blanks){.kind = &layout_rows},
                               &(struct row_sink){&layout_rows, take_layout, &found}, error)))
         return false;
-    now->format = found.format;
+    if (found.format && !fleet_numbers(fleet, sql, "latest_format", now, INTO(&now->format), error))
+        return false;
+    now->format = MAX_OF(now->format, found.format);
     return !found.format || check_layout(fleet, &found, now->shards, error);
 }
 
@@ -101,7 +114,7 @@ bool fleet_check_tables(struct fleet *fleet, struct error *error)
 
     if (!read_layout(fleet, &now, error))
         return false;
-    return now.format == FORMAT ||
+    return now.format >= current_format() ||
            error_failed(error, "%s: the database \"%s\" has %s; run `namesake push` first", http_url(fleet->http),
                         fleet->database, now.format ? "tables of an older format" : "no tables of namesake's");
 }
@@ -114,20 +127,58 @@ static bool create_table(struct fleet *fleet, const struct row_kind *kind, struc
            (!*fleet->cluster || fleet_run(fleet, sql, "distribute", &blanks, NULL, error));
 }
 
+/* The kind with only the columns that these formats added, which are kept in `columns`. */
+static struct row_kind part_of_kind(const struct row_kind *kind, int64_t from, int64_t to, struct column *columns)
+{
+    struct row_kind part = {kind->table, columns, .scope = kind->scope};
+
+    COLUMNS_EACH (column, kind) {
+        int format = MAX_OF(column->since, 1);
+
+        if (format >= from && format <= to)
+            columns[part.count++] = *column;
+    }
+    return part;
+}
+
+static bool migrate_table(struct fleet *fleet, const struct row_kind *kind, int64_t format, struct error *error)
+{
+    struct column older_columns[MAX_CELLS], added_columns[MAX_CELLS], newer_columns[MAX_CELLS];
+    struct row_kind older = part_of_kind(kind, 1, format - 1, older_columns);
+    struct row_kind added = part_of_kind(kind, format, format, added_columns);
+    struct row_kind newer = part_of_kind(kind, 1, format, newer_columns);
+
+    if (!added.count)
+        return true;
+    if (!older.count)
+        return create_table(fleet, &newer, error);
+
+    char *zeros = fleet_statement(fleet, sql, "zeros", &(struct blanks){.kind = &added});
+    struct blanks blanks = {.kind = &older, .newer = &newer, .added = zeros};
+    /* An earlier try may have been cut off when it had just dropped the older table. */
+    bool done = create_table(fleet, &older, error) && create_table(fleet, &newer, error) &&
+                fleet_run(fleet, sql, "forward", &blanks, NULL, error);
+
+    free(zeros);
+    return done;
+}
+
 bool fleet_set_up(struct fleet *fleet, struct error *error)
 {
     struct blanks now = {0};
 
     if (!read_layout(fleet, &now, error))
         return false;
-    if (now.format == FORMAT)
-        return true;
-    if (!fleet_run(fleet, sql, "create_database", &now, NULL, error) ||
-        !create_table(fleet, &fleet_sensor_rows, error) || !create_table(fleet, &fleet_bucket_rows, error))
+    if (!now.format &&
+        !(fleet_run(fleet, sql, "create_database", &now, NULL, error) &&
+          create_table(fleet, &fleet_sensor_rows, error) && create_table(fleet, &fleet_bucket_rows, error)))
         return false;
-    FACT_KINDS_EACH (kind)
-        if (!create_table(fleet, kind, error))
+    while (++now.format <= current_format()) {
+        FACT_KINDS_EACH (kind)
+            if (!migrate_table(fleet, kind, now.format, error))
+                return false;
+        if (!fleet_run(fleet, sql, now.format == 1 ? "stamp" : "stamp_later", &now, NULL, error))
             return false;
-    now.format = FORMAT;
-    return fleet_run(fleet, sql, "stamp", &now, NULL, error);
+    }
+    return true;
 }

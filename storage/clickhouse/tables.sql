@@ -10,6 +10,10 @@ SELECT toInt64(count()) FROM system.tables WHERE database = '{database}' AND nam
 -- name: layout
 SELECT {columns} FROM `{database}`.layout ORDER BY version DESC LIMIT 1;
 
+-- name: latest_format
+SELECT max(toInt64OrZero(substring(name, 8))) FROM system.tables
+WHERE database = '{database}' AND match(name, '^layout_[0-9]+$');
+
 -- name: count_shards
 SELECT toInt64(uniqExact(shard_num)) FROM system.clusters WHERE cluster = '{cluster}';
 
@@ -28,32 +32,65 @@ Int64
 -- name: type.union
 Array(UInt64)
 
--- name: bucket_table
-CREATE TABLE IF NOT EXISTS `{database}`.{table} (
-    start Int64, sensor Int64, bucket Int64, revision Int64, {columns: {column} {type}})
-ENGINE = ReplacingMergeTree(revision)
+-- name: definition.bucketed
+(start Int64, sensor Int64, bucket Int64, revision Int64, {columns: {column} {type}})
 
--- name: revised_table
-CREATE TABLE IF NOT EXISTS `{database}`.{table} (sensor Int64, revision Int64, {columns: {column} {type}})
-ENGINE = ReplacingMergeTree(revision)
+-- name: definition.revised
+(sensor Int64, revision Int64, {columns: {column} {type}})
+
+-- name: new_table
+CREATE TABLE IF NOT EXISTS `{database}`.{fleet_table} {definition} ENGINE = ReplacingMergeTree(revision)
 
 -- name: create.bucketed
-{bucket_table} PARTITION BY toYYYYMM(toDateTime(intDiv(start, 1000000)), 'UTC')
+{new_table} PARTITION BY toYYYYMM(toDateTime(intDiv(start, 1000000)), 'UTC')
 ORDER BY (start, sensor, bucket, {stored_key});
 
 -- name: create.revised
-{revised_table} ORDER BY (sensor, {stored_key});
+{new_table} ORDER BY (sensor, {stored_key});
 
 -- name: create.bucket
 -- A bucket counts once it has a row here, which is written after all its others, and until that row says otherwise.
-{bucket_table} ORDER BY (sensor, start, bucket);
+{new_table} ORDER BY (sensor, start, bucket);
 
 -- name: create.sensor
-{revised_table} ORDER BY sensor;
+{new_table} ORDER BY sensor;
 
 -- name: distribute
-CREATE TABLE IF NOT EXISTS `{database}`.{table}_all AS `{database}`.{table}
-ENGINE = Distributed('{cluster}', '{database}', '{table}', intHash64(sensor));
+CREATE TABLE IF NOT EXISTS `{database}`.{fleet_table}_all AS `{database}`.{fleet_table}
+ENGINE = Distributed('{cluster}', '{database}', '{fleet_table}', intHash64(sensor));
+
+-- name: scope.bucketed
+start, sensor, bucket, revision
+
+-- name: scope.revised
+sensor, revision
+
+-- name: zeros
+{columns: {zero} AS {column}}
+
+-- name: zero
+''
+
+-- name: zero.number
+toInt64(0)
+
+-- name: zero.union
+emptyArrayUInt64()
+
+-- name: forward
+-- The table has a successor. It gets the rows that are here, and those that older sensors will send. The
+-- renaming waits for inserts that began before the view. An older report then fails on FINAL, and so misses nothing.
+CREATE MATERIALIZED VIEW IF NOT EXISTS `{database}`.{fleet_table}_forward TO `{database}`.{newer_table}
+AS SELECT {scope}, {columns}, {added} FROM `{database}`.{fleet_table};
+RENAME TABLE `{database}`.{fleet_table} TO `{database}`.{fleet_table}_idle,
+    `{database}`.{fleet_table}_idle TO `{database}`.{fleet_table};
+INSERT INTO `{database}`.{newer_table} ({scope}, {columns}) SELECT {scope}, {columns} FROM `{database}`.{fleet_table};
+DROP TABLE `{database}`.{fleet_table};
+CREATE TABLE `{database}`.{fleet_table} {definition} ENGINE = Null;
 
 -- name: stamp
 INSERT INTO `{database}`.layout SELECT toInt64({format}), '{cluster}', toInt64({shards});
+
+-- name: stamp_later
+-- A sensor of format 1 would refuse a later version in `layout`.
+CREATE TABLE IF NOT EXISTS `{database}`.layout_{format} (unused Int64) ENGINE = Null;

@@ -110,7 +110,7 @@ bool batch_next(void *any_batch, struct cell *row)
     const uint8_t *in = batch->rows.at[batch->next++].item;
     for (size_t i = 0, width = batch->width; i < width; i++) {
         if (batch->is_text[i]) {
-            row[i] = cell_text((const char *)in);
+            row[i] = (struct cell){.kind = CELL_TEXT, .size = (uint32_t)strlen((const char *)in), .data = in};
             in += row[i].size + 1;
         } else {
             row[i] = cell_unsigned(unpack_number(&in));

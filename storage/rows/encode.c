@@ -43,6 +43,7 @@ encode_cell(const struct encoder *encoder, const struct column *column, const vo
     const int64_t *number = field;
     const uint32_t *id = field;
 
+    assert(field && room);
     switch (column->type) {
     case COLUMN_NUMBER:
         return cell_number(*number);

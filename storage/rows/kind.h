@@ -45,9 +45,10 @@ enum column_merge {
 struct column {
     const char *name;
     enum column_type type;
-    size_t offset, size; /* of the field. A column of size 0 has none: it is written as 0, and ignored when read. */
     enum column_merge merge;
+    size_t offset, size; /* of the field. A column of size 0 has none: it is written as 0, and ignored when read. */
     uint32_t most;
+    int since;           /* the format that added it; 0 for the first. In older rows it is zero or empty. */
     const char *derived; /* if SQLite does not store the column: an expression of those it does, and `site` */
 };
 
