@@ -1,6 +1,6 @@
 /*
  * A hash index: from the hash of a key to the numbers of the items that may have it. The items, and the comparison of
- * keys, are the caller's. Open addressing with linear probing, at most half full. A zeroed index is empty.
+ * keys, are the caller's. Open addressing with a linear search, at most half full. A zeroed index is empty.
  *
  * Keys come from strangers, so hash them with hash_bytes() under a key from random_u64().
  */

@@ -1,6 +1,5 @@
 #include "base/memory.h"
 
-#include <malloc.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -9,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, LARGEST_IN_HEAP = 32 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
 void memory_exhausted(void)
 {
@@ -54,14 +53,9 @@ void *memory_aligned(size_t size)
     return advise(block, size);
 }
 
-struct fresh_heap memory_keep_heap(size_t size)
+struct fresh_heap memory_grow_heap(void)
 {
     char *start = sbrk(0);
-
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, LARGEST_IN_HEAP);
-    mallopt(M_TOP_PAD, (int)size);
-
     void *volatile block = malloc(HUGE_PAGE); /* so that the heap grows now */
     char *end = sbrk(0);
     advise(start, (size_t)(end - start));

@@ -27,12 +27,8 @@ struct fresh_heap {
     char *at, *end;
 };
 
-/*
- * For a process that will soon end: makes its heap grow by `size` bytes at a time and keep as many that are free, so
- * that what one stage frees serves the next. The first are huge pages. calloc() must then clear what it gives, so first
- * make the tables that may stay untouched.
- */
-struct fresh_heap memory_keep_heap(size_t size);
+/* Makes the heap grow now, by as much as the allocator is tuned to, and asks for huge pages there. */
+struct fresh_heap memory_grow_heap(void);
 /* Work for an idle thread: has the system supply the next of those pages now. False if there are no more. */
 bool memory_map_ahead(struct fresh_heap *heap);
 

@@ -1,4 +1,4 @@
-/* A stream of packets: files, interfaces or dnstap. Each kind embeds this struct as its first member. */
+/* A stream of packets, or of decoded messages. Each kind of source embeds this struct as its first member. */
 #pragma once
 
 #include "base/error.h"

@@ -16,6 +16,14 @@ struct invocation {
     const struct command *command;
     struct settings settings;
     VECTOR(const char *) operands;
+    struct fresh_heap heap; /* for HEAP_KEPT */
+};
+
+/* How main() tunes the allocator for a command. */
+enum heap_use {
+    HEAP_USUAL,
+    HEAP_KEPT,     /* for speed: what one stage frees serves the next */
+    HEAP_RETURNED, /* for a low peak: what is freed goes back to the system */
 };
 
 struct command {
@@ -26,6 +34,7 @@ struct command {
     const char *example;
     const struct flag *flags[6]; /* lists, up to the first NULL */
     size_t least_operands, most_operands;
+    enum heap_use heap;
     /* False with `error` set. An empty error text sets the exit status and prints nothing. */
     bool (*run)(const struct invocation *call, struct error *error);
 };

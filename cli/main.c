@@ -1,7 +1,34 @@
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 
 #include "cli/command.h"
+#include "engine/pipeline.h"
+
+enum {
+    LARGEST_KEPT = 32 << 20,  /* the most that glibc will take from the heap, and not map apart */
+    LEAST_RETURNED = 1 << 20, /* a table this large is worth a system call */
+    KEPT_SHARE = 6,           /* of the memory budget: about what a replay of a few million packets uses */
+};
+
+/* The allocator is the whole process's, so it is tuned here alone, before any thread starts. */
+static void tune_allocator(struct invocation *call)
+{
+    uint64_t budget = PIPELINE_USUAL_MEMORY;
+    struct error left_to_the_command;
+
+    if (call->command->heap == HEAP_USUAL)
+        return;
+    mallopt(M_ARENA_MAX, 1);
+    if (call->command->heap == HEAP_RETURNED) {
+        mallopt(M_MMAP_THRESHOLD, LEAST_RETURNED);
+        return;
+    }
+    settings_size(&call->settings, "memory", &budget, &left_to_the_command);
+    mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
+    mallopt(M_TOP_PAD, (int)(MIN_OF(budget, PIPELINE_USUAL_MEMORY) / KEPT_SHARE));
+    call->heap = memory_grow_heap();
+}
 
 /* How many of the arguments spell the command's name: all its words, or 0. */
 static size_t match_name(const char *name, char *const *arguments)
@@ -53,10 +80,12 @@ static bool run_command(char *const *arguments, bool help, struct error *error)
             continue;
 
         bool ok = help || invocation_parse(&call, *command, arguments + words, &help, error);
-        if (ok && help)
+        if (ok && help) {
             command_print_help(stdout, *command);
-        else if (ok)
+        } else if (ok) {
+            tune_allocator(&call);
             ok = (*command)->run(&call, error);
+        }
         invocation_free(&call);
         return ok;
     }

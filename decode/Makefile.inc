@@ -6,5 +6,5 @@ libnamesake_a_SOURCES += decode/flows.c decode/flows.h
 libnamesake_a_SOURCES += decode/fragments.c decode/fragments.h
 libnamesake_a_SOURCES += decode/records.c decode/records.h
 libnamesake_a_SOURCES += decode/tcp.c decode/tcp.h
-libnamesake_a_SOURCES += decode/walk.c decode/walk.h
+libnamesake_a_SOURCES += decode/headers.c decode/headers.h
 libnamesake_a_SOURCES += decode/message.h decode/verdict.h

@@ -1,5 +1,6 @@
 #include "decode/decoder.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -43,20 +44,20 @@ static const char *const counters[VERDICTS] = {
     [SKIP_MALFORMED_DNSTAP] = "skipped.malformed-dnstap",
 };
 
-static inline enum verdict decode_udp(struct decoder *decoder, const struct walk *walk, int64_t time)
+static inline enum verdict decode_udp(struct decoder *decoder, const struct headers *headers, int64_t time)
 {
-    struct fingerprint print = duplicates_fingerprint(decoder->duplicates, walk);
+    struct fingerprint print = duplicates_fingerprint(decoder->duplicates, headers);
     struct message message;
-    enum verdict verdict = dns_parse(&message, &decoder->qname, walk->in.at, cursor_left(&walk->in));
+    enum verdict verdict = dns_parse(&message, &decoder->qname, headers->in.at, cursor_left(&headers->in));
 
     if (verdict != VERDICT_USED)
         return verdict;
     message.time = time;
-    message.source = walk->source;
-    message.destination = walk->destination;
-    message.source_port = walk->source_port;
-    message.destination_port = walk->destination_port;
-    if (duplicates_check(decoder->duplicates, print, walk, &message))
+    message.source = headers->source;
+    message.destination = headers->destination;
+    message.source_port = headers->source_port;
+    message.destination_port = headers->destination_port;
+    if (duplicates_check(decoder->duplicates, print, headers, &message))
         message.marks |= MESSAGE_DUPLICATE;
     decoder->emit(decoder->context, &message);
     return VERDICT_USED;
@@ -107,40 +108,59 @@ __attribute__((noinline)) static enum verdict decode_dnstap(struct decoder *deco
     return verdict;
 }
 
-/* Takes a walk that has not ended at a UDP datagram. */
-__attribute__((noinline)) static void decode_rest(struct decoder *decoder, struct walk *walk, enum walk_end end,
-                                                  int64_t time)
+/* Whoever takes a message may read its name in whole blocks, so the name moves to a buffer. */
+__attribute__((noinline)) static enum verdict pass_message(struct decoder *decoder, const struct packet *packet)
+{
+    struct message message = *(const struct message *)packet->data;
+
+    assert(!(message.lacks & LACKS_ID) || !message.id);
+    assert(!(message.lacks & LACKS_PORT) ||
+           !(message.flags & FLAG_RESPONSE ? message.destination_port : message.source_port));
+    assert(!(message.lacks & LACKS_RCODE) || !(message.flags & FLAG_RCODE));
+    assert(message.wire || !message.wire_size);
+    assert(message.qname.size <= NAME_MAX_SIZE);
+    decoder->qname.size = (uint8_t)message.qname.size;
+    if (message.qname.size)
+        memcpy(decoder->qname.wire, message.qname.wire, message.qname.size);
+    message.qname = name_of(&decoder->qname);
+    decoder->emit(decoder->context, &message);
+    return VERDICT_USED;
+}
+
+/* Takes headers that have not ended at a UDP datagram. */
+__attribute__((noinline)) static void decode_rest(struct decoder *decoder, struct headers *headers,
+                                                  enum payload_kind end, int64_t time)
 {
     uint64_t packets = 1;
 
-    while (end == WALK_FRAGMENT) {
+    while (end == PAYLOAD_FRAGMENT) {
         struct cursor payload;
 
-        packets = fragments_add(decoder->fragments, walk, time, packets, &payload);
+        packets = fragments_add(decoder->fragments, headers, time, packets, &payload);
         if (!packets)
             return;
-        end = walk_datagram(walk, payload);
+        end = headers_of_datagram(headers, payload);
     }
-    if (end == WALK_TCP)
-        tcp_add(decoder->tcp, walk, time, packets);
+    if (end == PAYLOAD_TCP)
+        tcp_add(decoder->tcp, headers, time, packets);
     else
-        decoder->counts.packets[end == WALK_UDP ? decode_udp(decoder, walk, time) : walk->verdict] += packets;
+        decoder->counts.packets[end == PAYLOAD_UDP ? decode_udp(decoder, headers, time) : headers->verdict] += packets;
 }
 
 __attribute__((flatten)) void decoder_packet(struct decoder *decoder, const struct packet *packet)
 {
-    struct walk walk;
+    struct headers headers;
 
-    if (packet->link == LINK_DNSTAP) {
-        decoder->counts.packets[decode_dnstap(decoder, packet)]++;
+    if (packet->link == LINK_DNSTAP || packet->link == LINK_MESSAGE) {
+        decoder->counts.packets[(packet->link == LINK_DNSTAP ? decode_dnstap : pass_message)(decoder, packet)]++;
         return;
     }
 
-    enum walk_end end = walk_packet(&walk, &decoder->options, packet);
-    if (end == WALK_UDP)
-        decoder->counts.packets[decode_udp(decoder, &walk, packet->time)]++;
+    enum payload_kind end = headers_of_packet(&headers, &decoder->options, packet);
+    if (end == PAYLOAD_UDP)
+        decoder->counts.packets[decode_udp(decoder, &headers, packet->time)]++;
     else
-        decode_rest(decoder, &walk, end, packet->time);
+        decode_rest(decoder, &headers, end, packet->time);
 }
 
 void decoder_finish(struct decoder *decoder)

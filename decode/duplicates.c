@@ -57,17 +57,17 @@ static bool was_answered(const struct duplicates *duplicates, const struct sight
     return false;
 }
 
-static uint32_t path_of(const struct walk *walk)
+static uint32_t path_of(const struct headers *headers)
 {
-    return (uint32_t)(walk->path + (walk->path >> 32));
+    return (uint32_t)(headers->path + (headers->path >> 32));
 }
 
 __attribute__((noinline)) static bool is_copy(const struct duplicates *duplicates, const struct sighting *seen,
-                                              const struct walk *walk, int64_t time)
+                                              const struct headers *headers, int64_t time)
 {
     int64_t apart = llabs(time - seen->time);
 
-    if (walk->ip_id || seen->path != path_of(walk))
+    if (headers->ip_id || seen->path != path_of(headers))
         return apart <= DUPLICATES_WINDOW;
     return apart <= DUPLICATES_LEAST_RETRY || (apart <= DUPLICATES_BLIND_WINDOW && !was_answered(duplicates, seen));
 }
@@ -116,20 +116,20 @@ static inline uint64_t hash_wire(uint64_t key, uint64_t hash, const uint8_t *wir
     return hash_block(key, hash, last);
 }
 
-struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk)
+struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct headers *headers)
 {
     const uint64_t *keys = duplicates->keys;
-    size_t size = cursor_left(&walk->in);
-    uint64_t from = hash_block(keys[0], keys[1], walk->source.bytes) + walk->source_port;
-    uint64_t to = hash_block(keys[0], keys[1], walk->destination.bytes) + walk->destination_port;
-    uint64_t numbers = (uint64_t)walk->ip_id << 32 | size << 16 | walk->source_port;
-    uint64_t digest = hash_wire(keys[2], hash_pair(from - to + keys[2], numbers ^ keys[3]), walk->in.at, size);
+    size_t size = cursor_left(&headers->in);
+    uint64_t from = hash_block(keys[0], keys[1], headers->source.bytes) + headers->source_port;
+    uint64_t to = hash_block(keys[0], keys[1], headers->destination.bytes) + headers->destination_port;
+    uint64_t numbers = (uint64_t)headers->ip_id << 32 | size << 16 | headers->source_port;
+    uint64_t digest = hash_wire(keys[2], hash_pair(from - to + keys[2], numbers ^ keys[3]), headers->in.at, size);
 
     memory_prefetch_line(bucket_of(duplicates, digest));
     return (struct fingerprint){digest, from + to};
 }
 
-bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
+bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct headers *headers,
                       const struct message *message)
 {
     uint64_t digest = print.digest;
@@ -137,14 +137,14 @@ bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, c
     uint16_t bits = (uint16_t)(bucket->bits * ((uint16_t)(duplicates->number - bucket->latest) <= DUPLICATES_MEMORY));
     const struct sighting *original = bits & bit_of(digest) ? find_original(duplicates, bucket->latest, digest) : NULL;
 
-    if (original && is_copy(duplicates, original, walk, message->time))
+    if (original && is_copy(duplicates, original, headers, message->time))
         return true;
 
     struct sighting *now = &duplicates->ring[duplicates->number % DUPLICATES_MEMORY];
     now->time = message->time;
     now->digest = digest;
     now->exchange = (print.ends + ((uint64_t)message->id << 17)) << 1 | !!(message->flags & FLAG_RESPONSE);
-    now->path = path_of(walk);
+    now->path = path_of(headers);
     now->previous = bucket->latest;
     bucket->latest = duplicates->number++;
     bucket->bits = bits | bit_of(digest);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/clock.h"
-#include "decode/walk.h"
+#include "decode/headers.h"
 
 enum { DUPLICATES_MEMORY = 2048 }; /* messages */
 #define DUPLICATES_WINDOW (100 * MILLISECOND)
@@ -18,8 +18,8 @@ struct fingerprint {
 };
 
 /* Of a walk that has ended at a datagram. Taken before that is parsed, it has the check's memory at hand in time. */
-struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct walk *walk);
+struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct headers *headers);
 
 /* Remembers the message, unless it is a copy. */
-bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct walk *walk,
+bool duplicates_check(struct duplicates *duplicates, struct fingerprint print, const struct headers *headers,
                       const struct message *message);

@@ -54,10 +54,10 @@ static void drop(struct fragments *fragments, uint32_t slot)
     flows_remove(&fragments->flows, slot);
 }
 
-static struct datagram *datagram_of(struct fragments *fragments, const struct walk *walk, int64_t now)
+static struct datagram *datagram_of(struct fragments *fragments, const struct headers *headers, int64_t now)
 {
     struct flows *flows = &fragments->flows;
-    struct flow_key key = {walk->source, walk->destination, walk->ip_id, walk->protocol};
+    struct flow_key key = {headers->source, headers->destination, headers->ip_id, headers->protocol};
 
     while (flows_is_stale(flows, flows_oldest(flows), now, FRAGMENTS_TIMEOUT))
         drop(fragments, flows_oldest(flows));
@@ -75,32 +75,32 @@ static struct datagram *datagram_of(struct fragments *fragments, const struct wa
 }
 
 /* When it does not, the IP id has been used again, or someone is forging fragments. */
-static bool belongs(const struct datagram *datagram, const struct walk *walk, uint32_t end)
+static bool belongs(const struct datagram *datagram, const struct headers *headers, uint32_t end)
 {
     const struct assembly *assembly = &datagram->assembly;
 
     if (datagram->size && end > datagram->size)
         return false;
-    if (!walk->more_fragments && assembly->count && assembly->runs[assembly->count - 1].end > end)
+    if (!headers->more_fragments && assembly->count && assembly->runs[assembly->count - 1].end > end)
         return false;
-    return !assembly_contradicts(assembly, walk->fragment_offset, walk->in);
+    return !assembly_contradicts(assembly, headers->fragment_offset, headers->in);
 }
 
-uint64_t fragments_add(struct fragments *fragments, const struct walk *walk, int64_t now, uint64_t packets,
+uint64_t fragments_add(struct fragments *fragments, const struct headers *headers, int64_t now, uint64_t packets,
                        struct cursor *payload)
 {
-    size_t size = cursor_left(&walk->in), end = walk->fragment_offset + size;
+    size_t size = cursor_left(&headers->in), end = headers->fragment_offset + size;
 
-    if (!size || end > sizeof fragments->whole || (walk->more_fragments && size % 8)) {
+    if (!size || end > sizeof fragments->whole || (headers->more_fragments && size % 8)) {
         fragments->counts->packets[SKIP_MALFORMED_IP] += packets;
         return 0;
     }
 
-    struct datagram *datagram = datagram_of(fragments, walk, now);
-    if (!belongs(datagram, walk, (uint32_t)end))
+    struct datagram *datagram = datagram_of(fragments, headers, now);
+    if (!belongs(datagram, headers, (uint32_t)end))
         give_up(fragments, datagram);
     datagram->packets += packets;
-    if (assembly_add(&datagram->assembly, walk->fragment_offset, walk->in) && !walk->more_fragments)
+    if (assembly_add(&datagram->assembly, headers->fragment_offset, headers->in) && !headers->more_fragments)
         datagram->size = (uint32_t)end;
     if (!datagram->size || !assembly_covers(&datagram->assembly, 0, datagram->size))
         return 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/clock.h"
-#include "decode/walk.h"
+#include "decode/headers.h"
 
 enum { FRAGMENTS_MAX_DATAGRAMS = 256 };
 #define FRAGMENTS_TIMEOUT (30 * SECOND)
@@ -15,7 +15,7 @@ void fragments_destroy(struct fragments *fragments);
  * Takes a fragment that stands for `packets` packets. If that completes a datagram, gives the number of packets in the
  * whole, which the caller must then count, and its payload, which may be the next call's fragment. Else gives 0.
  */
-uint64_t fragments_add(struct fragments *fragments, const struct walk *walk, int64_t now, uint64_t packets,
+uint64_t fragments_add(struct fragments *fragments, const struct headers *headers, int64_t now, uint64_t packets,
                        struct cursor *payload);
 
 /* Gives up on all that is incomplete. */

@@ -283,11 +283,11 @@ static struct stream *add_stream(struct tcp *tcp, const struct flow_key *key, ui
 }
 
 /* The stream of a segment whose data starts at `sequence`; NULL for a bare one of a stream that is not known. */
-static struct stream *stream_of(struct tcp *tcp, const struct walk *walk, uint32_t sequence, int64_t now)
+static struct stream *stream_of(struct tcp *tcp, const struct headers *headers, uint32_t sequence, int64_t now)
 {
-    struct flow_key key = {walk->source, walk->destination, walk->source_port, walk->destination_port};
+    struct flow_key key = {headers->source, headers->destination, headers->source_port, headers->destination_port};
     uint32_t slot = flows_find(&tcp->stream_slots, &key);
-    bool syn = walk->tcp_flags & TCP_SYN, data = cursor_left(&walk->in);
+    bool syn = headers->tcp_flags & TCP_SYN, data = cursor_left(&headers->in);
 
     if (slot == INDEX_NONE)
         return syn || data ? add_stream(tcp, &key, sequence, now) : NULL;
@@ -304,40 +304,40 @@ static struct stream *stream_of(struct tcp *tcp, const struct walk *walk, uint32
     return stream;
 }
 
-static void note_acknowledgement(struct tcp *tcp, const struct walk *walk)
+static void note_acknowledgement(struct tcp *tcp, const struct headers *headers)
 {
-    struct flow_key key = {walk->destination, walk->source, walk->destination_port, walk->source_port};
+    struct flow_key key = {headers->destination, headers->source, headers->destination_port, headers->source_port};
     uint32_t slot = flows_find(&tcp->stream_slots, &key);
 
     if (slot == INDEX_NONE)
         return;
-    tcp->streams[slot].acknowledged = walk->acknowledged;
-    tcp->streams[slot].closed |= (walk->tcp_flags & TCP_RST) != 0;
+    tcp->streams[slot].acknowledged = headers->acknowledged;
+    tcp->streams[slot].closed |= (headers->tcp_flags & TCP_RST) != 0;
     pass_acknowledged_gaps(tcp, &tcp->streams[slot]);
 }
 
-void tcp_add(struct tcp *tcp, const struct walk *walk, int64_t now, uint64_t packets)
+void tcp_add(struct tcp *tcp, const struct headers *headers, int64_t now, uint64_t packets)
 {
-    uint32_t sequence = walk->sequence + (walk->tcp_flags & TCP_SYN ? 1 : 0);
+    uint32_t sequence = headers->sequence + (headers->tcp_flags & TCP_SYN ? 1 : 0);
 
     while (flows_is_stale(&tcp->stream_slots, flows_oldest(&tcp->stream_slots), now, TCP_TIMEOUT))
         drop(tcp, flows_oldest(&tcp->stream_slots));
-    if (walk->tcp_flags & TCP_ACK)
-        note_acknowledgement(tcp, walk);
+    if (headers->tcp_flags & TCP_ACK)
+        note_acknowledgement(tcp, headers);
 
-    struct stream *stream = stream_of(tcp, walk, sequence, now);
-    if (stream && walk->tcp_flags & TCP_SYN && stream->next == sequence)
+    struct stream *stream = stream_of(tcp, headers, sequence, now);
+    if (stream && headers->tcp_flags & TCP_SYN && stream->next == sequence)
         stream->aligned = true;
-    if (stream && walk->tcp_flags & (TCP_FIN | TCP_RST))
+    if (stream && headers->tcp_flags & (TCP_FIN | TCP_RST))
         stream->closed = true;
-    if (walk->missing) /* the segment leaves a gap, like one that was lost */
+    if (headers->missing) /* the segment leaves a gap, like one that was lost */
         tcp->counts->packets[SKIP_SNAP_LENGTH] += packets;
-    else if (!stream || !cursor_left(&walk->in) || walk->tcp_flags & TCP_RST)
+    else if (!stream || !cursor_left(&headers->in) || headers->tcp_flags & TCP_RST)
         tcp->counts->packets[SKIP_TCP_CONTROL] += packets;
-    else if (cursor_left(&walk->in) > ASSEMBLY_SIZE)
+    else if (cursor_left(&headers->in) > ASSEMBLY_SIZE)
         tcp->counts->packets[SKIP_MALFORMED_TCP] += packets;
     else
-        take_segment(tcp, stream, sequence, walk->in, packets);
+        take_segment(tcp, stream, sequence, headers->in, packets);
 }
 
 void tcp_finish(struct tcp *tcp)

@@ -3,7 +3,7 @@
 
 #include "base/clock.h"
 #include "decode/flows.h"
-#include "decode/walk.h"
+#include "decode/headers.h"
 
 enum {
     TCP_MAX_STREAMS = 32768, /* a connection has two */
@@ -20,7 +20,7 @@ struct tcp *tcp_create(struct verdict_counts *counts, tcp_message_fn *deliver, v
 void tcp_destroy(struct tcp *tcp);
 
 /* Takes a segment that stands for `packets` packets. */
-void tcp_add(struct tcp *tcp, const struct walk *walk, int64_t now, uint64_t packets);
+void tcp_add(struct tcp *tcp, const struct headers *headers, int64_t now, uint64_t packets);
 
 /* Delivers what is waiting behind gaps, and gives up on the rest. */
 void tcp_finish(struct tcp *tcp);

@@ -32,7 +32,6 @@ struct feed {
     struct decoder *decoder;
     struct batch *batch;
     struct source_stats stats;
-    struct fresh_heap heap;
     int64_t now, minute_start;
     int64_t calm_until; /* a file's packets from `now` until then do not end the batch, unless it is full */
     bool failed;
@@ -95,7 +94,7 @@ static void await_room(struct feed *feed)
 
     while (busy && !has_room(feed) && !feed->abandoned) {
         pthread_mutex_unlock(&feed->lock);
-        busy = memory_map_ahead(&feed->heap);
+        busy = memory_map_ahead(&feed->options.heap);
         pthread_mutex_lock(&feed->lock);
     }
     busy = feed->options.workers && !has_room(feed);
@@ -242,8 +241,6 @@ struct feed *feed_start(const struct feed_options *options)
     for (size_t i = 0; i < options->batches; i++)
         feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, events));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
-    if (options->heap)
-        feed->heap = memory_keep_heap(options->heap);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);

@@ -28,7 +28,7 @@ struct feed_options {
     struct source *source;
     struct decoder_options decoder;
     size_t batches;
-    size_t heap;                 /* unless 0: for memory_keep_heap(), and mapped ahead while the queue is full */
+    struct fresh_heap heap;      /* mapped ahead while the queue is full */
     struct worker_pool *workers; /* unless NULL: helped while the queue is full */
     struct batcher *batcher;
 };

@@ -1,16 +1,35 @@
 /*
- * The one path from packets to facts, live or replayed. A capture thread reads and decodes, and hands batches over a
+ * The one path from a source to facts, live or replayed. A capture thread reads and decodes, and hands batches over a
  * bounded queue to the caller's thread, which analyses them in pipeline_step().
  */
 #pragma once
 
 #include "analysis/facts.h"
+#include "analysis/site/site.h"
 #include "analysis/traffic/lookup.h"
+#include "base/pseudonym.h"
 #include "capture/source.h"
-#include "cli/command.h"
 #include "decode/decoder.h"
 
+enum {
+    PIPELINE_USUAL_MEMORY = 512 << 20,
+    PIPELINE_LEAST_MEMORY = 64 << 20, /* the tables of fixed size take much of this */
+};
+
+/* What a user may choose. Start from PIPELINE_DEFAULTS. */
 struct pipeline_options {
+    struct decoder_options decoder;
+    uint64_t threads; /* at least 1; those beyond the number of shards are not started */
+    uint64_t memory;  /* at least PIPELINE_LEAST_MEMORY */
+    bool anonymize;   /* with `key` */
+    struct pseudonym_key key;
+    struct fresh_heap heap; /* or zeroed: pages to map while a file's thread has nothing else to do */
+};
+
+#define PIPELINE_DEFAULTS ((struct pipeline_options){.threads = 1, .memory = PIPELINE_USUAL_MEMORY})
+
+/* What to read, and whom to tell. */
+struct pipeline_job {
     struct source *source; /* stays the caller's, who must leave it alone until the pipeline has ended */
     const struct site *site;
     const struct facts *profiles; /* from an earlier run, or NULL; read only during pipeline_start() */
@@ -29,13 +48,8 @@ struct pipeline_progress {
     int64_t first, now; /* packet time */
 };
 
-/* --port, --threads, --memory and --anonymize. */
-extern const struct flag pipeline_flags[];
-
-/* Reads pipeline_flags from `settings`, with the files that they name, but reads no packet yet. */
-struct pipeline *pipeline_create(const struct settings *settings, struct error *error);
-const struct decoder_options *pipeline_decoder_options(const struct pipeline *pipeline);
-void pipeline_start(struct pipeline *pipeline, const struct pipeline_options *options);
+struct pipeline *pipeline_start(const struct pipeline_options *options, const struct pipeline_job *job);
+/* Takes NULL. */
 void pipeline_destroy(struct pipeline *pipeline);
 
 /* Analyses one batch; with a live source there is one at least every fifth of a second. The end closes all lookups. */
@@ -43,7 +57,7 @@ enum pipeline_status pipeline_step(struct pipeline *pipeline, struct error *erro
 /* Makes the source end here. Go on stepping to the end. */
 void pipeline_stop(struct pipeline *pipeline);
 
-/* Whether the facts so far have reached their share of --memory. They never pass it: the long tail is folded. */
+/* Whether the facts so far have reached their share of the memory. They never pass it: the long tail is folded. */
 bool pipeline_is_full(const struct pipeline *pipeline);
 /* Moves the facts so far into `out`, which the caller then owns. */
 void pipeline_take(struct pipeline *pipeline, struct facts *out);

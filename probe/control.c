@@ -10,10 +10,10 @@ void control_plan(struct control *control, uint16_t type, struct arena *arena)
     query_random_name(&control->undelegated.name, tld, arena);
 }
 
-void control_queue(struct control *control, struct batch *batch)
+void control_queue(struct control *control, struct query_batch *batch)
 {
-    batch_add(batch, &control->reserved);
-    batch_add(batch, &control->undelegated);
+    query_batch_add(batch, &control->reserved);
+    query_batch_add(batch, &control->undelegated);
 }
 
 const char *control_find_lie(const struct control *control, struct arena *arena)

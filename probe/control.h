@@ -10,7 +10,7 @@ struct control {
 };
 
 void control_plan(struct control *control, uint16_t type, struct arena *arena);
-void control_queue(struct control *control, struct batch *batch);
+void control_queue(struct control *control, struct query_batch *batch);
 
 /* Once they are asked: how the server lied, in words; or NULL. */
 const char *control_find_lie(const struct control *control, struct arena *arena);

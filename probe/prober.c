@@ -11,7 +11,7 @@ struct flight {
 
 struct round {
     struct prober *prober;
-    struct batch *batch;
+    struct query_batch *batch;
     struct arena *arena;
     size_t started;
     struct flight flights[MAX_IN_FLIGHT];
@@ -120,7 +120,7 @@ static void wait_and_receive(struct round *round)
     }
 }
 
-static void ask_current_server(struct prober *prober, struct batch *batch, struct arena *arena)
+static void ask_current_server(struct prober *prober, struct query_batch *batch, struct arena *arena)
 {
     struct round round = {.prober = prober, .batch = batch, .arena = arena};
 
@@ -132,7 +132,7 @@ static void ask_current_server(struct prober *prober, struct batch *batch, struc
         batch->queries.at[round.started++]->reply = *round.silence;
 }
 
-void prober_ask(struct prober *prober, struct batch *batch, struct arena *arena)
+void prober_ask(struct prober *prober, struct query_batch *batch, struct arena *arena)
 {
     ask_current_server(prober, batch, arena);
     while (batch->queries.count && !prober->responses && prober->current + 1 < prober->servers.count) {

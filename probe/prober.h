@@ -20,11 +20,11 @@ struct prober {
 };
 
 /* Queries that others own, in the order in which to ask them. */
-struct batch {
+struct query_batch {
     VECTOR(struct query *) queries;
 };
 
-static inline void batch_add(struct batch *batch, struct query *query)
+static inline void query_batch_add(struct query_batch *batch, struct query *query)
 {
     *VECTOR_ADD(&batch->queries) = query;
 }
@@ -38,4 +38,4 @@ static inline const struct server *prober_server(const struct prober *prober)
  * Gives every query a reply, which points into the arena, and empties the batch. Once a server that has never
  * responded has let a query use up its tries, the queries not yet sent to it get the same reply unsent.
  */
-void prober_ask(struct prober *prober, struct batch *batch, struct arena *arena);
+void prober_ask(struct prober *prober, struct query_batch *batch, struct arena *arena);

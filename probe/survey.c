@@ -110,16 +110,16 @@ bool survey_found_absent(const struct survey *survey, struct name name)
     return false;
 }
 
-static void queue_rest(struct survey_name *entry, struct batch *batch)
+static void queue_rest(struct survey_name *entry, struct query_batch *batch)
 {
     for (size_t i = 0; i < entry->address_count; i++)
-        batch_add(batch, &entry->addresses[i]);
+        query_batch_add(batch, &entry->addresses[i]);
     for (size_t i = 0; entry->wildcards && i < ADDRESS_TYPES; i++)
         wildcard_queue(&entry->wildcards[i], batch);
 }
 
 /* The first query of each name of that many labels, and the rest for the names of one label less. */
-static void queue_depth(struct survey *survey, unsigned depth, struct batch *batch)
+static void queue_depth(struct survey *survey, unsigned depth, struct query_batch *batch)
 {
     VECTOR_EACH (entry, &survey->names) {
         unsigned labels = name_labels(entry->name);
@@ -129,14 +129,14 @@ static void queue_depth(struct survey *survey, unsigned depth, struct batch *bat
             survey_found_absent(survey, entry->name))
             continue;
         if (labels == depth)
-            batch_add(batch, &entry->first);
+            query_batch_add(batch, &entry->first);
         /* A query that was asked and failed has a reason, and more like it would only fail too. */
         else if (!reply->reason)
             queue_rest(entry, batch);
     }
 }
 
-void survey_list(struct survey *survey, struct batch *batch)
+void survey_list(struct survey *survey, struct query_batch *batch)
 {
     view_queue(&survey->view, batch);
     for (unsigned depth = 1; depth <= NAME_MAX_LABELS + 1; depth++)
@@ -170,7 +170,7 @@ bool survey_run(struct survey *survey, struct prober *prober, struct error *erro
         return error_failed(error, "%s: %s; nothing is stored; name another server with --server",
                             prober_server(prober)->text, lie);
     for (unsigned depth = 1; depth <= NAME_MAX_LABELS + 1; depth++) {
-        struct batch batch = {0};
+        struct query_batch batch = {0};
 
         queue_depth(survey, depth, &batch);
         if (!batch.queries.count)

@@ -47,7 +47,7 @@ void survey_plan(struct survey *survey, const struct probe_targets *targets, con
 void survey_free(struct survey *survey);
 
 /* Every query that the survey would send if every name existed, in order, but for those of view_zone.primary. */
-void survey_list(struct survey *survey, struct batch *batch);
+void survey_list(struct survey *survey, struct query_batch *batch);
 
 /* False if the server lies or never responds. */
 bool survey_run(struct survey *survey, struct prober *prober, struct error *error);

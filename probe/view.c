@@ -51,15 +51,15 @@ void view_free(struct view *view)
     interner_free(&view->local);
 }
 
-void view_queue(struct view *view, struct batch *batch)
+void view_queue(struct view *view, struct query_batch *batch)
 {
     control_queue(&view->control, batch);
     for (size_t i = 0; i < view->zone_count; i++) {
-        batch_add(batch, &view->zones[i].soa);
-        batch_add(batch, &view->zones[i].address);
+        query_batch_add(batch, &view->zones[i].soa);
+        query_batch_add(batch, &view->zones[i].address);
     }
     for (size_t i = 0; i < view->host_count; i++)
-        batch_add(batch, &view->hosts[i]);
+        query_batch_add(batch, &view->hosts[i]);
 }
 
 bool view_is_homemade(const struct view *view, const struct reply *reply)
@@ -91,12 +91,12 @@ void view_weigh_absence(struct view *view, struct name name, struct arena *arena
 /* A zone that the resolver forwards comes without the authoritative bit, but its primary has a private address. */
 static void ask_primaries(struct view *view, struct prober *prober, struct arena *arena)
 {
-    struct batch batch = {0};
+    struct query_batch batch = {0};
 
     for (struct view_zone *zone = view->zones; zone < view->zones + view->zone_count; zone++) {
         zone->primary.name = zone->soa.reply.primary;
         if (view_is_local(view, zone->primary.name))
-            batch_add(&batch, &zone->primary);
+            query_batch_add(&batch, &zone->primary);
     }
     prober_ask(prober, &batch, arena);
     for (size_t i = 0; i < view->zone_count; i++)
@@ -105,7 +105,7 @@ static void ask_primaries(struct view *view, struct prober *prober, struct arena
 
 void view_check(struct view *view, struct prober *prober, const struct site *site, struct arena *arena)
 {
-    struct batch batch = {0};
+    struct query_batch batch = {0};
 
     view_queue(view, &batch);
     prober_ask(prober, &batch, arena);

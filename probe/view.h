@@ -29,7 +29,7 @@ void view_plan_hosts(struct view *view, const struct probe_targets *targets);
 void view_free(struct view *view);
 
 /* The queries that view_check() begins with. */
-void view_queue(struct view *view, struct batch *batch);
+void view_queue(struct view *view, struct query_batch *batch);
 void view_check(struct view *view, struct prober *prober, const struct site *site, struct arena *arena);
 
 bool view_is_local(const struct view *view, struct name name);

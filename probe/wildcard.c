@@ -18,11 +18,11 @@ bool wildcard_plan(struct wildcard_test *test, struct name domain, uint16_t type
     return true;
 }
 
-void wildcard_queue(struct wildcard_test *test, struct batch *batch)
+void wildcard_queue(struct wildcard_test *test, struct query_batch *batch)
 {
-    batch_add(batch, &test->star);
+    query_batch_add(batch, &test->star);
     for (size_t i = 0; i < RANDOM_NAMES; i++)
-        batch_add(batch, &test->random[i]);
+        query_batch_add(batch, &test->random[i]);
 }
 
 static enum wildcard_kind kind_shown_by(const struct reply *reply)

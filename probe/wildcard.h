@@ -32,7 +32,7 @@ struct wildcard_verdict {
 
 /* False if the domain is too long to have random names under it. */
 bool wildcard_plan(struct wildcard_test *test, struct name domain, uint16_t type, struct arena *arena);
-void wildcard_queue(struct wildcard_test *test, struct batch *batch);
+void wildcard_queue(struct wildcard_test *test, struct query_batch *batch);
 
 /* Once the test and the controls are asked. The verdict points into the arena. */
 struct wildcard_verdict wildcard_judge(const struct wildcard_test *test, const struct control *controls,

@@ -3,10 +3,9 @@
 #include <signal.h>
 
 #include "base/thread.h"
-#include "config/site_file.h"
 
 struct signals {
-    const struct invocation *call;
+    struct site_loader loader;
     struct live_source *source;
     pthread_t thread;
     _Atomic(struct site *) site;
@@ -43,15 +42,13 @@ static void offer_site(struct signals *signals, struct site *site)
 /* Here, so that a large zone file or a slow disk holds up no packet. */
 static void reload(struct signals *signals)
 {
-    struct settings settings = {0};
     struct error error;
-    struct site *site = invocation_reload(signals->call, &settings, &error) ? site_load(&settings, NULL, &error) : NULL;
+    struct site *site = signals->loader.load(signals->loader.context, &error);
 
     if (site)
         offer_site(signals, site);
     else
         log_line("cannot reload the site, and kept the old one: %s", error.text);
-    settings_free(&settings);
 }
 
 static void *await_signals(void *context)
@@ -65,11 +62,11 @@ static void *await_signals(void *context)
     return NULL;
 }
 
-struct signals *signals_start(const struct invocation *call, struct live_source *source)
+struct signals *signals_start(struct site_loader loader, struct live_source *source)
 {
     struct signals *signals = memory_alloc(1, sizeof *signals);
 
-    signals->call = call;
+    signals->loader = loader;
     signals->source = source;
     signals->thread = thread_start(await_signals, signals);
     return signals;

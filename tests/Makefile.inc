@@ -16,6 +16,7 @@ include tests/config/Makefile.inc
 include tests/probe/Makefile.inc
 include tests/nat/Makefile.inc
 include tests/reports/Makefile.inc
+include tests/engine/Makefile.inc
 include tests/sensor/Makefile.inc
 include tests/fuzz/Makefile.inc
 

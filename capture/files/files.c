@@ -7,7 +7,7 @@
 #include "capture/files/ledger.h"
 
 struct capture {
-    struct reel reel;
+    struct open_capture stream;
     int64_t first;
     uint64_t opening;
     struct ledger_place *place; /* with a ledger, while it is being read */
@@ -32,13 +32,13 @@ struct files {
     struct error failure; /* the first; it is reported when all the rest has been read */
 };
 
-static void note_failure(struct files *files, const struct reel *reel)
+static void note_failure(struct files *files, const struct open_capture *stream)
 {
-    error_prefix(reel->error, "%s", reel->file->name);
+    error_prefix(stream->error, "%s", stream->file->name);
     if (files->failure.status)
-        warner_say(files->warner, "%s", reel->error->text);
+        warner_say(files->warner, "%s", stream->error->text);
     else
-        files->failure = *reel->error;
+        files->failure = *stream->error;
 }
 
 static void warn_of_cut(const struct files *files, const struct listed *file)
@@ -46,29 +46,29 @@ static void warn_of_cut(const struct files *files, const struct listed *file)
     warner_say(files->warner, "%s: cut short in mid-packet; read up to the cut", file->name);
 }
 
-static uint64_t bytes_read(const struct reel *reel)
+static uint64_t bytes_read(const struct open_capture *stream)
 {
-    return reel->reader && reel->reader->input ? reel->reader->input->bytes_read : 0;
+    return stream->reader && stream->reader->input ? stream->reader->input->bytes_read : 0;
 }
 
 static void put_away(struct files *files, struct capture *capture)
 {
     if (capture->place)
-        ledger_record(&files->keeper, capture->reel.file, capture->place);
-    files->bytes_done += capture->reel.file->pipe ? bytes_read(&capture->reel) : capture->reel.file->size;
-    reel_close(&capture->reel);
-    free(capture->reel.error);
+        ledger_record(&files->keeper, capture->stream.file, capture->place);
+    files->bytes_done += capture->stream.file->pipe ? bytes_read(&capture->stream) : capture->stream.file->size;
+    capture_close(&capture->stream);
+    free(capture->stream.error);
     free(capture->place);
-    capture->reel.error = NULL;
+    capture->stream.error = NULL;
     capture->place = NULL;
 }
 
 static void finish(struct files *files, struct capture *capture)
 {
-    if (capture->reel.status == READ_CUT)
-        warn_of_cut(files, capture->reel.file);
-    else if (capture->reel.status == READ_FAILED)
-        note_failure(files, &capture->reel);
+    if (capture->stream.status == READ_CUT)
+        warn_of_cut(files, capture->stream.file);
+    else if (capture->stream.status == READ_FAILED)
+        note_failure(files, &capture->stream);
     put_away(files, capture);
 }
 
@@ -78,7 +78,7 @@ __attribute__((noinline)) static void reorder(struct files *files, size_t at)
     struct capture **active = files->active, *capture = active[at];
 
     for (; at + 1 < files->active_count; at++) {
-        int64_t mine = capture->reel.head.time, other = active[at + 1]->reel.head.time;
+        int64_t mine = capture->stream.head.time, other = active[at + 1]->stream.head.time;
 
         if (mine < other || (mine == other && capture < active[at + 1]))
             break;
@@ -91,17 +91,17 @@ __attribute__((noinline)) static void reorder(struct files *files, size_t at)
 static void start(struct files *files, struct capture *capture)
 {
     for (enum refusal refusal; capture; capture = capture->twin) {
-        struct reel *reel = &capture->reel;
+        struct open_capture *stream = &capture->stream;
 
-        if (!reel->reader) {
-            reel->error = memory_alloc(1, sizeof *reel->error);
-            reel_open(reel, &refusal);
+        if (!stream->reader) {
+            stream->error = memory_alloc(1, sizeof *stream->error);
+            capture_open(stream, &refusal);
         }
-        if (files->keeper.ledger && reel->status == READ_PACKET) {
+        if (files->keeper.ledger && stream->status == READ_PACKET) {
             capture->place = memory_alloc(1, sizeof *capture->place);
-            ledger_pass_known(&files->keeper, reel, capture->place);
+            ledger_pass_known(&files->keeper, stream, capture->place);
         }
-        if (reel->status == READ_PACKET)
+        if (stream->status == READ_PACKET)
             break;
         finish(files, capture);
     }
@@ -130,7 +130,8 @@ static bool wait_for_twin(struct files *files, struct capture *capture)
 
 static inline bool start_is_due(const struct files *files)
 {
-    return files->active_count ? files->next_start < files->active[0]->reel.head.time : files->next_start != INT64_MAX;
+    return files->active_count ? files->next_start < files->active[0]->stream.head.time
+                               : files->next_start != INT64_MAX;
 }
 
 __attribute__((noinline)) static void start_due(struct files *files)
@@ -145,7 +146,7 @@ __attribute__((noinline)) static void start_due(struct files *files)
     if (start_is_due(files) && !files->crowded) {
         files->crowded = true;
         warner_say(files->warner, "%s: more than %d files overlap in time; this one and others are read late",
-                   files->captures.at[files->started].reel.file->name, FILES_MAX_OPEN);
+                   files->captures.at[files->started].stream.file->name, FILES_MAX_OPEN);
     }
 }
 
@@ -160,10 +161,10 @@ __attribute__((noinline)) static void finish_first(struct files *files)
 
 static void advance(struct files *files)
 {
-    struct reel *reel = &files->active[0]->reel;
+    struct open_capture *stream = &files->active[0]->stream;
 
-    reel_advance(reel);
-    if (reel->status != READ_PACKET)
+    capture_advance(stream);
+    if (stream->status != READ_PACKET)
         finish_first(files);
     else if (files->active_count > 1)
         reorder(files, 0);
@@ -190,7 +191,7 @@ static enum source_status next(struct source *source, struct packet *packet, str
         return end(files, error);
 
     struct capture *capture = files->active[0];
-    const struct packet *head = &capture->reel.head;
+    const struct packet *head = &capture->stream.head;
     /* Field by field: a copy of a struct that was just written stalls the processor. */
     *packet = (struct packet){head->time, head->data, head->size, head->wire_size, head->link};
     if (capture->place)
@@ -204,7 +205,7 @@ static void stats(struct source *source, struct source_stats *out)
 
     *out = (struct source_stats){.bytes_read = files->bytes_done, .bytes_total = files->bytes_total};
     for (size_t i = 0; i < files->active_count; i++)
-        out->bytes_read += bytes_read(&files->active[i]->reel);
+        out->bytes_read += bytes_read(&files->active[i]->stream);
     if (out->bytes_total) /* a file may have grown */
         out->bytes_total = MAX_OF(out->bytes_total, out->bytes_read);
 }
@@ -227,23 +228,24 @@ struct survey {
     VECTOR(const struct listed *) cut, empty, foreign;
 };
 
-static void add_capture(struct files *files, struct reel reel)
+static void add_capture(struct files *files, struct open_capture stream)
 {
     struct capture *capture = VECTOR_ADD(&files->captures);
 
-    *capture = (struct capture){.reel = reel, .first = reel.head.time, .opening = ledger_digest(0, 0, &reel.head)};
-    files->bytes_total += reel.file->size;
-    capture->reel.error = reel.file->pipe ? memory_alloc(1, sizeof *reel.error) : NULL;
-    if (!reel.file->pipe)
-        reel_close(&capture->reel);
+    *capture =
+        (struct capture){.stream = stream, .first = stream.head.time, .opening = ledger_digest(0, 0, &stream.head)};
+    files->bytes_total += stream.file->size;
+    capture->stream.error = stream.file->pipe ? memory_alloc(1, sizeof *stream.error) : NULL;
+    if (!stream.file->pipe)
+        capture_close(&capture->stream);
 }
 
 static bool survey_file(struct files *files, struct survey *survey, const struct listed *file, struct error *error)
 {
-    struct reel reel = {.file = file, .error = error};
+    struct open_capture stream = {.file = file, .error = error};
     enum refusal refusal;
 
-    if (!reel_open(&reel, &refusal)) {
+    if (!capture_open(&stream, &refusal)) {
         /* tcpdump leaves a file empty for a while after it has begun it. */
         if (refusal == REFUSED_EMPTY && files->listing.files.count > 1)
             *VECTOR_ADD(&survey->empty) = file;
@@ -254,13 +256,13 @@ static bool survey_file(struct files *files, struct survey *survey, const struct
         return true;
     }
     survey->captures++;
-    if (reel.status == READ_CUT)
+    if (stream.status == READ_CUT)
         *VECTOR_ADD(&survey->cut) = file;
-    if (reel.status == READ_PACKET)
-        add_capture(files, reel);
+    if (stream.status == READ_PACKET)
+        add_capture(files, stream);
     else
-        reel_close(&reel);
-    return reel.status != READ_FAILED || error_prefix(error, "%s", file->name);
+        capture_close(&stream);
+    return stream.status != READ_FAILED || error_prefix(error, "%s", file->name);
 }
 
 static void warn_of_survey(const struct files *files, const struct survey *survey)
@@ -305,9 +307,9 @@ static int compare_captures(const void *left, const void *right)
         return COMPARE(a->first, b->first);
     if (a->opening != b->opening)
         return COMPARE(a->opening, b->opening);
-    if (a->reel.file->size != b->reel.file->size)
-        return COMPARE(a->reel.file->size, b->reel.file->size);
-    return COMPARE(a->reel.file, b->reel.file);
+    if (a->stream.file->size != b->stream.file->size)
+        return COMPARE(a->stream.file->size, b->stream.file->size);
+    return COMPARE(a->stream.file, b->stream.file);
 }
 
 struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,

@@ -73,20 +73,20 @@ static bool compare(struct comparison *comparison, uint32_t number)
 }
 
 /* Reads until no rival, or no packet, is left. */
-static void run_comparison(struct comparison *comparison, struct reel *reel)
+static void run_comparison(struct comparison *comparison, struct open_capture *stream)
 {
-    for (reel_mark(reel); comparison->rivals.count && reel->status == READ_PACKET;) {
+    for (capture_mark(stream); comparison->rivals.count && stream->status == READ_PACKET;) {
         uint64_t checkpoint = next_checkpoint(comparison);
         size_t kept = 0;
 
-        for (; comparison->read.packets < checkpoint && reel->status == READ_PACKET; reel_advance(reel))
-            ledger_count(&comparison->read, &reel->head);
+        for (; comparison->read.packets < checkpoint && stream->status == READ_PACKET; capture_advance(stream))
+            ledger_count(&comparison->read, &stream->head);
         VECTOR_EACH (number, &comparison->rivals)
             if (compare(comparison, *number))
                 comparison->rivals.at[kept++] = *number;
         comparison->rivals.count = kept;
         if (comparison->known.known == comparison->read.packets)
-            reel_mark(reel);
+            capture_mark(stream);
     }
 }
 
@@ -96,19 +96,20 @@ static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets,
     char path[sizeof entry->path + 1] = "";
     struct listed file = {.name = memcpy(path, entry->path, sizeof entry->path), .path = path};
     struct error ignored;
-    struct reel reel = {.file = &file, .error = &ignored};
+    struct open_capture stream = {.file = &file, .error = &ignored};
     struct stat status;
     enum refusal refusal;
     uint64_t digest = 0, count = 0;
 
     if (stat(path, &status) || !S_ISREG(status.st_mode))
         return false;
-    for (reel_open(&reel, &refusal); reel.status == READ_PACKET && count < entry->packets; reel_advance(&reel)) {
-        digest = ledger_digest(digest, count, &reel.head);
+    for (capture_open(&stream, &refusal); stream.status == READ_PACKET && count < entry->packets;
+         capture_advance(&stream)) {
+        digest = ledger_digest(digest, count, &stream.head);
         if (++count == packets)
             *out = digest;
     }
-    reel_close(&reel);
+    capture_close(&stream);
     return count == entry->packets && digest == entry->digest;
 }
 
@@ -150,27 +151,27 @@ static void warn_of_parting(const struct ledger_keeper *keeper, const struct com
                    name, keeper->ledger->entries.at[comparison->parted].path, known->known + 1);
 }
 
-void ledger_pass_known(struct ledger_keeper *keeper, struct reel *reel, struct ledger_place *out)
+void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out)
 {
     struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
-    uint64_t opening = ledger_digest(0, 0, &reel->head);
+    uint64_t opening = ledger_digest(0, 0, &stream->head);
 
     index_entries(keeper);
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)
         if (keeper->ledger->entries.at[number].opening == opening && keeper->ledger->entries.at[number].packets)
             *VECTOR_ADD(&comparison.rivals) = number;
-    run_comparison(&comparison, reel);
+    run_comparison(&comparison, stream);
 
     if (comparison.known.known == comparison.read.packets) {
-        reel_unmark(reel);
-    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, reel->file->name)) {
+        capture_unmark(stream);
+    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, stream->file->name)) {
         note_known(&comparison, INDEX_NONE);
-        reel_unmark(reel);
+        capture_unmark(stream);
     } else {
-        reel_return(reel, comparison.known.known);
+        capture_return(stream, comparison.known.known);
     }
-    if (reel->status == READ_PACKET)
-        warn_of_parting(keeper, &comparison, reel->file->name);
+    if (stream->status == READ_PACKET)
+        warn_of_parting(keeper, &comparison, stream->file->name);
     keeper->ledger->skipped_packets += comparison.known.known;
     *out = comparison.known;
     VECTOR_FREE(&comparison.rivals);

@@ -3,7 +3,7 @@
 
 #include "base/index.h"
 #include "capture/files.h"
-#include "capture/files/reel.h"
+#include "capture/files/open_capture.h"
 
 /* A capture that parts from a known one is a variant of it, and not another, if they share this many packets. */
 enum { LEDGER_LEAST_SHARED = 1024 };
@@ -54,7 +54,7 @@ struct ledger_place {
     uint32_t number;           /* of the entry that it continues, or INDEX_NONE */
 };
 
-/* Moves a reel from its first packet to the first that is new. No reel with the same opening may be under way. */
-void ledger_pass_known(struct ledger_keeper *keeper, struct reel *reel, struct ledger_place *out);
+/* Moves a stream from its first packet to the first that is new. No stream with the same opening may be under way. */
+void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out);
 /* Enters the place in the ledger, if it has moved. */
 void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place);

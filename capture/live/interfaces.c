@@ -14,7 +14,7 @@
 #define LONGEST_DRAIN SECOND
 enum { POLL_MS = 10, PACKETS_PER_CLOCK = 256 };
 
-struct lane {
+struct member {
     struct interface *interface;
     struct packet head;
     bool has_head;
@@ -23,7 +23,7 @@ struct lane {
 
 struct interfaces {
     struct live_source live;
-    struct lane lanes[LIVE_MAX_INTERFACES];
+    struct member members[LIVE_MAX_INTERFACES];
     size_t count;
     struct source_stats stats;
     bool any_up;
@@ -35,8 +35,8 @@ static void check_lanes(struct interfaces *all)
 {
     all->any_up = false;
     for (size_t i = 0; i < all->count; i++) {
-        all->any_up |= interface_check(all->lanes[i].interface);
-        interface_count_drops(all->lanes[i].interface, &all->stats);
+        all->any_up |= interface_check(all->members[i].interface);
+        interface_count_drops(all->members[i].interface, &all->stats);
     }
     all->checked_at = clock_monotonic();
 }
@@ -48,44 +48,44 @@ static bool keep_house(struct interfaces *all, struct error *error)
     if (all->shut_at || !atomic_load(&all->live.stopping))
         return true;
     for (size_t i = 0; i < all->count; i++)
-        if (!interface_shut(all->lanes[i].interface, error))
+        if (!interface_shut(all->members[i].interface, error))
             return false;
     all->shut_at = clock_monotonic();
     return true;
 }
 
-static bool fill_lane(struct lane *lane, struct error *error)
+static bool fill_lane(struct member *member, struct error *error)
 {
-    enum source_status status = interface_read(lane->interface, &lane->head, error);
+    enum source_status status = interface_read(member->interface, &member->head, error);
 
-    lane->has_head = status == SOURCE_PACKET;
-    if (!lane->has_head)
-        lane->empty_at = clock_wall();
+    member->has_head = status == SOURCE_PACKET;
+    if (!member->has_head)
+        member->empty_at = clock_wall();
     return status != SOURCE_ERROR;
 }
 
 static bool fill_lanes(struct interfaces *all, struct error *error)
 {
     for (size_t i = 0; i < all->count; i++)
-        if (!all->lanes[i].has_head && !fill_lane(&all->lanes[i], error))
+        if (!all->members[i].has_head && !fill_lane(&all->members[i], error))
             return false;
     return true;
 }
 
-static struct lane *earliest_lane(struct interfaces *all)
+static struct member *earliest_lane(struct interfaces *all)
 {
-    struct lane *earliest = NULL;
+    struct member *earliest = NULL;
 
-    for (struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
-        if (lane->has_head && (!earliest || lane->head.time < earliest->head.time))
-            earliest = lane;
+    for (struct member *member = all->members; member < all->members + all->count; member++)
+        if (member->has_head && (!earliest || member->head.time < earliest->head.time))
+            earliest = member;
     return earliest;
 }
 
 static bool is_due(const struct interfaces *all, const struct packet *packet)
 {
-    for (const struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
-        if (!lane->has_head && lane->empty_at - INTERFACE_LATENCY < packet->time)
+    for (const struct member *member = all->members; member < all->members + all->count; member++)
+        if (!member->has_head && member->empty_at - INTERFACE_LATENCY < packet->time)
             return false;
     return true;
 }
@@ -102,8 +102,8 @@ static bool has_ended(struct interfaces *all, int64_t now)
     if (!all->shut_at || now - all->shut_at < INTERFACE_LATENCY)
         return false;
     check_lanes(all);
-    for (const struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
-        if (!interface_is_drained(lane->interface))
+    for (const struct member *member = all->members; member < all->members + all->count; member++)
+        if (!interface_is_drained(member->interface))
             return now - all->shut_at > LONGEST_DRAIN;
     return true;
 }
@@ -113,18 +113,18 @@ static void await_packets(const struct interfaces *all, int64_t span)
     struct pollfd watched[LIVE_MAX_INTERFACES];
     nfds_t count = 0;
 
-    for (const struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
-        if (!lane->has_head)
-            watched[count++] = (struct pollfd){interface_descriptor(lane->interface), POLLIN, 0};
+    for (const struct member *member = all->members; member < all->members + all->count; member++)
+        if (!member->has_head)
+            watched[count++] = (struct pollfd){interface_descriptor(member->interface), POLLIN, 0};
     poll(watched, count, (int)(span / MILLISECOND) + 1);
 }
 
-/* The lane's next packet is not read yet, since that would overwrite the bytes of this one. */
-static enum source_status hand_out(struct lane *lane, struct packet *packet)
+/* The member's next packet is not read yet, since that would overwrite the bytes of this one. */
+static enum source_status hand_out(struct member *member, struct packet *packet)
 {
-    *packet = lane->head;
-    lane->has_head = false;
-    lane->empty_at = 0;
+    *packet = member->head;
+    member->has_head = false;
+    member->empty_at = 0;
     return SOURCE_PACKET;
 }
 
@@ -136,16 +136,16 @@ static enum source_status wait_for_packet(struct interfaces *all, struct packet 
         if (!keep_house(all, error) || !fill_lanes(all, error))
             return SOURCE_ERROR;
 
-        struct lane *lane = earliest_lane(all);
-        if (lane && (is_due(all, &lane->head) || is_from_the_future(&lane->head)))
-            return hand_out(lane, packet);
-        if (!lane && has_ended(all, now))
+        struct member *member = earliest_lane(all);
+        if (member && (is_due(all, &member->head) || is_from_the_future(&member->head)))
+            return hand_out(member, packet);
+        if (!member && has_ended(all, now))
             return SOURCE_END;
         if (now - began >= LIVE_IDLE_SPAN) {
             *packet = (struct packet){.time = wall - INTERFACE_LATENCY};
             return all->any_up ? SOURCE_IDLE : SOURCE_DOWN;
         }
-        await_packets(all, lane ? POLL_MS * MILLISECOND : began + LIVE_IDLE_SPAN - now);
+        await_packets(all, member ? POLL_MS * MILLISECOND : began + LIVE_IDLE_SPAN - now);
     }
 }
 
@@ -156,12 +156,12 @@ static enum source_status next_packet(struct source *source, struct packet *pack
 
     if (++all->calls % PACKETS_PER_CLOCK == 0)
         return wait_for_packet(all, packet, error);
-    for (struct lane *lane = all->lanes; lane < all->lanes + all->count; lane++)
-        if (!lane->has_head && !lane->empty_at && !fill_lane(lane, error))
+    for (struct member *member = all->members; member < all->members + all->count; member++)
+        if (!member->has_head && !member->empty_at && !fill_lane(member, error))
             return SOURCE_ERROR;
 
-    struct lane *lane = earliest_lane(all);
-    return lane && is_due(all, &lane->head) ? hand_out(lane, packet) : wait_for_packet(all, packet, error);
+    struct member *member = earliest_lane(all);
+    return member && is_due(all, &member->head) ? hand_out(member, packet) : wait_for_packet(all, packet, error);
 }
 
 static void get_stats(struct source *source, struct source_stats *out)
@@ -174,7 +174,7 @@ static void close_all(struct source *source)
     struct interfaces *all = (struct interfaces *)source;
 
     for (size_t i = 0; i < all->count; i++)
-        interface_close(all->lanes[i].interface);
+        interface_close(all->members[i].interface);
     free(all);
 }
 
@@ -189,8 +189,8 @@ struct live_source *interfaces_open(const char *const *names, size_t count, cons
     struct interfaces *all = memory_alloc(1, sizeof *all);
     all->live.source = (struct source){.next = next_packet, .stats = get_stats, .close = close_all, .live = true};
     for (; all->count < count; all->count++) {
-        all->lanes[all->count].interface = interface_open(names[all->count], options, warner, error);
-        if (!all->lanes[all->count].interface) {
+        all->members[all->count].interface = interface_open(names[all->count], options, warner, error);
+        if (!all->members[all->count].interface) {
             close_all(&all->live.source);
             return NULL;
         }

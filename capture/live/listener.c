@@ -22,9 +22,9 @@ static bool clear_path(const struct sockaddr_un *address, struct error *error)
     if (!S_ISSOCK(file.st_mode))
         return error_usage(error, "%s: it exists and is no socket; \"namesake replay\" reads dnstap files", path);
 
-    int probe = make_socket();
-    int cause = connect(probe, (const struct sockaddr *)address, sizeof *address) ? errno : EAGAIN;
-    close(probe);
+    int client = make_socket();
+    int cause = connect(client, (const struct sockaddr *)address, sizeof *address) ? errno : EAGAIN;
+    close(client);
     if (cause == EAGAIN)
         return error_failed(error, "%s: another program is listening on it", path);
     if (cause != ECONNREFUSED || unlink(path))

@@ -7,7 +7,7 @@
 #include "base/clock.h"
 #include "cli/commands/alg.h"
 #include "cli/commands/commands.h"
-#include "decode/walk.h"
+#include "decode/headers.h"
 #include "nat/conversation.h"
 #include "nat/device.h"
 #include "nat/framer.h"

@@ -1,17 +1,23 @@
-/* The live sensor. This thread analyses; others capture, write, and wait for signals. */
-#include <unistd.h>
-
 #include "cli/commands/commands.h"
+#include "cli/recording_flags.h"
 #include "config/site_file.h"
-#include "sensor/intake.h"
-#include "sensor/sandbox.h"
-#include "sensor/signals.h"
-#include "sensor/status.h"
-#include "sensor/writer.h"
+#include "sensor/sensor.h"
 
-#define DEFAULT_FLUSH (10 * SECOND)
+#define DEFAULT_FLUSH (10 * SECOND) /* the most that a crash loses, and that an alarm waits */
 #define DEFAULT_STATUS (10 * MINUTE)
-#define LEAST_SPAN (100 * MILLISECOND)
+#define DEFAULT_KEEP (90 * DAY) /* a sensor runs unattended, so it must not keep everything */
+
+/* The default holds seconds of a busy link. libpcap takes the size as an int. */
+enum { LEAST_RING = 1 << 20, DEFAULT_RING = 64 << 20, MOST_RING = 1 << 30 };
+
+static const struct flag intake_flags[] = {
+    {"interface", "NAME", "an interface to listen on, or \"any\"; may repeat", 'i'},
+    {"filter", "EXPRESSION", "a pcap filter, in place of the one that passes all that may be DNS", 0},
+    {"ring", "SIZE", "the kernel's buffer for each interface, 1M to 1G (default 64M)", 0},
+    {"dnstap", "SOCKET", "listen for a resolver's dnstap on this Unix socket, in place of an interface", 0},
+    {"dnstap-group", "GROUP", "the group that may write to the socket (default: the sensor's)", 0},
+    {0},
+};
 
 static const struct flag flags[] = {
     {"user", "NAME", "become this user once the interface or socket is open", 0},
@@ -20,139 +26,104 @@ static const struct flag flags[] = {
     {0},
 };
 
-struct sensor {
-    int64_t flush_span, status_span;
-    struct account account;
-    struct site *site; /* until the writer takes it over */
-    struct pipeline *pipeline;
-    struct intake intake;
-    struct recorder *recorder;
-    struct facts profiles;
-    struct signals *signals;
-    struct writer *writer;
-    int64_t flush_due, status_due;
-    struct status logged;
-};
-
+/* A quiet source wakes the sensor no more often than LIVE_IDLE_SPAN. */
 static bool read_span(const struct settings *settings, const char *key, int64_t *out, struct error *error)
 {
     if (!settings_duration(settings, key, out, error))
         return false;
-    if (*out >= LEAST_SPAN && *out <= DAY)
+    if (*out >= LIVE_IDLE_SPAN && *out <= DAY)
         return true;
     error_usage(error, "the time must be from 100ms to 1d");
     return setting_blame(settings_last(settings, key), error);
 }
 
-static bool configure(struct sensor *sensor, const struct invocation *call, struct error *error)
+static bool read_ring_size(const struct settings *settings, size_t *out, struct error *error)
+{
+    uint64_t size = DEFAULT_RING;
+
+    if (!settings_size(settings, "ring", &size, error))
+        return false;
+    *out = (size_t)size;
+    if (size >= LEAST_RING && size <= MOST_RING)
+        return true;
+    error_usage(error, "the size must be from 1M to 1G");
+    return setting_blame(settings_last(settings, "ring"), error);
+}
+
+static bool is_repeat(const struct settings *settings, const struct setting *interface)
+{
+    SETTINGS_EACH (earlier, settings, "interface")
+        if (!strcmp(earlier->value, interface->value))
+            return earlier != interface;
+    return false;
+}
+
+static bool read_interfaces(struct intake_options *out, const struct settings *settings, struct error *error)
+{
+    out->filter = settings_text(settings, "filter", NULL);
+    SETTINGS_EACH (interface, settings, "interface")
+        if (!is_repeat(settings, interface))
+            *VECTOR_ADD(&out->interfaces) = interface->value;
+    return read_ring_size(settings, &out->ring_size, error) &&
+           (out->interfaces.count || error_usage(error, "nothing to listen to; give -i INTERFACE or --dnstap SOCKET"));
+}
+
+static bool read_intake(struct intake_options *out, const struct settings *settings, struct account account,
+                        struct error *error)
+{
+    const struct setting *interface = settings_last(settings, "interface"), *dnstap = settings_last(settings, "dnstap");
+    const struct setting *group = settings_last(settings, "dnstap-group");
+
+    if (interface && dnstap && !interface->origin.file == !dnstap->origin.file)
+        return error_usage(error, "give --interface or --dnstap, not both: each query would count twice");
+    /* The command line outranks a file. */
+    if (!dnstap || (interface && !interface->origin.file))
+        return read_interfaces(out, settings, error);
+    out->dnstap = dnstap->value;
+    out->owner = account;
+    return !group || account_find_group(&out->owner.group, group->value, error) || setting_blame(group, error);
+}
+
+static bool read_options(struct sensor_options *out, const struct invocation *call, struct error *error)
 {
     const struct settings *settings = &call->settings;
     const struct setting *user = settings_last(settings, "user");
 
-    if (!invocation_require(call, "db", error) || !read_span(settings, "flush", &sensor->flush_span, error) ||
-        !read_span(settings, "status", &sensor->status_span, error))
+    if (!invocation_require(call, "db", error) || !read_span(settings, "flush", &out->flush_span, error) ||
+        !read_span(settings, "status", &out->status_span, error))
         return false;
-    if (user && !account_find(&sensor->account, user->value, error))
+    out->user = user ? user->value : NULL;
+    if (user && !account_find(&out->account, user->value, error))
         return setting_blame(user, error);
-    sensor->site = site_load(settings, NULL, error);
-    sensor->pipeline = sensor->site ? pipeline_create(settings, error) : NULL;
-    return sensor->pipeline != NULL;
+    return pipeline_options_read(&out->pipeline, call, error) &&
+           read_intake(&out->intake, settings, out->account, error) &&
+           recorder_options_read(&out->recorder, &out->pipeline, call, error);
 }
 
-/* The database is opened after the drop, so that its files are the user's, and root follows no link of that user. */
-static bool open_and_confine(struct sensor *sensor, const struct invocation *call, struct error *error)
+static struct site *reload_site(const void *call, struct error *error)
 {
-    if (!intake_open(&sensor->intake, &call->settings, pipeline_decoder_options(sensor->pipeline), &sensor->account,
-                     error) ||
-        !privilege_drop(&sensor->account, error))
-        return false;
-    sensor->recorder = recorder_open(call, SENSOR_KEEP, error);
-    if (!sensor->recorder)
-        return error->status == STATUS_FAILED && sensor->account.user != SAME_ACCOUNT.user &&
-               error_prefix(error, "as user %s", settings_text(&call->settings, "user", ""));
-    return sandbox_enter(error) && store_load_profiles(recorder_store(sensor->recorder), &sensor->profiles, error);
-}
+    struct settings settings = {0};
+    struct site *site = invocation_reload(call, &settings, error) ? site_load(&settings, NULL, error) : NULL;
 
-static void start_threads(struct sensor *sensor, const struct invocation *call)
-{
-    pipeline_start(sensor->pipeline, &(struct pipeline_options){.source = &sensor->intake.source->source,
-                                                                .site = sensor->site,
-                                                                .profiles = &sensor->profiles,
-                                                                .patience = sensor->flush_span / 2,
-                                                                .on_response = recorder_listener(sensor->recorder),
-                                                                .context = sensor->recorder});
-    facts_free(&sensor->profiles);
-    sensor->profiles = (struct facts){0};
-    sensor->writer = writer_start(sensor->recorder, sensor->site);
-    sensor->site = NULL;
-    sensor->signals = signals_start(call, sensor->intake.source);
-    sensor->logged.time = clock_monotonic();
-    sensor->flush_due = sensor->logged.time + sensor->flush_span;
-    /* The first comes early, for whoever has just plugged the cable in. */
-    sensor->status_due = sensor->logged.time + MIN_OF(sensor->status_span, DEFAULT_FLUSH);
-}
-
-static void adopt_new_site(struct sensor *sensor)
-{
-    struct site *site = signals_take_site(sensor->signals);
-
-    if (!site)
-        return;
-    pipeline_set_site(sensor->pipeline, site);
-    writer_set_site(sensor->writer, site);
-    log_line("reloaded the site");
-}
-
-static void keep_schedule(struct sensor *sensor)
-{
-    int64_t now = clock_monotonic();
-    bool is_full = pipeline_is_full(sensor->pipeline) || recorder_is_full(sensor->recorder);
-
-    if ((now >= sensor->flush_due || (is_full && writer_can_take_more(sensor->writer))) &&
-        writer_flush(sensor->writer, sensor->pipeline))
-        sensor->flush_due = now + sensor->flush_span;
-    if (now >= sensor->status_due) {
-        struct status status = {now, pipeline_progress(sensor->pipeline)};
-
-        status_log(&sensor->logged, &status);
-        sensor->logged = status;
-        sensor->status_due = now + sensor->status_span;
-    }
-}
-
-static bool watch(struct sensor *sensor, const struct invocation *call, struct error *error)
-{
-    enum pipeline_status status;
-
-    start_threads(sensor, call);
-    if (!geteuid())
-        warner_say(NULL, "running as root, though without capabilities; give --user NAME");
-    log_line("listening on %s; committing to %s every %g s", sensor->intake.name,
-             settings_text(&call->settings, "db", ""), clock_seconds(sensor->flush_span));
-    while ((status = pipeline_step(sensor->pipeline, error)) == PIPELINE_MORE) {
-        adopt_new_site(sensor);
-        keep_schedule(sensor);
-    }
-    signals_end(sensor->signals);
-
-    struct pipeline_progress totals = pipeline_progress(sensor->pipeline);
-    status_log_totals(&totals);
-    return writer_finish(sensor->writer, sensor->pipeline, error) && status == PIPELINE_END;
+    settings_free(&settings);
+    return site;
 }
 
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct sensor sensor = {.flush_span = DEFAULT_FLUSH, .status_span = DEFAULT_STATUS, .account = SAME_ACCOUNT};
+    struct sensor_options options = {
+        .recorder.default_keep = DEFAULT_KEEP,
+        .account = SAME_ACCOUNT,
+        .flush_span = DEFAULT_FLUSH,
+        .status_span = DEFAULT_STATUS,
+        .reload = {reload_site, call},
+    };
 
     signals_block();
 
-    bool ok = configure(&sensor, call, error) && open_and_confine(&sensor, call, error) && watch(&sensor, call, error);
-    pipeline_destroy(sensor.pipeline);
-    if (sensor.site)
-        site_destroy(sensor.site);
-    intake_close(&sensor.intake);
-    recorder_close(sensor.recorder);
-    facts_free(&sensor.profiles);
+    struct site *site = read_options(&options, call, error) ? site_load(&call->settings, NULL, error) : NULL;
+    bool ok = site && sensor_run(&options, site, error);
+    VECTOR_FREE(&options.intake.interfaces);
     return ok;
 }
 

@@ -1,8 +1,8 @@
 #include <strings.h>
 
+#include "cli/archive_flags.h"
 #include "cli/commands/commands.h"
 #include "config/site_file.h"
-#include "engine/archive.h"
 #include "reports/explanation.h"
 
 static const struct flag explain_flags[] = {
@@ -69,7 +69,9 @@ static bool explain_described(struct explanation *out, struct question *question
 static bool explain_stored(struct explanation *out, struct name name, const struct invocation *call,
                            const struct site *site, struct error *error)
 {
-    struct facts facts = {0};
+    struct ask_options options = {.site = site};
+    struct archive archive = {0};
+    bool seen;
 
     for (const struct flag *flag = explain_flags; flag->name; flag++)
         if (settings_last(&call->settings, flag->name) && !settings_last(&call->settings, flag->name)->origin.file)
@@ -77,11 +79,12 @@ static bool explain_stored(struct explanation *out, struct name name, const stru
                                "--%s describes a lookup, and --db has the ones that were seen; give one or the other",
                                flag->name);
 
-    bool ok = archive_read(call, &facts, error) &&
-              (explain_traffic(out, name, &facts, site) ||
+    bool ok = archive_from_flags(&archive, &options, call, error) &&
+              ask_explanation(&archive, &options, name, out, &seen, error) &&
+              (seen ||
                error_failed(error, "no lookup of %s was seen; without --db, explain works from --search and --behavior",
                             name_text(name).text));
-    facts_free(&facts);
+    archive_close(&archive);
     return ok;
 }
 

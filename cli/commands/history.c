@@ -1,7 +1,7 @@
 #include <inttypes.h>
-#include <jansson.h>
 
 #include "cli/commands/commands.h"
+#include "reports/listings/history_row.h"
 #include "storage/store.h"
 
 static const struct flag history_flags[] = {
@@ -52,27 +52,12 @@ static bool parse_search(struct history_search *out, struct subject *subject, co
     return true;
 }
 
-/* The Passive DNS Common Output Format, which gives a type without a name as its number. */
-static void print_json(const struct history_row *row)
-{
-    json_t *type =
-        strncmp(row->type, "TYPE", 4) != 0 ? json_string(row->type) : json_integer(strtol(row->type + 4, NULL, 10));
-    json_t *object =
-        memory_check(json_pack("{ss so ss sI sI sI}", "rrname", row->name, "rrtype", type, "rdata", row->data,
-                               "time_first", (json_int_t)(row->seen.first / SECOND), "time_last",
-                               (json_int_t)(row->seen.last / SECOND), "count", (json_int_t)row->seen.count));
-
-    json_dumpf(object, stdout, JSON_COMPACT);
-    putchar('\n');
-    json_decref(object);
-}
-
 static void print_row(void *context, const struct history_row *row)
 {
     struct listing *listing = context;
 
     if (listing->json) {
-        print_json(row);
+        history_row_write_json(stdout, row);
     } else {
         if (!listing->rows)
             printf("%-19s  %-19s  %9s  %s\n", "first seen (UTC)", "last seen", "count", "record");

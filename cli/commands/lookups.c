@@ -1,51 +1,12 @@
-#include <inttypes.h>
-
 #include "capture/files.h"
 #include "cli/commands/commands.h"
+#include "cli/recording_flags.h"
 #include "config/site_file.h"
-#include "engine/pipeline.h"
-#include "reports/json_name.h"
+#include "reports/listings/lookup.h"
 
-static struct name candidate_of(const struct lookup *lookup, size_t step, struct name_buffer *room)
+static void print(void *json, const struct lookup *lookup)
 {
-    name_join(room, lookup->name, lookup->shape.steps[step].suffix);
-    return name_of(room);
-}
-
-static void print_json(void *context, const struct lookup *lookup)
-{
-    struct name_buffer room;
-
-    (void)context;
-    printf("{\"client\":\"%s\",\"time\":%" PRId64 ".%06" PRId64 ",\"name\":", address_text(&lookup->client).text,
-           lookup->time / SECOND, lookup->time % SECOND);
-    json_put_name(stdout, lookup->name);
-    for (size_t i = 0; i < lookup->shape.count; i++) {
-        fputs(i ? "," : ",\"chain\":[", stdout);
-        json_put_name(stdout, candidate_of(lookup, i, &room));
-    }
-    for (size_t i = 0; i < lookup->shape.count; i++)
-        printf("%s\"%s\"", i ? "," : "],\"results\":[", result_word(lookup->shape.steps[i].result));
-    printf("],\"outcome\":\"%s\",\"certain\":%s,\"queries\":%" PRIu32 "}\n",
-           outcome_word(shape_outcome(&lookup->shape)), lookup->shape.marks & SHAPE_UNCERTAIN ? "false" : "true",
-           lookup->queries);
-}
-
-static void print_text(void *context, const struct lookup *lookup)
-{
-    bool guessed = lookup->shape.count == 1 && lookup->shape.steps[0].suffix.size;
-    struct name_buffer room;
-
-    (void)context;
-    printf("%.19s.%06" PRId64 " %s %s%s:", clock_text(lookup->time).text, lookup->time % SECOND,
-           address_text(&lookup->client).text, name_text(lookup->name).text, guessed ? " (likely)" : "");
-    for (size_t i = 0; i < lookup->shape.count; i++) {
-        bool shown = i == shape_answered(&lookup->shape) && !address_is_none(&lookup->answer);
-
-        printf("%s %s %s", i ? " ->" : "", name_text(candidate_of(lookup, i, &room)).text,
-               shown ? address_text(&lookup->answer).text : result_word(lookup->shape.steps[i].result));
-    }
-    puts(lookup->shape.marks & SHAPE_RANDOM_LABEL ? " [browser probe]" : "");
+    (*(bool *)json ? lookup_write_json : lookup_write_text)(stdout, lookup);
 }
 
 static bool list_lookups(struct pipeline *pipeline, struct error *error)
@@ -66,23 +27,23 @@ static bool list_lookups(struct pipeline *pipeline, struct error *error)
 
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct pipeline *pipeline = NULL;
+    struct pipeline_options options;
     struct source *source = NULL;
     struct site *site = NULL;
     bool json;
     bool ok = invocation_wants_json(call, &json, error) && (site = site_load(&call->settings, NULL, error)) &&
-              (pipeline = pipeline_create(&call->settings, error)) &&
+              pipeline_options_read(&options, call, error) &&
               (source = files_open(call->operands.at, call->operands.count, NULL, NULL, error));
 
     if (ok) {
-        pipeline_start(pipeline, &(struct pipeline_options){source, site, .on_lookup = json ? print_json : print_text});
+        struct pipeline *pipeline =
+            pipeline_start(&options, &(struct pipeline_job){source, site, .on_lookup = print, .context = &json});
+
         ok = list_lookups(pipeline, error);
-    }
-    pipeline_destroy(pipeline);
-    if (source)
+        pipeline_destroy(pipeline);
         source->close(source);
-    if (site)
-        site_destroy(site);
+    }
+    site_destroy(site);
     return ok;
 }
 
@@ -96,5 +57,6 @@ const struct command lookups_command = {
     .flags = {format_flags, pipeline_flags, site_flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
+    .heap = HEAP_KEPT,
     .run = run,
 };

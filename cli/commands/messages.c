@@ -8,7 +8,8 @@
 #include "capture/files.h"
 #include "cli/commands/commands.h"
 #include "cli/losses.h"
-#include "engine/pipeline.h"
+#include "cli/recording_flags.h"
+#include "reports/listings/message.h"
 
 static const struct {
     uint16_t mark;
@@ -20,38 +21,10 @@ static const struct {
     {MESSAGE_PROBE, "probe"},       {MESSAGE_INTERRUPTED, "controlled-interruption"},
 };
 
-static void print_json_question(const struct message *message)
-{
-    if (!(message->marks & MESSAGE_QUESTION)) {
-        fputs("\"qname\":null,\"qtype\":null", stdout);
-        return;
-    }
-
-    struct name_text name = name_text(message->qname);
-    fputs("\"qname\":\"", stdout);
-    for (const char *c = name.text; *c; c++) {
-        if (*c == '"' || *c == '\\')
-            putchar_unlocked('\\');
-        putchar_unlocked(*c);
-    }
-    printf("\",\"qtype\":%u", message->qtype);
-}
-
-static const char *json_bool(int value)
-{
-    return value ? "true" : "false";
-}
-
 static void print_json(void *context, const struct message *message)
 {
     (void)context;
-    printf("{\"time\":%" PRId64 ".%06" PRId64 ",\"src\":\"%s\",\"dst\":\"%s\",\"id\":%u,\"response\":%s,",
-           message->time / SECOND, message->time % SECOND, address_text(&message->source).text,
-           address_text(&message->destination).text, message->id, json_bool(message->flags & FLAG_RESPONSE));
-    print_json_question(message);
-    printf(",\"rcode\":%d,\"ancount\":%u,\"src_port\":%u,\"dst_port\":%u,\"tcp\":%s,\"duplicate\":%s}\n",
-           message->flags & FLAG_RCODE, message->ancount, message->source_port, message->destination_port,
-           json_bool(message->marks & MESSAGE_STREAM), json_bool(message->marks & MESSAGE_DUPLICATE));
+    message_write_json(stdout, message);
 }
 
 static void print_code(ldns_lookup_table *table, const char *kind, int code)
@@ -117,30 +90,19 @@ static bool list_messages(struct source *source, struct decoder *decoder, struct
     return status == SOURCE_END;
 }
 
-static bool read_options(const struct invocation *call, struct decoder_options *out, struct error *error)
-{
-    struct pipeline *pipeline = pipeline_create(&call->settings, error);
-
-    if (!pipeline)
-        return false;
-    *out = *pipeline_decoder_options(pipeline);
-    pipeline_destroy(pipeline);
-    return true;
-}
-
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct decoder_options options;
+    struct pipeline_options options;
     bool json;
 
-    if (!invocation_wants_json(call, &json, error) || !read_options(call, &options, error))
+    if (!invocation_wants_json(call, &json, error) || !pipeline_options_read(&options, call, error))
         return false;
 
     struct source *source = files_open(call->operands.at, call->operands.count, NULL, NULL, error);
     if (!source)
         return false;
 
-    struct decoder *decoder = decoder_create(&options, json ? print_json : print_text, NULL);
+    struct decoder *decoder = decoder_create(&options.decoder, json ? print_json : print_text, NULL);
     bool ok = list_messages(source, decoder, error);
     decoder_destroy(decoder);
     source->close(source);

@@ -52,35 +52,15 @@ bool probe_call_read(struct probe_call *out, const struct invocation *call, stru
     return ok;
 }
 
-void probe_print_queries(const struct probe_call *probe, struct batch *batch)
+void probe_print_queries(const struct probe_call *probe, struct query_batch *batch)
 {
     VECTOR_EACH (query, &batch->queries) {
-        struct name_text name = name_text((*query)->name);
-        struct type_text type = query_type_text((*query)->type);
-
         if (probe->json)
-            probe_print_json(json_pack("{ss ss}", "qname", name.text, "type", type.text));
+            query_write_json(stdout, *query);
         else
-            printf("%-5s %s\n", type.text, name.text);
+            printf("%-5s %s\n", query_type_text((*query)->type).text, name_text((*query)->name).text);
     }
     VECTOR_FREE(&batch->queries);
-}
-
-json_t *probe_json_texts(struct texts texts)
-{
-    json_t *array = memory_check(json_array());
-
-    for (size_t i = 0; i < texts.count; i++)
-        if (json_array_append_new(array, json_string(texts.at[i])))
-            memory_exhausted();
-    return array;
-}
-
-void probe_print_json(json_t *object)
-{
-    json_dumpf(memory_check(object), stdout, JSON_COMPACT);
-    putchar('\n');
-    json_decref(object);
 }
 
 void probe_print_texts(struct texts texts)

@@ -1,10 +1,9 @@
 /* What the two probe commands share. */
 #pragma once
 
-#include <jansson.h>
-
 #include "cli/command.h"
 #include "probe/prober.h"
+#include "reports/listings/probes.h"
 
 extern const struct flag probe_flags[];
 
@@ -16,10 +15,7 @@ struct probe_call {
 bool probe_call_read(struct probe_call *out, const struct invocation *call, struct error *error);
 
 /* For --dry-run: one line for each query. Empties the batch. */
-void probe_print_queries(const struct probe_call *probe, struct batch *batch);
+void probe_print_queries(const struct probe_call *probe, struct query_batch *batch);
 
-json_t *probe_json_texts(struct texts texts);
-/* Prints the object as one line, and releases it. */
-void probe_print_json(json_t *object);
 /* The first few, with a count of the others. */
 void probe_print_texts(struct texts texts);

@@ -3,8 +3,8 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/probe.h"
 #include "config/site_file.h"
+#include "engine/recorder.h"
 #include "probe/result.h"
-#include "storage/store.h"
 
 enum { DEFAULT_LIMIT = 500, NAME_COLUMN = 40 };
 
@@ -21,16 +21,6 @@ struct job {
 };
 
 /* ---- Output ---- */
-
-static void print_json(const struct job *job, const struct probe_result *result)
-{
-    probe_print_json(json_pack(
-        "{ss ss ss? so so sb ss? sb ss? sf sf}", "name", name_text(result->entry->name).text, "subject",
-        result->subject == PROBE_NAME ? "name" : "wildcard", "state", result->reason ? NULL : state_word(result->state),
-        "servers", probe_json_texts(result->servers), "answers", probe_json_texts(result->answers), "covered",
-        result->covered, "previous", result->previous ? state_word(result->previous->state) : NULL, "changed",
-        result->changed, "reason", result->reason, "risk", result->entry->risk, "time", clock_seconds(job->time)));
-}
 
 static void print_state(const struct probe_result *result)
 {
@@ -86,7 +76,7 @@ static void print_results(const struct job *job)
 
     VECTOR_EACH (result, &results->list) {
         if (job->probe.json)
-            print_json(job, result);
+            probe_result_write_json(stdout, result, job->time);
         else if (is_worth_a_line(result))
             print_text(job, result);
     }
@@ -103,7 +93,7 @@ static void print_results(const struct job *job)
 static void print_plan(struct job *job)
 {
     const struct view *view = &job->survey.view;
-    struct batch batch = {0};
+    struct query_batch batch = {0};
 
     survey_list(&job->survey, &batch);
 
@@ -114,7 +104,7 @@ static void print_plan(struct job *job)
         struct name_text zone = name_text(view->zones[i].soa.name);
 
         if (job->probe.json)
-            probe_print_json(json_pack("{sn ss ss}", "qname", "type", "A", "primary_of", zone.text));
+            primary_query_write_json(stdout, view->zones[i].soa.name);
         else
             printf("A     (the primary server that the response names for %s)\n", zone.text);
     }
@@ -164,7 +154,7 @@ static bool store_results(const struct job *job, struct error *error)
 
     results_to_facts(&job->results, job->time, &found);
 
-    bool ok = store_begin(job->store, error) && store_add(job->store, &found, error) && store_commit(job->store, error);
+    bool ok = record_facts(job->store, &found, error);
 
     facts_free(&found);
     return ok;

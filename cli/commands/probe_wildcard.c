@@ -73,22 +73,6 @@ static bool plan(struct inquiry *inquiry, const struct invocation *call, struct 
     return true;
 }
 
-static void print_json(const struct question *question, const struct wildcard_verdict *verdict, const char *server)
-{
-    json_t *notes = memory_check(json_array());
-    struct name_text proof = name_text(verdict->proof);
-
-    for (unsigned note = 1; note < NOTES_END; note *= 2)
-        if (verdict->notes & note)
-            json_array_append_new(notes, memory_check(json_string(wildcard_note_words(note))));
-    probe_print_json(json_pack("{ss ss ss so sb so ss? ss? so ss}", "domain", name_text(question->domain).text, "type",
-                               query_type_text(question->type).text, "wildcard", wildcard_word(verdict->kind),
-                               "answers", probe_json_texts(verdict->answers), "resolver_lies", verdict->resolver_lies,
-                               "aliases", probe_json_texts(verdict->aliases), "proof",
-                               verdict->proof.size ? proof.text : NULL, "reason", verdict->reason, "notes", notes,
-                               "server", server));
-}
-
 static void print_text(const struct question *question, const struct wildcard_verdict *verdict)
 {
     printf("%s %s: ", name_text(question->domain).text, query_type_text(question->type).text);
@@ -113,7 +97,7 @@ static void print_text(const struct question *question, const struct wildcard_ve
 
 static void inquire(struct inquiry *inquiry, struct probe_call *probe)
 {
-    struct batch batch = {0};
+    struct query_batch batch = {0};
 
     VECTOR_EACH (control, &inquiry->controls)
         control_queue(control, &batch);
@@ -129,7 +113,8 @@ static void inquire(struct inquiry *inquiry, struct probe_call *probe)
             wildcard_judge(&question->test, inquiry->controls.at, inquiry->controls.count, &inquiry->arena);
 
         if (probe->json)
-            print_json(question, &verdict, prober_server(&probe->prober)->text);
+            wildcard_write_json(stdout, question->domain, question->type, &verdict,
+                                prober_server(&probe->prober)->text);
         else
             print_text(question, &verdict);
     }

@@ -2,7 +2,7 @@
 
 #include "cli/commands/commands.h"
 #include "cli/fleet_flags.h"
-#include "engine/recorder.h"
+#include "cli/recording_flags.h"
 
 static const struct flag push_flags[] = {
     {"db", "FILE", "the sensor's database", 0},
@@ -35,7 +35,7 @@ static bool push_database(struct fleet *fleet, const struct invocation *call, st
     const char *path = invocation_require(call, "db", error);
     struct store_identity identity = {0};
 
-    if (!path || !recorder_read_identity(&call->settings, &identity, error))
+    if (!path || !identity_read(&identity, &call->settings, error))
         return false;
 
     struct store *store = store_open(path, STORE_UPDATE, error);

@@ -1,41 +1,19 @@
-/*
- * A replay is one transaction: the facts and the ledger of what was read are committed together or not at all. That is
- * what makes it exactly-once, whenever it is killed.
- */
-#include <inttypes.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <unistd.h>
 
-#include "analysis/assess.h"
-#include "base/thread.h"
 #include "cli/commands/commands.h"
+#include "cli/recording_flags.h"
 #include "config/site_file.h"
-#include "engine/pipeline.h"
-#include "engine/recorder.h"
+#include "engine/replay.h"
 #include "reports/document.h"
 #include "reports/phrases.h"
 
-#define QUIET_START SECOND
-#define PROGRESS_INTERVAL (250 * MILLISECOND)
+#define QUIET_START SECOND                    /* a replay that is over by then needs no sign of life */
+#define PROGRESS_INTERVAL (250 * MILLISECOND) /* as often as can be read */
 
-struct replay {
-    const struct invocation *call;
-    struct site *site;
-    struct pipeline *pipeline;
-    struct recorder *recorder;
-    struct store *store;
-    struct source *source;
-    struct ledger ledger;
-    bool had_data;   /* the database had some before */
-    int64_t spilled; /* the packet time at which facts were last written to make room, or 0 */
-    int64_t progress_due;
-    bool progress_shown;
-
-    struct facts facts;
-    struct scoring *scoring;
-    struct report report;
-    sem_t names_scored;
+struct progress_line {
+    int64_t due;
+    bool shown;
 };
 
 /* A signal handler has nowhere else to leave word. */
@@ -56,203 +34,107 @@ static void catch_interrupts(void)
     sigaction(SIGTERM, &action, NULL);
 }
 
-static void show_progress(struct replay *replay)
+static void show_progress(struct progress_line *line, const struct pipeline_progress *progress)
 {
-    if (clock_monotonic() < replay->progress_due)
+    if (clock_monotonic() < line->due)
         return;
-
-    struct pipeline_progress progress = pipeline_progress(replay->pipeline);
     fputs("\r", stderr);
-    if (progress.bytes_total)
-        fprintf(stderr, "%3.0f%%  ", 100 * share_of((double)progress.bytes_read, (double)progress.bytes_total));
-    fprintf(stderr, "%s, %s, at %s\033[K", phrase_count(progress.packets, "packet").text,
-            phrase_count(progress.lookups, "lookup").text, clock_text(progress.now).text);
-    replay->progress_due = clock_monotonic() + PROGRESS_INTERVAL;
-    replay->progress_shown = true;
+    if (progress->bytes_total)
+        fprintf(stderr, "%3.0f%%  ", 100 * share_of((double)progress->bytes_read, (double)progress->bytes_total));
+    fprintf(stderr, "%s, %s, at %s\033[K", phrase_count(progress->packets, "packet").text,
+            phrase_count(progress->lookups, "lookup").text, clock_text(progress->now).text);
+    line->due = clock_monotonic() + PROGRESS_INTERVAL;
+    line->shown = true;
 }
 
-static bool write_history(struct replay *replay, struct error *error)
+static bool watch(void *line, const struct pipeline_progress *progress)
 {
-    struct history history;
-
-    recorder_take_history(replay->recorder, &history);
-    bool ok = recorder_put_history(replay->recorder, &history, error);
-    history_free(&history);
-    return ok;
+    show_progress(line, progress);
+    return !interrupted;
 }
 
-static bool spill(struct replay *replay, struct error *error)
+static bool read_with_progress(struct replay *replay, struct error *error)
 {
-    pipeline_take(replay->pipeline, &replay->facts);
-    replay->spilled = pipeline_progress(replay->pipeline).now;
+    struct progress_line line = {.due = isatty(STDERR_FILENO) ? clock_monotonic() + QUIET_START : INT64_MAX};
 
-    bool ok = store_add(replay->store, &replay->facts, error);
-    facts_free(&replay->facts);
-    replay->facts = (struct facts){0};
-    return ok;
-}
+    catch_interrupts();
 
-/* False if the database failed. If the source did, `*read` is false, and what came before can still be stored. */
-static bool read_captures(struct replay *replay, bool *read, struct error *error)
-{
-    enum pipeline_status status;
-    bool ok = true;
-
-    replay->progress_due = isatty(STDERR_FILENO) ? clock_monotonic() + QUIET_START : INT64_MAX;
-    while (ok && (status = pipeline_step(replay->pipeline, error)) == PIPELINE_MORE) {
-        if (interrupted)
-            pipeline_stop(replay->pipeline);
-        show_progress(replay);
-        ok = (!pipeline_is_full(replay->pipeline) || spill(replay, error)) &&
-             (!recorder_is_full(replay->recorder) || write_history(replay, error));
-    }
-    if (replay->progress_shown)
+    bool ok = replay_read(replay, watch, &line, error);
+    if (line.shown)
         fputs("\r\033[K", stderr);
-    *read = status != PIPELINE_ERROR;
     return ok;
 }
 
-static void *assess_facts(void *argument)
+static void print_summary(const struct replay_result *result, const struct ledger *ledger, const char *db)
 {
-    struct replay *replay = argument;
-
-    replay->scoring = scoring_create(&replay->facts, replay->site);
-    sem_post(&replay->names_scored);
-    scoring_conclude(replay->scoring, &replay->report, true);
-    return NULL;
-}
-
-/* The facts at hand are all there are, so they can be scored while they are written. */
-static bool store_while_scoring(struct replay *replay, struct error *error)
-{
-    sem_init(&replay->names_scored, 0, 0);
-    store_write_behind(replay->store);
-
-    pthread_t scorer = thread_start(assess_facts, replay);
-    bool ok = store_add(replay->store, &replay->facts, error);
-
-    while (sem_wait(&replay->names_scored))
-        continue; /* a signal came */
-    ok = ok && store_put_metrics(replay->store, scoring_next, replay->scoring, error);
-    pthread_join(scorer, NULL);
-    sem_destroy(&replay->names_scored);
-    return ok;
-}
-
-/* Scores this replay with the newest day; or, if it did not fit in memory, its last part. */
-static bool store_then_score(struct replay *replay, int64_t began, struct error *error)
-{
-    int64_t first, last;
-    bool ok = store_add(replay->store, &replay->facts, error) && store_extent(replay->store, &first, &last, error);
-
-    facts_free(&replay->facts);
-    replay->facts = (struct facts){.tickless = true};
-    if (!ok)
-        return false;
-
-    int64_t since = replay->spilled ? MAX_OF(last - DAY, MIN_OF(replay->spilled, last)) : MIN_OF(last - DAY, began);
-    if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
-        return false;
-    replay->scoring = scoring_create(&replay->facts, replay->site);
-    scoring_conclude(replay->scoring, &replay->report, true);
-    return store_put_metrics(replay->store, scoring_next, replay->scoring, error);
-}
-
-static bool store_all(struct replay *replay, const struct pipeline_progress *progress, struct error *error)
-{
-    bool alone = !replay->had_data && !replay->spilled;
-
-    if (progress->packets &&
-        !(alone ? store_while_scoring(replay, error) : store_then_score(replay, progress->first, error)))
-        return false;
-    return write_history(replay, error) && store_put_ledger(replay->store, &replay->ledger, error) &&
-           recorder_retain(replay->recorder, error) && store_commit(replay->store, error);
-}
-
-static void print_summary(const struct replay *replay, const struct pipeline_progress *progress)
-{
-    const char *db = settings_text(&replay->call->settings, "db", "");
+    const struct pipeline_progress *progress = &result->totals;
 
     if (progress->packets)
         printf("Read %s: %s, %s, %s.\n", phrase_count(progress->packets, "packet").text,
                phrase_count(progress->queries, "query").text, phrase_count(progress->responses, "response").text,
                phrase_count(progress->lookups, "lookup").text);
-    if (replay->ledger.skipped_packets)
+    if (ledger->skipped_packets)
         printf("%sassed over %s that the database already has.\n", progress->packets ? "P" : "Nothing new: p",
-               phrase_count(replay->ledger.skipped_packets, "packet").text);
+               phrase_count(ledger->skipped_packets, "packet").text);
     else if (!progress->packets)
         log_line("warning: there are no packets to read, and so no DNS");
     if (!progress->packets)
         return;
     fflush(stdout);
-    VECTOR_EACH (warning, &replay->report.warnings)
+    VECTOR_EACH (warning, &result->report->warnings)
         log_line("warning: %s", *warning);
-    text_write_verdict(stdout, &replay->report);
+    text_write_verdict(stdout, result->report);
     if (isatty(STDOUT_FILENO) && !strpbrk(db, " '\"\\$\033"))
         printf("For the findings: namesake report --db %s\n", db);
 }
 
-static bool run_pipeline(struct replay *replay, struct error *error)
+static bool conclude(const struct replay_result *result, const struct ledger *ledger, const char *db,
+                     struct error *error)
 {
-    struct facts profiles = {0};
-    struct error source_error;
-    int64_t first, last;
-    bool read,
-        ok = store_extent(replay->store, &first, &last, error) && store_load_profiles(replay->store, &profiles, error);
-
-    if (ok) {
-        replay->had_data = last;
-        catch_interrupts();
-        pipeline_start(replay->pipeline, &(struct pipeline_options){replay->source, replay->site, &profiles,
-                                                                    .on_response = recorder_listener(replay->recorder),
-                                                                    .context = replay->recorder});
+    if (!result->source_error || result->totals.packets)
+        print_summary(result, ledger, db);
+    if (result->source_error) {
+        *error = *result->source_error;
+        return false;
     }
-    facts_free(&profiles);
-    if (!ok || !read_captures(replay, &read, error))
-        return false;
-    source_error = *error;
+    return !interrupted ||
+           error_failed(error, "interrupted; what was read is stored, and the same command will go on from there");
+}
 
-    struct pipeline_progress progress = pipeline_progress(replay->pipeline);
-    pipeline_take(replay->pipeline, &replay->facts);
-    facts_seal(&replay->facts);
-    pipeline_destroy(replay->pipeline);
-    replay->pipeline = NULL;
-    replay->source->close(replay->source);
-    replay->source = NULL;
-    if (!store_all(replay, &progress, error))
+/* The captures are opened first, so that a mistake in them leaves no new database behind. */
+static bool record(struct replay_options *options, const struct recorder_options *recording,
+                   const struct invocation *call, struct error *error)
+{
+    options->source = files_open(call->operands.at, call->operands.count, options->ledger, NULL, error);
+    if (!options->source)
         return false;
-    if (read || progress.packets)
-        print_summary(replay, &progress);
-    if (!read)
-        *error = source_error;
-    else if (interrupted)
-        return error_failed(error, "interrupted; what was read is stored, and the same command will go on from there");
-    return read;
+    options->recorder = recorder_open(recording, error);
+    if (!options->recorder) {
+        options->source->close(options->source);
+        return false;
+    }
+
+    struct replay *replay = replay_begin(options, error);
+    struct replay_result result;
+    bool ok = replay && read_with_progress(replay, error) && replay_commit(replay, &result, error) &&
+              conclude(&result, options->ledger, recording->path, error);
+    replay_destroy(replay);
+    recorder_close(options->recorder);
+    return ok;
 }
 
 static bool run(const struct invocation *call, struct error *error)
 {
-    struct replay replay = {.call = call};
-    bool ok = invocation_require(call, "db", error) && (replay.site = site_load(&call->settings, NULL, error)) &&
-              (replay.pipeline = pipeline_create(&call->settings, error)) &&
-              (replay.source = files_open(call->operands.at, call->operands.count, &replay.ledger, NULL, error)) &&
-              (replay.recorder = recorder_open(call, REPLAY_KEEP, error)) &&
-              store_begin(replay.store = recorder_store(replay.recorder), error) &&
-              store_get_ledger(replay.store, &replay.ledger, error) &&
+    struct site *site = invocation_require(call, "db", error) ? site_load(&call->settings, NULL, error) : NULL;
+    struct ledger ledger = {0};
+    struct replay_options options = {.ledger = &ledger, .site = site};
+    struct recorder_options recording = {.default_keep = RETAIN_ALL};
+    bool ok = site && pipeline_options_read(&options.pipeline, call, error) &&
+              recorder_options_read(&recording, &options.pipeline, call, error) &&
+              record(&options, &recording, call, error);
 
-              run_pipeline(&replay, error);
-
-    pipeline_destroy(replay.pipeline);
-    if (replay.source)
-        replay.source->close(replay.source);
-    if (replay.recorder)
-        recorder_close(replay.recorder);
-    scoring_destroy(replay.scoring);
-    if (replay.site)
-        site_destroy(replay.site);
-    VECTOR_FREE(&replay.ledger.entries);
-    facts_free(&replay.facts);
-    report_free(&replay.report);
+    site_destroy(site);
+    VECTOR_FREE(&ledger.entries);
     return ok;
 }
 
@@ -268,5 +150,6 @@ const struct command replay_command = {
     .flags = {recorder_flags, pipeline_flags, site_flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
+    .heap = HEAP_KEPT,
     .run = run,
 };

@@ -1,20 +1,14 @@
-#include <malloc.h>
 #include <strings.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "analysis/assess.h"
-#include "base/thread.h"
+#include "cli/archive_flags.h"
 #include "cli/commands/commands.h"
 #include "cli/fleet_flags.h"
 #include "config/site_file.h"
-#include "engine/archive.h"
-#include "reports/mutes.h"
-#include "reports/notes.h"
 #include "reports/output.h"
 #include "reports/phrases.h"
-#include "reports/trends.h"
 #include "reports/verdict.h"
 
 static const struct flag report_flags[] = {
@@ -136,71 +130,6 @@ static bool read_request(struct request *request, const struct settings *setting
            read_fail_on(request, settings, error) && spares_databases(request->path, settings, error);
 }
 
-/* The window before the one reported on. */
-struct past {
-    const struct site *site;
-    struct window window;
-    struct facts facts;
-    struct past_report kept;
-};
-
-/* Leaves only what the comparison needs. */
-static void *assess_past(void *argument)
-{
-    struct past *past = argument;
-    struct report report = {0};
-
-    assess_findings(&report, &past->facts, past->site);
-    facts_free(&past->facts);
-    past_report_take(&past->kept, &report, past->window);
-    report_free(&report);
-    return NULL;
-}
-
-static bool load_window(struct archive *archive, struct window window, struct facts *facts, struct error *error)
-{
-    bool ok = archive_load(archive, window, facts, error);
-
-    facts_seal(facts);
-    return ok;
-}
-
-/* The earlier window is judged while the later is loaded. The two are never judged together, for the memory's sake. */
-static bool load_after_past(struct archive *archive, struct past *past, struct facts *facts, struct error *error)
-{
-    if (!load_window(archive, past->window, &past->facts, error)) {
-        facts_free(&past->facts);
-        return false;
-    }
-
-    pthread_t judge = thread_start(assess_past, past);
-    bool ok = load_window(archive, archive->window, facts, error);
-    pthread_join(judge, NULL);
-    return ok;
-}
-
-static bool assess_and_compare(struct report *report, struct comparison *before, struct archive *archive,
-                               const struct site *site, struct error *error)
-{
-    struct past past = {.site = site, .facts.tickless = true};
-    struct facts facts = {0};
-    bool compared = trends_window_before(&past.window, archive->window, archive->now);
-
-    /* So that what is freed goes back to the system, and does not add to the peak. */
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    mallopt(M_ARENA_MAX, 1);
-
-    bool ok = compared ? load_after_past(archive, &past, &facts, error)
-                       : load_window(archive, archive->window, &facts, error);
-    if (ok)
-        assess(report, &facts, site);
-    facts_free(&facts);
-    if (ok && compared)
-        *before = trends_compare(report, &past.kept);
-    past_report_free(&past.kept);
-    return ok;
-}
-
 static void fit_terminal(struct document *document, FILE *out)
 {
     const char *columns = getenv("COLUMNS"), *plain = getenv("NO_COLOR"), *terminal = getenv("TERM");
@@ -253,38 +182,18 @@ static bool check_threshold(const struct report *report, enum severity least, st
     return false;
 }
 
-static bool report_on(struct request *request, struct archive *archive, const struct site *site, struct error *error)
-{
-    struct document *document = &request->document;
-    struct report report = {0};
-
-    document->report = &report;
-    document->window = archive->window;
-    document->zone = archive->zone;
-    document->now = archive->now;
-
-    bool ok = archive_extent(archive, &document->stored_first, &document->stored_last, error) &&
-              assess_and_compare(&report, &document->before, archive, site, error);
-    if (ok) {
-        notes_on_window(&report, document);
-        mutes_apply(&report, site, archive->now);
-    }
-    ok = ok && publish(request, error) && check_threshold(&report, request->fail_on, error);
-    document->report = NULL;
-    report_free(&report);
-    return ok;
-}
-
 static bool run(const struct invocation *call, struct error *error)
 {
     struct request request;
-    struct archive archive;
     struct site *site = read_request(&request, &call->settings, error) ? site_load(&call->settings, NULL, error) : NULL;
+    struct ask_options options = {.site = site};
+    struct archive archive = {0};
+    struct report report = {0};
+    bool ok = site && archive_from_flags(&archive, &options, call, error) &&
+              ask_report(&archive, &options, &report, &request.document, error) && publish(&request, error) &&
+              check_threshold(&report, request.fail_on, error);
 
-    if (!site)
-        return false;
-
-    bool ok = archive_open(&archive, call, error) && report_on(&request, &archive, site, error);
+    report_free(&report);
     archive_close(&archive);
     site_destroy(site);
     return ok;
@@ -300,5 +209,6 @@ const struct command report_command = {
                    "nothing in the database, so the site's description and the what-ifs can differ from run to run.",
     .example = "namesake report --db site.db --since yesterday --until today --output report.html",
     .flags = {archive_flags, report_flags, site_flags, what_if_flags, mute_flags, fleet_flags},
+    .heap = HEAP_RETURNED,
     .run = run,
 };

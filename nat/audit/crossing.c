@@ -2,7 +2,7 @@
 
 #include "nat/audit/pairing.h"
 
-struct walk {
+struct traversal {
     const struct nat_map *map;
     const struct crossing_visitor *visitor;
     struct crossing crossing; /* of the message, without a piece */
@@ -32,39 +32,39 @@ static const struct rr *list_addresses(struct items *items, struct rrset set)
     return any;
 }
 
-static void visit_rrset(struct walk *walk, struct rrset sent, struct rrset arrived)
+static void visit_rrset(struct traversal *traversal, struct rrset sent, struct rrset arrived)
 {
-    const struct rr *ours = list_addresses(&walk->sent_items, sent);
-    const struct rr *theirs = list_addresses(&walk->arrived_items, arrived);
-    struct crossing crossing = walk->crossing;
+    const struct rr *ours = list_addresses(&traversal->sent_items, sent);
+    const struct rr *theirs = list_addresses(&traversal->arrived_items, arrived);
+    struct crossing crossing = traversal->crossing;
     struct name_buffer name;
 
     if (!ours && !theirs)
         return;
-    items_match(&walk->sent_items, &walk->arrived_items, walk->map, crossing.from);
+    items_match(&traversal->sent_items, &traversal->arrived_items, traversal->map, crossing.from);
     crossing.piece = PIECE_RRSET;
-    crossing.name = ours ? payload_folded_name(&walk->sent, ours->owner_at, &name)
-                         : payload_folded_name(&walk->arrived, theirs->owner_at, &name);
-    crossing.sent = walk->sent_items;
-    crossing.arrived = walk->arrived_items;
-    crossing.is_signed = walk->sealed || has_signature(arrived);
-    walk->visitor->piece(walk->visitor->context, &crossing);
+    crossing.name = ours ? payload_folded_name(&traversal->sent, ours->owner_at, &name)
+                         : payload_folded_name(&traversal->arrived, theirs->owner_at, &name);
+    crossing.sent = traversal->sent_items;
+    crossing.arrived = traversal->arrived_items;
+    crossing.is_signed = traversal->sealed || has_signature(arrived);
+    traversal->visitor->piece(traversal->visitor->context, &crossing);
 }
 
 /* A proxy may add glue, or cut a transfer into other messages: only an answer from nowhere counts. */
-static void visit_rrsets(struct walk *walk)
+static void visit_rrsets(struct traversal *traversal)
 {
-    for (struct rrset set = {0}; payload_next_set(&walk->sent, &set);)
-        visit_rrset(walk, set, payload_find_set(&walk->arrived, set.at[0]->set));
-    for (struct rrset set = {0}; payload_next_set(&walk->arrived, &set);)
-        if (set.at[0]->section == RR_ANSWER && !walk->crossing.pair[REALM_INSIDE]->transfer &&
-            !payload_find_set(&walk->sent, set.at[0]->set).count)
-            visit_rrset(walk, (struct rrset){0}, set);
+    for (struct rrset set = {0}; payload_next_set(&traversal->sent, &set);)
+        visit_rrset(traversal, set, payload_find_set(&traversal->arrived, set.at[0]->set));
+    for (struct rrset set = {0}; payload_next_set(&traversal->arrived, &set);)
+        if (set.at[0]->section == RR_ANSWER && !traversal->crossing.pair[REALM_INSIDE]->transfer &&
+            !payload_find_set(&traversal->sent, set.at[0]->set).count)
+            visit_rrset(traversal, (struct rrset){0}, set);
 }
 
-static void visit_reverse(struct walk *walk, enum piece piece, struct item *sent)
+static void visit_reverse(struct traversal *traversal, enum piece piece, struct item *sent)
 {
-    struct crossing crossing = walk->crossing;
+    struct crossing crossing = traversal->crossing;
     const struct item *shown = sent->match && crossing.from == crossing.server ? sent->match : sent;
     struct name_buffer name;
 
@@ -72,18 +72,19 @@ static void visit_reverse(struct walk *walk, enum piece piece, struct item *sent
     crossing.name = prefix_reverse_name(&name, &(struct prefix){shown->address, 128});
     crossing.sent = (struct items){sent, 1, 1};
     crossing.arrived = (struct items){sent->match, sent->match != NULL, 1};
-    crossing.is_signed = walk->sealed || (sent->match && sent->match->is_signed);
-    walk->visitor->piece(walk->visitor->context, &crossing);
+    crossing.is_signed = traversal->sealed || (sent->match && sent->match->is_signed);
+    traversal->visitor->piece(traversal->visitor->context, &crossing);
 }
 
-static void visit_question(struct walk *walk)
+static void visit_question(struct traversal *traversal)
 {
-    struct item sent = {.address = walk->crossing.pair[walk->crossing.from]->reverse};
-    struct item arrived = {.address = walk->crossing.pair[realm_other(walk->crossing.from)]->reverse, .match = &sent};
+    struct item sent = {.address = traversal->crossing.pair[traversal->crossing.from]->reverse};
+    struct item arrived = {.address = traversal->crossing.pair[realm_other(traversal->crossing.from)]->reverse,
+                           .match = &sent};
 
     sent.match = &arrived;
     if (!address_is_none(&sent.address) && !address_is_none(&arrived.address))
-        visit_reverse(walk, PIECE_QUESTION, &sent);
+        visit_reverse(traversal, PIECE_QUESTION, &sent);
 }
 
 /* One item for each PTR RRset, in the order of the message. */
@@ -106,22 +107,22 @@ static void list_owners(struct items *items, const struct payload *payload)
     }
 }
 
-static void visit_owners(struct walk *walk)
+static void visit_owners(struct traversal *traversal)
 {
-    list_owners(&walk->sent_items, &walk->sent);
-    list_owners(&walk->arrived_items, &walk->arrived);
-    items_match(&walk->sent_items, &walk->arrived_items, walk->map, walk->crossing.from);
-    VECTOR_EACH (item, &walk->sent_items)
-        visit_reverse(walk, PIECE_OWNER, item);
+    list_owners(&traversal->sent_items, &traversal->sent);
+    list_owners(&traversal->arrived_items, &traversal->arrived);
+    items_match(&traversal->sent_items, &traversal->arrived_items, traversal->map, traversal->crossing.from);
+    VECTOR_EACH (item, &traversal->sent_items)
+        visit_reverse(traversal, PIECE_OWNER, item);
 }
 
-static void visit_pair(struct walk *walk, const struct trace traces[static 2], const struct sighting *inside)
+static void visit_pair(struct traversal *traversal, const struct trace traces[static 2], const struct sighting *inside)
 {
-    struct crossing *crossing = &walk->crossing;
+    struct crossing *crossing = &traversal->crossing;
     bool reply = inside->flags & FLAG_RESPONSE;
 
     *crossing = (struct crossing){.pair = {inside, &traces[REALM_OUTSIDE].sightings.at[inside->partner]}};
-    crossing->server = pairing_server_realm(traces, crossing->pair, walk->map);
+    crossing->server = pairing_server_realm(traces, crossing->pair, traversal->map);
     crossing->from = reply ? crossing->server : realm_other(crossing->server);
 
     enum realm to = realm_other(crossing->from);
@@ -129,30 +130,30 @@ static void visit_pair(struct walk *walk, const struct trace traces[static 2], c
     if (arrived->query != INDEX_NONE)
         crossing->asked = traces[to].sightings.at[arrived->query].reverse;
     crossing->truncated = arrived->flags & FLAG_TRUNCATED;
-    if (walk->visitor->message)
-        walk->visitor->message(walk->visitor->context, crossing);
+    if (traversal->visitor->message)
+        traversal->visitor->message(traversal->visitor->context, crossing);
     if (!reply && address_is_none(&sent->reverse))
         return;
-    payload_read(&walk->sent, sent->wire, sent->size);
-    payload_read(&walk->arrived, arrived->wire, arrived->size);
-    walk->sealed = payload_seal(&walk->arrived);
-    visit_question(walk);
+    payload_read(&traversal->sent, sent->wire, sent->size);
+    payload_read(&traversal->arrived, arrived->wire, arrived->size);
+    traversal->sealed = payload_seal(&traversal->arrived);
+    visit_question(traversal);
     if (reply) {
-        visit_rrsets(walk);
-        visit_owners(walk);
+        visit_rrsets(traversal);
+        visit_owners(traversal);
     }
 }
 
 void crossings_visit(const struct trace traces[static 2], const struct nat_map *map,
                      const struct crossing_visitor *visitor)
 {
-    struct walk walk = {.map = map, .visitor = visitor};
+    struct traversal traversal = {.map = map, .visitor = visitor};
 
     VECTOR_EACH (sighting, &traces[REALM_INSIDE].sightings)
         if (sighting->partner != INDEX_NONE)
-            visit_pair(&walk, traces, sighting);
-    payload_free(&walk.sent);
-    payload_free(&walk.arrived);
-    VECTOR_FREE(&walk.sent_items);
-    VECTOR_FREE(&walk.arrived_items);
+            visit_pair(&traversal, traces, sighting);
+    payload_free(&traversal.sent);
+    payload_free(&traversal.arrived);
+    VECTOR_FREE(&traversal.sent_items);
+    VECTOR_FREE(&traversal.arrived_items);
 }

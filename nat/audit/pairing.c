@@ -5,7 +5,7 @@
 #include "nat/audit/pairing.h"
 
 #include "base/clock.h"
-#include "nat/audit/lineup.h"
+#include "nat/audit/grouping.h"
 #include "nat/audit/skew.h"
 
 enum { NEIGHBORS = 4 /* to either side */ };
@@ -15,87 +15,89 @@ enum { NEIGHBORS = 4 /* to either side */ };
 #define SLIGHT (2 * MILLISECOND)
 #define GRAVE (50 * MILLISECOND)
 
-struct bid {
+struct candidate_pair {
     int64_t cost;
     uint32_t inside, outside;
 };
 
-struct auction {
+struct candidate_pairs {
     struct trace *traces;
     const struct nat_map *map;
     struct skew skew;
     bool ids_kept;
     uint64_t pairs;
-    VECTOR(struct bid) bids;
+    VECTOR(struct candidate_pair) bids;
 };
 
 /* Whether two PTR questions are about different addresses that the map does not tie together. */
-static bool unexplained(const struct auction *auction, const struct sighting *inside, const struct sighting *outside)
+static bool unexplained(const struct candidate_pairs *pairs, const struct sighting *inside,
+                        const struct sighting *outside)
 {
     return !address_equal(&inside->reverse, &outside->reverse) &&
-           nat_map_relate(auction->map, REALM_INSIDE, &inside->reverse, &outside->reverse) == BOND_UNMAPPED;
+           nat_map_relate(pairs->map, REALM_INSIDE, &inside->reverse, &outside->reverse) == BOND_UNMAPPED;
 }
 
 /*
  * It takes more to believe that an id was changed where most are kept, or that one PTR question was turned into
  * another, since any two look alike.
  */
-static bool plausible(const struct auction *auction, const struct sighting *inside, const struct sighting *outside,
-                      int64_t distance)
+static bool plausible(const struct candidate_pairs *pairs, const struct sighting *inside,
+                      const struct sighting *outside, int64_t distance)
 {
-    int doubts = auction->ids_kept + unexplained(auction, inside, outside);
+    int doubts = pairs->ids_kept + unexplained(pairs, inside, outside);
 
     if (inside->who.id == outside->who.id || !doubts)
         return true;
     return doubts == 1 && inside->outline == outside->outline && distance <= DOUBTFUL_REACH;
 }
 
-static int64_t surcharge(const struct auction *auction, const struct sighting *inside, const struct sighting *outside)
+static int64_t surcharge(const struct candidate_pairs *pairs, const struct sighting *inside,
+                         const struct sighting *outside)
 {
     const struct conversation *a = &inside->who, *b = &outside->who;
     int slight = (a->id != b->id) + (inside->payload != outside->payload);
     int grave = (inside->outline != outside->outline) + (a->client_port != b->client_port) + (a->stream != b->stream) +
                 !address_equal(&a->client, &b->client) + !address_equal(&a->server, &b->server) +
-                unexplained(auction, inside, outside);
+                unexplained(pairs, inside, outside);
 
     return slight * SLIGHT + grave * GRAVE;
 }
 
-static void place_bid(struct auction *auction, const struct place *ours, const struct place *theirs, int64_t due)
+static void place_bid(struct candidate_pairs *pairs, const struct place *ours, const struct place *theirs, int64_t due)
 {
-    const struct sighting *inside = &auction->traces[REALM_INSIDE].sightings.at[ours->sighting];
-    const struct sighting *outside = &auction->traces[REALM_OUTSIDE].sightings.at[theirs->sighting];
+    const struct sighting *inside = &pairs->traces[REALM_INSIDE].sightings.at[ours->sighting];
+    const struct sighting *outside = &pairs->traces[REALM_OUTSIDE].sightings.at[theirs->sighting];
     int64_t distance = llabs(theirs->time - due);
 
-    if (distance <= REACH && plausible(auction, inside, outside, distance))
-        *VECTOR_ADD(&auction->bids) =
-            (struct bid){distance + surcharge(auction, inside, outside), ours->sighting, theirs->sighting};
+    if (distance <= REACH && plausible(pairs, inside, outside, distance))
+        *VECTOR_ADD(&pairs->bids) =
+            (struct candidate_pair){distance + surcharge(pairs, inside, outside), ours->sighting, theirs->sighting};
 }
 
 /* Equal bids go in order of arrival. */
 static int cheapest_first(const void *left, const void *right)
 {
-    const struct bid *a = left, *b = right;
+    const struct candidate_pair *a = left, *b = right;
 
     if (a->cost != b->cost)
         return COMPARE(a->cost, b->cost);
     return a->inside != b->inside ? COMPARE(a->inside, b->inside) : COMPARE(a->outside, b->outside);
 }
 
-static void award(struct auction *auction)
+static void award(struct candidate_pairs *pairs)
 {
-    VECTOR_SORT(&auction->bids, cheapest_first);
-    VECTOR_EACH (bid, &auction->bids) {
-        struct sighting *inside = &auction->traces[REALM_INSIDE].sightings.at[bid->inside];
-        struct sighting *outside = &auction->traces[REALM_OUTSIDE].sightings.at[bid->outside];
+    VECTOR_SORT(&pairs->bids, cheapest_first);
+    VECTOR_EACH (bid, &pairs->bids) {
+        struct sighting *inside = &pairs->traces[REALM_INSIDE].sightings.at[bid->inside];
+        struct sighting *outside = &pairs->traces[REALM_OUTSIDE].sightings.at[bid->outside];
 
         if (inside->partner != INDEX_NONE || outside->partner != INDEX_NONE)
             continue;
         inside->partner = bid->outside;
         outside->partner = bid->inside;
-        auction->pairs++;
+        pairs->pairs++;
     }
-    auction->bids.count = 0;
+    pairs->bids.count = 0;
 }
 
 static size_t first_from(const struct place *places, size_t count, int64_t time)
@@ -122,48 +124,48 @@ static size_t nearest(const struct place *places, size_t count, int64_t time)
     return next;
 }
 
-static void pair_group(void *context, const struct lineup_group *group)
+static void pair_group(void *context, const struct message_group *group)
 {
-    struct auction *auction = context;
+    struct candidate_pairs *pairs = context;
     const struct place *ours = group->at[REALM_INSIDE], *theirs = group->at[REALM_OUTSIDE];
     size_t count = group->count[REALM_OUTSIDE], center = 0;
 
     for (size_t i = 0; i < group->count[REALM_INSIDE]; i++) {
-        int64_t due = ours[i].time + skew_at(&auction->skew, ours[i].time);
+        int64_t due = ours[i].time + skew_at(&pairs->skew, ours[i].time);
 
         /* A burst with one timestamp, such as a transfer, must not all bid for the same few. */
         center = i && ours[i].time == ours[i - 1].time ? center + 1 : nearest(theirs, count, due);
         for (size_t j = center - MIN_OF(center, NEIGHBORS); j < MIN_OF(count, center + NEIGHBORS + 1); j++)
-            place_bid(auction, &ours[i], &theirs[j], due);
+            place_bid(pairs, &ours[i], &theirs[j], due);
     }
-    award(auction);
+    award(pairs);
 }
 
-static void undo(struct auction *auction)
+static void undo(struct candidate_pairs *pairs)
 {
     for (size_t realm = 0; realm < 2; realm++)
-        VECTOR_EACH (sighting, &auction->traces[realm].sightings)
+        VECTOR_EACH (sighting, &pairs->traces[realm].sightings)
             sighting->partner = INDEX_NONE;
-    auction->pairs = 0;
+    pairs->pairs = 0;
 }
 
 struct pairing pairing_run(struct trace traces[static 2], const struct nat_map *map)
 {
-    struct auction auction = {.traces = traces, .map = map};
+    struct candidate_pairs pairs = {.traces = traces, .map = map};
 
-    skew_estimate(&auction.skew, traces);
-    lineup_each(traces, LIKE_TOPIC_AND_ID, pair_group, &auction);
+    skew_estimate(&pairs.skew, traces);
+    grouping_each(traces, LIKE_TOPIC_AND_ID, pair_group, &pairs);
 
     /* Through a device that changes ids, the few that agree do so by chance. */
-    auction.ids_kept = 4 * auction.pairs > 3 * MIN_OF(traces[0].sightings.count, traces[1].sightings.count);
-    if (10 * auction.pairs < MIN_OF(traces[0].sightings.count, traces[1].sightings.count))
-        undo(&auction);
-    lineup_each(traces, LIKE_TOPIC_AND_OUTLINE, pair_group, &auction);
-    lineup_each(traces, LIKE_TOPIC, pair_group, &auction);
+    pairs.ids_kept = 4 * pairs.pairs > 3 * MIN_OF(traces[0].sightings.count, traces[1].sightings.count);
+    if (10 * pairs.pairs < MIN_OF(traces[0].sightings.count, traces[1].sightings.count))
+        undo(&pairs);
+    grouping_each(traces, LIKE_TOPIC_AND_OUTLINE, pair_group, &pairs);
+    grouping_each(traces, LIKE_TOPIC, pair_group, &pairs);
 
-    struct pairing result = {auction.pairs, auction.skew.overall};
-    skew_free(&auction.skew);
-    VECTOR_FREE(&auction.bids);
+    struct pairing result = {pairs.pairs, pairs.skew.overall};
+    skew_free(&pairs.skew);
+    VECTOR_FREE(&pairs.bids);
     return result;
 }
 

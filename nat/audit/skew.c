@@ -5,7 +5,7 @@
 #include "nat/audit/skew.h"
 
 #include "base/clock.h"
-#include "nat/audit/lineup.h"
+#include "nat/audit/grouping.h"
 
 enum { SAMPLES = 4, LEAST_WEIGHT = 4 /* for a slice of time to have an offset of its own */ };
 
@@ -28,7 +28,7 @@ static void cast(struct ballot *ballot, const struct place *inside, const struct
 }
 
 /* Groups of one size line up. Otherwise only the first and last few inside vote, which keeps the count linear. */
-static void poll_group(void *context, const struct lineup_group *group)
+static void poll_group(void *context, const struct message_group *group)
 {
     const struct place *inside = group->at[REALM_INSIDE], *outside = group->at[REALM_OUTSIDE];
     size_t ours = group->count[REALM_INSIDE], theirs = group->count[REALM_OUTSIDE];
@@ -81,8 +81,8 @@ void skew_estimate(struct skew *out, const struct trace traces[static 2])
     struct ballot ballot = {0};
 
     *out = (struct skew){0};
-    lineup_each(traces, LIKE_TOPIC_AND_ID, poll_group, &ballot);
-    lineup_each(traces, LIKE_TOPIC_AND_OUTLINE, poll_group, &ballot);
+    grouping_each(traces, LIKE_TOPIC_AND_ID, poll_group, &ballot);
+    grouping_each(traces, LIKE_TOPIC_AND_OUTLINE, poll_group, &ballot);
     VECTOR_SORT(&ballot.votes, by_offset);
     elect(ballot.votes.at, ballot.votes.count, &out->overall);
     VECTOR_SORT(&ballot.votes, by_slice);

@@ -1,10 +1,16 @@
 #include "base/memory.h"
+
+#include <malloc.h>
+
 #include "tests/support.h"
 
 Test(memory, mapping_ahead_ends_and_leaves_what_the_heap_holds)
 {
     enum { HEAP = 16 << 20, BLOCK = 6 << 20 };
-    struct fresh_heap heap = memory_keep_heap(HEAP);
+    mallopt(M_MMAP_THRESHOLD, HEAP);
+    mallopt(M_TOP_PAD, HEAP);
+
+    struct fresh_heap heap = memory_grow_heap();
     uint8_t *block = memset(memory_alloc(BLOCK, 1), 0x5a, BLOCK);
     size_t steps = 0;
 

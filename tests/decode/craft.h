@@ -3,8 +3,8 @@
 
 #include "base/clock.h"
 #include "decode/decoder.h"
+#include "decode/headers.h"
 #include "decode/records.h"
-#include "decode/walk.h"
 #include "tests/support.h"
 
 struct bytes {

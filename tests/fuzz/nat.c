@@ -4,7 +4,7 @@
  */
 #include "base/cursor.h"
 #include "decode/dns.h"
-#include "decode/walk.h"
+#include "decode/headers.h"
 #include "nat/audit/audit.h"
 #include "nat/device.h"
 #include "nat/encode.h"
@@ -29,10 +29,10 @@ static void observe(struct rig *rig, enum realm realm, const struct message *mes
 static void take_frame(void *context, const struct packet *packet)
 {
     static const struct decoder_options dns = {{53}};
-    struct walk walk;
+    struct headers headers;
 
     (void)context;
-    REQUIRE(walk_packet(&walk, &dns, packet) != WALK_SKIPPED || packet->size > UINT16_MAX);
+    REQUIRE(headers_of_packet(&headers, &dns, packet) != PAYLOAD_SKIPPED || packet->size > UINT16_MAX);
 }
 
 static void take_sent(void *context, enum realm realm, const struct message *message)

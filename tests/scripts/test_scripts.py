@@ -86,6 +86,13 @@ def test_a_new_daemon_is_neither_started_nor_enabled(install, tmp_path):
 @pytest.mark.parametrize("folder, header, allowed", [
     ("probe", '"analysis/facts.h"', True),
     ("reports", '"storage/store.h"', True),
+    ("engine", '"reports/document.h"', True),
+    ("sensor", '"engine/writer.h"', True),
+    ("cli", '"sensor/sensor.h"', True),
+    ("reports", '"engine/ask.h"', False),
+    ("engine", '"sensor/alarms.h"', False),
+    ("engine", '"cli/command.h"', False),
+    ("sensor", '"cli/command.h"', False),
     ("base", "<net/if.h>", True),
     ("probe", '"storage/store.h"', False),
     ("decode", "<analysis/facts.h>", False),

@@ -1,4 +1,4 @@
-#include "cli/commands/site/describe.h"
+#include "reports/listings/describe.h"
 
 #include <stdarg.h>
 
@@ -13,7 +13,7 @@ struct origin_text origin_text(struct origin origin)
     return out;
 }
 
-void describe_line(const char *format, ...)
+void describe_line(FILE *out, const char *format, ...)
 {
     va_list arguments;
     char *line;
@@ -24,7 +24,7 @@ void describe_line(const char *format, ...)
     va_end(arguments);
 
     char *safe = printable_strdup(line);
-    puts(safe);
+    fprintf(out, "%s\n", safe);
     free(safe);
     free(line);
 }
@@ -38,9 +38,9 @@ json_t *describe_text(const char *text)
     return memory_check(string);
 }
 
-void describe_print(json_t *value)
+void describe_print(FILE *out, json_t *value, unsigned digits)
 {
-    json_dumpf(memory_check(value), stdout, JSON_COMPACT | JSON_REAL_PRECISION(15));
-    putchar('\n');
+    json_dumpf(memory_check(value), out, JSON_COMPACT | JSON_REAL_PRECISION(digits));
+    fputc('\n', out);
     json_decref(value);
 }

@@ -5,18 +5,18 @@
 #include "decode/decoder.h"
 #include "decode/verdict.h"
 
-enum { WALK_MAX_TUNNELS = 8, WALK_MAX_HEADERS = 64 };
+enum { PACKET_MAX_TUNNELS = 8, PACKET_MAX_HEADERS = 64 };
 
 enum tcp_flag { TCP_FIN = 0x01, TCP_SYN = 0x02, TCP_RST = 0x04, TCP_ACK = 0x10 };
 
-enum walk_end { WALK_SKIPPED, WALK_UDP, WALK_TCP, WALK_FRAGMENT };
+enum payload_kind { PAYLOAD_SKIPPED, PAYLOAD_UDP, PAYLOAD_TCP, PAYLOAD_FRAGMENT };
 
-struct walk {
+struct headers {
     const struct decoder_options *options; /* with at least one port */
     struct cursor in;                      /* in the end, the payload */
     uint32_t missing;                      /* bytes after `in` that the snap length cut off */
-    enum verdict verdict;                  /* of WALK_SKIPPED */
-    unsigned tunnels, headers;
+    enum verdict verdict;                  /* of PAYLOAD_SKIPPED */
+    unsigned tunnels, count;               /* passed so far */
     uint64_t path; /* a digest of what differs from hop to hop: link addresses, tags, tunnels and TTLs */
 
     struct address source, destination;
@@ -31,7 +31,8 @@ struct walk {
 };
 
 /* UDP and TCP are found only with a DNS port at either end. */
-enum walk_end walk_packet(struct walk *walk, const struct decoder_options *options, const struct packet *packet);
+enum payload_kind headers_of_packet(struct headers *headers, const struct decoder_options *options,
+                                    const struct packet *packet);
 
 /* Goes on from the fragment that completed a datagram, with the payload of the whole. */
-enum walk_end walk_datagram(struct walk *walk, struct cursor payload);
+enum payload_kind headers_of_datagram(struct headers *headers, struct cursor payload);

@@ -1,11 +1,20 @@
-/* The thread that does all of the sensor's work on the database, so that no packet waits for the disk. */
+/* The thread that does all of a live source's work on the database, so that no packet waits for the disk. */
 #pragma once
 
-#include "engine/pipeline.h"
 #include "engine/recorder.h"
 
+/* The report holds findings, totals and warnings, and lasts only for the call. */
+typedef void writer_report_fn(void *context, struct report *report, const struct site *site);
+
+/* Called on the writer's thread. */
+struct writer_listener {
+    writer_report_fn *on_flush; /* with what is about to be stored */
+    writer_report_fn *on_day;   /* with the newest METRICS_WINDOW, each time that it is scored */
+    void *context;
+};
+
 /* It takes over `site`. Until writer_finish(), only the new thread uses the recorder's store. */
-struct writer *writer_start(struct recorder *recorder, struct site *site);
+struct writer *writer_start(struct recorder *recorder, struct site *site, const struct writer_listener *listener);
 /* Takes over `site`, and will destroy the old one, which the caller must have stopped using. */
 void writer_set_site(struct writer *writer, struct site *site);
 

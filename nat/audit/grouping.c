@@ -1,4 +1,4 @@
-#include "nat/audit/lineup.h"
+#include "nat/audit/grouping.h"
 
 struct line {
     struct place *at;
@@ -31,13 +31,13 @@ static struct line line_up(const struct trace *trace, enum likeness likeness)
     return line;
 }
 
-void lineup_each(const struct trace traces[static 2], enum likeness likeness, lineup_fn *take, void *context)
+void grouping_each(const struct trace traces[static 2], enum likeness likeness, group_fn *take, void *context)
 {
     struct line lines[] = {line_up(&traces[0], likeness), line_up(&traces[1], likeness)};
 
     while (lines[0].next < lines[0].count && lines[1].next < lines[1].count) {
         uint64_t key = MIN_OF(lines[0].at[lines[0].next].key, lines[1].at[lines[1].next].key);
-        struct lineup_group group = {0};
+        struct message_group group = {0};
 
         for (size_t realm = 0; realm < COUNT_OF(lines); realm++) {
             struct line *line = &lines[realm];

@@ -1,21 +1,25 @@
 /*
  * Facts are in just one of four places: the pipeline, `handed`, `unwritten` or the database. While writes fail, new
- * facts go on joining `unwritten`, so that their collisions are still logged. Once that is at its cap they stay in the
+ * facts go on joining `unwritten`, so that their collisions are still told. Once that is at its cap they stay in the
  * pipeline, which folds its long tail. Memory is thus bounded however long the outage, and the totals stay exact.
  */
-#include "sensor/writer.h"
+#include "engine/writer.h"
+
+#include <assert.h>
 
 #include "analysis/assess.h"
 #include "base/thread.h"
-#include "sensor/alarms.h"
 
-#define FIRST_METRICS_AFTER MINUTE
-#define METRICS_SPAN HOUR
+#define FIRST_METRICS_AFTER MINUTE /* so that a new sensor soon has the table */
+#define METRICS_INTERVAL HOUR      /* scoring a day takes seconds, too long for every flush */
+
+/* Hours of a usual site's facts, and little beside the pipeline's own budget. */
 enum { MAX_UNWRITTEN_BYTES = 64 << 20 };
 
 struct writer {
     pthread_t thread;
     struct recorder *recorder;
+    struct writer_listener listener;
     struct site *next_site; /* the caller's */
 
     pthread_mutex_t lock;
@@ -26,26 +30,23 @@ struct writer {
     struct facts handed, unwritten;
     struct history history;
     struct site *site;
-    struct alarms *alarms;
     struct error failure;
-    int64_t started;     /* by the wall clock */
-    int64_t metrics_due; /* by the monotonic one */
+    int64_t metrics_due; /* by the monotonic clock */
     bool failing, is_last;
 };
 
-static void raise_alarms(struct writer *writer)
+static void assess_flush(struct writer *writer)
 {
     struct facts facts = {0};
     struct report report = {0};
     struct error unused;
 
-    /* A copy, since evidence must not be stored again. Without evidence, what shows by itself is still logged. */
+    /* A copy, since evidence must not be stored again. Without evidence, what shows by itself is still told. */
     facts_merge(&facts, &writer->unwritten);
     if (facts.chains.count)
         store_load_evidence(recorder_store(writer->recorder), &facts, &unused);
     assess_findings(&report, &facts, writer->site);
-    alarms_check_findings(writer->alarms, &report, writer->site, 0);
-    alarms_check_feed(writer->alarms, &report);
+    writer->listener.on_flush(writer->listener.context, &report, writer->site);
     report_free(&report);
     facts_free(&facts);
 }
@@ -55,8 +56,7 @@ static bool store_unwritten(struct writer *writer, struct error *error)
     struct store *store = recorder_store(writer->recorder);
 
     if (!store_begin(store, error) || !store_add(store, &writer->unwritten, error) ||
-        !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_retain(writer->recorder, error) ||
-        !store_commit(store, error)) {
+        !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_commit(writer->recorder, error)) {
         store_rollback(store);
         return false;
     }
@@ -88,12 +88,12 @@ static bool store_metrics(struct writer *writer, struct error *error)
     struct report report = {0};
     int64_t first, last;
     bool ok = store_extent(store, &first, &last, error) &&
-              store_load(store, (struct window){MAX_OF(last - DAY, 0), INT64_MAX}, &facts, error);
+              store_load(store, (struct window){MAX_OF(last - METRICS_WINDOW, 0), INT64_MAX}, &facts, error);
     struct scoring *scoring = ok ? scoring_create(&facts, writer->site) : NULL;
 
     if (ok) {
         scoring_conclude(scoring, &report, false);
-        alarms_check_findings(writer->alarms, &report, writer->site, writer->started);
+        writer->listener.on_day(writer->listener.context, &report, writer->site);
     }
     ok = ok && store_begin(store, error) && store_put_metrics(store, scoring_next, scoring, error) &&
          store_commit(store, error);
@@ -112,13 +112,13 @@ static void work(struct writer *writer)
     facts_merge(&writer->unwritten, &writer->handed);
     facts_free(&writer->handed);
     writer->handed = (struct facts){0};
-    raise_alarms(writer);
+    assess_flush(writer);
     try_to_store(writer);
     if (writer->failing || (!writer->is_last && clock_monotonic() < writer->metrics_due))
         return;
     if (!store_metrics(writer, &error))
         warner_say(NULL, "the table of metrics is out of date: %s", error.text);
-    writer->metrics_due = clock_monotonic() + METRICS_SPAN;
+    writer->metrics_due = clock_monotonic() + METRICS_INTERVAL;
 }
 
 static void await_busy(struct writer *writer, bool wanted)
@@ -157,14 +157,13 @@ static void *run(void *context)
     return NULL;
 }
 
-struct writer *writer_start(struct recorder *recorder, struct site *site)
+struct writer *writer_start(struct recorder *recorder, struct site *site, const struct writer_listener *listener)
 {
     struct writer *writer = memory_alloc(1, sizeof *writer);
 
     writer->recorder = recorder;
     writer->site = site;
-    writer->alarms = alarms_create();
-    writer->started = clock_wall();
+    writer->listener = *listener;
     writer->metrics_due = clock_monotonic() + FIRST_METRICS_AFTER;
     pthread_mutex_init(&writer->lock, NULL);
     pthread_cond_init(&writer->changed, NULL);
@@ -174,13 +173,13 @@ struct writer *writer_start(struct recorder *recorder, struct site *site)
 
 void writer_set_site(struct writer *writer, struct site *site)
 {
-    if (writer->next_site)
-        site_destroy(writer->next_site);
+    site_destroy(writer->next_site);
     writer->next_site = site;
 }
 
 static void hand_over(struct writer *writer, struct pipeline *pipeline)
 {
+    assert(!is_busy(writer));
     if (writer->next_site) {
         site_destroy(writer->site);
         writer->site = writer->next_site;
@@ -213,7 +212,6 @@ static void destroy(struct writer *writer)
     pthread_mutex_destroy(&writer->lock);
     facts_free(&writer->unwritten);
     history_free(&writer->history);
-    alarms_destroy(writer->alarms);
     site_destroy(writer->site);
     free(writer);
 }

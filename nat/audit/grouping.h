@@ -13,11 +13,11 @@ struct place {
 };
 
 /* The members of one group, by realm. Neither side is empty. */
-struct lineup_group {
+struct message_group {
     const struct place *at[2];
     size_t count[2];
 };
 
-typedef void lineup_fn(void *context, const struct lineup_group *group);
+typedef void group_fn(void *context, const struct message_group *group);
 
-void lineup_each(const struct trace traces[static 2], enum likeness likeness, lineup_fn *take, void *context);
+void grouping_each(const struct trace traces[static 2], enum likeness likeness, group_fn *take, void *context);

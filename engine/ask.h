@@ -1,0 +1,28 @@
+/* Questions to stored traffic. They change nothing, read no clock, and may be asked again and again by one process. */
+#pragma once
+
+#include "analysis/explain.h"
+#include "engine/archive.h"
+#include "reports/document.h"
+
+struct ask_options {
+    const struct site *site;
+    struct window window;
+    struct time_zone zone; /* for the times in notes */
+    int64_t now;           /* closes an open window, and ends mutes */
+};
+
+/*
+ * Assesses the window, compares it with the one before, and applies the site's mutes. It fills in a zeroed report,
+ * which the caller frees whatever comes of it, and all of `document` that does not concern a format.
+ */
+bool ask_report(struct archive *archive, const struct ask_options *options, struct report *report,
+                struct document *document, struct error *error);
+
+/* Only what assess() makes of the window: no trends, notes or mutes. */
+bool ask_assessment(struct archive *archive, const struct ask_options *options, struct report *report,
+                    struct error *error);
+
+/* The working for one name, in a zeroed explanation. `*seen` is false if the window has no lookup of it. */
+bool ask_explanation(struct archive *archive, const struct ask_options *options, struct name name,
+                     struct explanation *out, bool *seen, struct error *error);

@@ -1,0 +1,162 @@
+#include "engine/replay.h"
+
+#include <assert.h>
+#include <semaphore.h>
+
+#include "analysis/assess.h"
+#include "base/thread.h"
+
+struct replay {
+    struct replay_options options;
+    struct store *store;
+    struct pipeline *pipeline;
+    bool had_data;   /* the database had some before */
+    int64_t spilled; /* the packet time at which facts were last written to make room, or 0 */
+    enum pipeline_status status;
+    struct error source_error;
+
+    struct facts facts;
+    struct scoring *scoring;
+    struct report report;
+    sem_t names_scored;
+};
+
+struct replay *replay_begin(const struct replay_options *options, struct error *error)
+{
+    struct replay *replay = memory_alloc(1, sizeof *replay);
+    int64_t first, last;
+
+    assert(!options->source->live && !options->ledger->entries.count);
+    replay->options = *options;
+    replay->store = recorder_store(options->recorder);
+    if (!store_begin(replay->store, error) || !store_get_ledger(replay->store, options->ledger, error) ||
+        !store_extent(replay->store, &first, &last, error)) {
+        replay_destroy(replay);
+        return NULL;
+    }
+    replay->had_data = last;
+    return replay;
+}
+
+/* This frees their memory for the scoring, and brings the ledger up to date. */
+static void close_pipeline_and_source(struct replay *replay)
+{
+    pipeline_destroy(replay->pipeline);
+    replay->pipeline = NULL;
+    if (replay->options.source)
+        replay->options.source->close(replay->options.source);
+    replay->options.source = NULL;
+}
+
+void replay_destroy(struct replay *replay)
+{
+    if (!replay)
+        return;
+    close_pipeline_and_source(replay);
+    scoring_destroy(replay->scoring);
+    facts_free(&replay->facts);
+    report_free(&replay->report);
+    free(replay);
+}
+
+static bool write_history(struct replay *replay, struct error *error)
+{
+    struct history history;
+
+    recorder_take_history(replay->options.recorder, &history);
+    bool ok = recorder_put_history(replay->options.recorder, &history, error);
+    history_free(&history);
+    return ok;
+}
+
+static bool spill(struct replay *replay, struct error *error)
+{
+    pipeline_take(replay->pipeline, &replay->facts);
+    replay->spilled = pipeline_progress(replay->pipeline).now;
+
+    bool ok = store_add(replay->store, &replay->facts, error);
+    facts_free(&replay->facts);
+    replay->facts = (struct facts){0};
+    return ok;
+}
+
+bool replay_read(struct replay *replay, replay_watch_fn *watch, void *context, struct error *error)
+{
+    const struct replay_options *options = &replay->options;
+    struct pipeline_job job = {.source = options->source, .site = options->site};
+    bool ok = (replay->pipeline = recorder_start_pipeline(options->recorder, &options->pipeline, job, error));
+
+    while (ok && (replay->status = pipeline_step(replay->pipeline, &replay->source_error)) == PIPELINE_MORE) {
+        struct pipeline_progress progress = pipeline_progress(replay->pipeline);
+
+        if (watch && !watch(context, &progress))
+            pipeline_stop(replay->pipeline);
+        ok = (!pipeline_is_full(replay->pipeline) || spill(replay, error)) &&
+             (!recorder_is_full(options->recorder) || write_history(replay, error));
+    }
+    return ok;
+}
+
+static void *assess_facts(void *argument)
+{
+    struct replay *replay = argument;
+
+    replay->scoring = scoring_create(&replay->facts, replay->options.site);
+    sem_post(&replay->names_scored);
+    scoring_conclude(replay->scoring, &replay->report, true);
+    return NULL;
+}
+
+/* The facts at hand are all there are, so they can be scored while they are written. */
+static bool store_while_scoring(struct replay *replay, struct error *error)
+{
+    sem_init(&replay->names_scored, 0, 0);
+    store_write_behind(replay->store);
+
+    pthread_t scorer = thread_start(assess_facts, replay);
+    bool ok = store_add(replay->store, &replay->facts, error);
+
+    while (sem_wait(&replay->names_scored))
+        continue; /* a signal came */
+    ok = ok && store_put_metrics(replay->store, scoring_next, replay->scoring, error);
+    pthread_join(scorer, NULL);
+    sem_destroy(&replay->names_scored);
+    return ok;
+}
+
+/* Scores this replay with the newest day; or, if it did not fit in memory, its last part. */
+static bool store_then_score(struct replay *replay, int64_t began, struct error *error)
+{
+    int64_t first, last;
+    bool ok = store_add(replay->store, &replay->facts, error) && store_extent(replay->store, &first, &last, error);
+
+    facts_free(&replay->facts);
+    replay->facts = (struct facts){.tickless = true};
+    if (!ok)
+        return false;
+
+    int64_t since = replay->spilled ? MAX_OF(last - METRICS_WINDOW, MIN_OF(replay->spilled, last))
+                                    : MIN_OF(last - METRICS_WINDOW, began);
+    if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
+        return false;
+    replay->scoring = scoring_create(&replay->facts, replay->options.site);
+    scoring_conclude(replay->scoring, &replay->report, true);
+    return store_put_metrics(replay->store, scoring_next, replay->scoring, error);
+}
+
+bool replay_commit(struct replay *replay, struct replay_result *out, struct error *error)
+{
+    bool alone = !replay->had_data && !replay->spilled;
+
+    assert(replay->pipeline && replay->status != PIPELINE_MORE);
+    *out = (struct replay_result){pipeline_progress(replay->pipeline), &replay->report,
+                                  replay->status == PIPELINE_ERROR ? &replay->source_error : NULL};
+    pipeline_take(replay->pipeline, &replay->facts);
+    facts_seal(&replay->facts);
+    close_pipeline_and_source(replay);
+    if (out->totals.packets &&
+        !(alone ? store_while_scoring(replay, error) : store_then_score(replay, out->totals.first, error)))
+        return false;
+    return write_history(replay, error) && store_put_ledger(replay->store, replay->options.ledger, error) &&
+           recorder_commit(replay->options.recorder, error);
+}

@@ -1,0 +1,1 @@
+tests_unit_SOURCES += tests/engine/pipeline_test.c
