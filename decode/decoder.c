@@ -119,10 +119,7 @@ __attribute__((noinline)) static enum verdict pass_message(struct decoder *decod
     assert(!(message.lacks & LACKS_RCODE) || !(message.flags & FLAG_RCODE));
     assert(message.wire || !message.wire_size);
     assert(message.qname.size <= NAME_MAX_SIZE);
-    decoder->qname.size = (uint8_t)message.qname.size;
-    if (message.qname.size)
-        memcpy(decoder->qname.wire, message.qname.wire, message.qname.size);
-    message.qname = name_of(&decoder->qname);
+    message.qname = name_store(&decoder->qname, message.qname);
     decoder->emit(decoder->context, &message);
     return VERDICT_USED;
 }

@@ -17,7 +17,7 @@ struct fingerprint {
     uint64_t ends;   /* the same both ways */
 };
 
-/* Of a walk that has ended at a datagram. Taken before that is parsed, it has the check's memory at hand in time. */
+/* Of headers that end at a datagram. Taken before that is parsed, it has the check's memory at hand in time. */
 struct fingerprint duplicates_fingerprint(struct duplicates *duplicates, const struct headers *headers);
 
 /* Remembers the message, unless it is a copy. */

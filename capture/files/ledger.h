@@ -54,7 +54,7 @@ struct ledger_place {
     uint32_t number;           /* of the entry that it continues, or INDEX_NONE */
 };
 
-/* Moves a stream from its first packet to the first that is new. No stream with the same opening may be under way. */
+/* Moves a capture from its first packet to the first that is new. No capture with the same opening may be under way. */
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out);
 /* Enters the place in the ledger, if it has moved. */
 void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place);

@@ -65,10 +65,11 @@ static void take_message(void *context, const struct message *message)
 static void take_other_traffic(const struct input *input)
 {
     static const struct decoder_options dns = {{53}};
-    struct walk walk = {0};
+    struct headers headers = {0};
 
-    if (walk_packet(&walk, &dns, &input->capture.packet) == WALK_SKIPPED && !address_is_none(&walk.source))
-        device_traffic(input->device, input->realm, input->capture.packet.time, &walk.source, &walk.destination);
+    if (headers_of_packet(&headers, &dns, &input->capture.packet) == PAYLOAD_SKIPPED &&
+        !address_is_none(&headers.source))
+        device_traffic(input->device, input->realm, input->capture.packet.time, &headers.source, &headers.destination);
 }
 
 /* On a tie the outside goes first, since that is where the queries for the ALG come from. */

@@ -1,6 +1,6 @@
 /*
- * Rounds go from a strict likeness to a loose one. In each, a message bids for its few nearest lookalikes of the other
- * trace, at a cost of their distance in time plus a surcharge for each difference, and the cheapest bids win.
+ * Rounds go from a strict likeness to a loose one. In each, a message is tried with its few nearest lookalikes of the
+ * other trace. A pair costs its distance in time plus a penalty for each difference, and the cheapest pairs are kept.
  */
 #include "nat/audit/pairing.h"
 
@@ -26,7 +26,7 @@ struct candidate_pairs {
     struct skew skew;
     bool ids_kept;
     uint64_t pairs;
-    VECTOR(struct candidate_pair) bids;
+    VECTOR(struct candidate_pair) candidates;
 };
 
 /* Whether two PTR questions are about different addresses that the map does not tie together. */
@@ -70,11 +70,11 @@ static void place_bid(struct candidate_pairs *pairs, const struct place *ours, c
     int64_t distance = llabs(theirs->time - due);
 
     if (distance <= REACH && plausible(pairs, inside, outside, distance))
-        *VECTOR_ADD(&pairs->bids) =
+        *VECTOR_ADD(&pairs->candidates) =
             (struct candidate_pair){distance + surcharge(pairs, inside, outside), ours->sighting, theirs->sighting};
 }
 
-/* Equal bids go in order of arrival. */
+/* Equal costs go in order of arrival. */
 static int cheapest_first(const void *left, const void *right)
 {
     const struct candidate_pair *a = left, *b = right;
@@ -86,18 +86,18 @@ static int cheapest_first(const void *left, const void *right)
 
 static void award(struct candidate_pairs *pairs)
 {
-    VECTOR_SORT(&pairs->bids, cheapest_first);
-    VECTOR_EACH (bid, &pairs->bids) {
-        struct sighting *inside = &pairs->traces[REALM_INSIDE].sightings.at[bid->inside];
-        struct sighting *outside = &pairs->traces[REALM_OUTSIDE].sightings.at[bid->outside];
+    VECTOR_SORT(&pairs->candidates, cheapest_first);
+    VECTOR_EACH (candidate, &pairs->candidates) {
+        struct sighting *inside = &pairs->traces[REALM_INSIDE].sightings.at[candidate->inside];
+        struct sighting *outside = &pairs->traces[REALM_OUTSIDE].sightings.at[candidate->outside];
 
         if (inside->partner != INDEX_NONE || outside->partner != INDEX_NONE)
             continue;
-        inside->partner = bid->outside;
-        outside->partner = bid->inside;
+        inside->partner = candidate->outside;
+        outside->partner = candidate->inside;
         pairs->pairs++;
     }
-    pairs->bids.count = 0;
+    pairs->candidates.count = 0;
 }
 
 static size_t first_from(const struct place *places, size_t count, int64_t time)
@@ -133,7 +133,7 @@ static void pair_group(void *context, const struct message_group *group)
     for (size_t i = 0; i < group->count[REALM_INSIDE]; i++) {
         int64_t due = ours[i].time + skew_at(&pairs->skew, ours[i].time);
 
-        /* A burst with one timestamp, such as a transfer, must not all bid for the same few. */
+        /* A burst with one timestamp, such as a transfer, must not all try the same few. */
         center = i && ours[i].time == ours[i - 1].time ? center + 1 : nearest(theirs, count, due);
         for (size_t j = center - MIN_OF(center, NEIGHBORS); j < MIN_OF(count, center + NEIGHBORS + 1); j++)
             place_bid(pairs, &ours[i], &theirs[j], due);
@@ -165,7 +165,7 @@ struct pairing pairing_run(struct trace traces[static 2], const struct nat_map *
 
     struct pairing result = {pairs.pairs, pairs.skew.overall};
     skew_free(&pairs.skew);
-    VECTOR_FREE(&pairs.bids);
+    VECTOR_FREE(&pairs.candidates);
     return result;
 }
 

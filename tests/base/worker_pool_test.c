@@ -1,3 +1,5 @@
+#include "base/worker_pool.h"
+
 #include "base/thread.h"
 
 #include <criterion/criterion.h>
