@@ -1,5 +1,6 @@
 #include "base/index.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -36,10 +37,12 @@ void index_reserve(struct index *index, size_t count)
 
 void index_add(struct index *index, uint32_t hash, uint32_t item)
 {
+    assert(item != INDEX_NONE);
     if (!index->slots || index->count > index->mask / 2)
         index_reserve(index, index->count + (size_t)1);
     place(index, (struct index_slot){hash, item + 1});
     index->count++;
+    assert(index->count <= index->mask / 2 + 1);
 }
 
 void index_remove(struct index *index, uint32_t hash, uint32_t item)
@@ -47,8 +50,10 @@ void index_remove(struct index *index, uint32_t hash, uint32_t item)
     struct index_slot *slots = index->slots;
     uint32_t mask = index->mask, gap = hash & mask;
 
-    while (slots[gap].item != item + 1)
+    while (slots[gap].item != item + 1) {
+        assert(slots[gap].item);
         gap = (gap + 1) & mask;
+    }
     /* Move back each later slot of the run whose home is not past the gap. */
     for (uint32_t next = (gap + 1) & mask; slots[next].item; next = (next + 1) & mask) {
         if (((next - slots[next].hash) & mask) >= ((next - gap) & mask)) {

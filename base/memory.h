@@ -27,6 +27,12 @@ struct fresh_heap {
     char *at, *end;
 };
 
+/*
+ * Readies the heap for work within `budget` bytes. calloc() must clear what it gives from then on, so call it after
+ * making the tables that may stay untouched.
+ */
+typedef struct fresh_heap grow_heap_fn(uint64_t budget);
+
 /* Makes the heap grow now, by as much as the allocator is tuned to, and asks for huge pages there. */
 struct fresh_heap memory_grow_heap(void);
 /* Work for an idle thread: has the system supply the next of those pages now. False if there are no more. */

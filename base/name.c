@@ -1,5 +1,6 @@
 #include "base/name.h"
 
+#include <assert.h>
 #include <idn2.h>
 
 #include "base/memory.h"
@@ -41,6 +42,7 @@ int name_compare(struct name a, struct name b)
 
 struct name name_store(struct name_buffer *out, struct name name)
 {
+    assert(name.size <= NAME_MAX_SIZE);
     if (name.size)
         memmove(out->wire, name.wire, name.size);
     out->size = (uint8_t)name.size;

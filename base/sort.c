@@ -5,7 +5,8 @@
 
 #include "base/memory.h"
 
-enum { RADIX_BITS = 11, RADIX = 1 << RADIX_BITS, FEW = 24, LOOK_AHEAD = 8 };
+/* The counts of one digit fit the first cache, and a few items are not worth clearing them for. */
+enum { RADIX_BITS = 11, RADIX = 1 << RADIX_BITS, MOST_FOR_INSERTION = 24, LOOK_AHEAD = 8 };
 
 static void insertion_sort(struct sort_item *items, size_t count)
 {
@@ -24,7 +25,7 @@ static void sort_by_key(struct sort_item *items, struct sort_item *spare, size_t
 {
     uint64_t differing = 0;
 
-    if (count <= FEW) {
+    if (count <= MOST_FOR_INSERTION) {
         insertion_sort(items, count);
         return;
     }

@@ -1,12 +1,14 @@
 #include "base/worker_pool.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <time.h>
 
 #include "base/memory.h"
 #include "base/thread.h"
 
-enum { MOMENT = 2000000, NANOSECONDS = 1000000000 };
+/* Longer than the pause between two runs, and short enough that a helper soon looks to its own work. */
+enum { HELPER_WAIT_NS = 2000000, NANOSECONDS = 1000000000 };
 
 struct worker_pool {
     pthread_mutex_t lock;
@@ -48,6 +50,7 @@ struct worker_pool *worker_pool_create(size_t size)
 {
     struct worker_pool *pool = memory_alloc(1, sizeof *pool + size * sizeof *pool->threads);
 
+    assert(size >= 1);
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->work, NULL);
     pthread_cond_init(&pool->done, NULL);
@@ -73,6 +76,7 @@ void worker_pool_destroy(struct worker_pool *pool)
 void worker_pool_run(struct worker_pool *pool, worker_pool_job_fn *job, void *context, size_t count)
 {
     pthread_mutex_lock(&pool->lock);
+    assert(pool->finished == pool->count && !pool->closing);
     pool->job = job;
     pool->context = context;
     pool->count = count;
@@ -89,8 +93,8 @@ bool worker_pool_help(struct worker_pool *pool)
     struct timespec until;
 
     clock_gettime(CLOCK_MONOTONIC, &until);
-    until.tv_sec += (until.tv_nsec + MOMENT) / NANOSECONDS;
-    until.tv_nsec = (until.tv_nsec + MOMENT) % NANOSECONDS;
+    until.tv_sec += (until.tv_nsec + HELPER_WAIT_NS) / NANOSECONDS;
+    until.tv_nsec = (until.tv_nsec + HELPER_WAIT_NS) % NANOSECONDS;
     pthread_mutex_lock(&pool->lock);
 
     bool running =

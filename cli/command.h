@@ -16,7 +16,7 @@ struct invocation {
     const struct command *command;
     struct settings settings;
     VECTOR(const char *) operands;
-    struct fresh_heap heap; /* for HEAP_KEPT */
+    grow_heap_fn *grow_heap; /* for HEAP_KEPT; else NULL */
 };
 
 /* How main() tunes the allocator for a command. */

@@ -11,23 +11,24 @@ enum {
     KEPT_SHARE = 6,           /* of the memory budget: about what a replay of a few million packets uses */
 };
 
-/* The allocator is the whole process's, so it is tuned here alone, before any thread starts. */
-static void tune_allocator(struct invocation *call)
+/* For a process that will soon end: its heap grows in large steps, and keeps what is freed. */
+static struct fresh_heap keep_heap(uint64_t budget)
 {
-    uint64_t budget = PIPELINE_USUAL_MEMORY;
-    struct error left_to_the_command;
-
-    if (call->command->heap == HEAP_USUAL)
-        return;
     mallopt(M_ARENA_MAX, 1);
-    if (call->command->heap == HEAP_RETURNED) {
-        mallopt(M_MMAP_THRESHOLD, LEAST_RETURNED);
-        return;
-    }
-    settings_size(&call->settings, "memory", &budget, &left_to_the_command);
     mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
     mallopt(M_TOP_PAD, (int)(MIN_OF(budget, PIPELINE_USUAL_MEMORY) / KEPT_SHARE));
-    call->heap = memory_grow_heap();
+    return memory_grow_heap();
+}
+
+/* The allocator is the whole process's, so it is tuned here alone. */
+static void tune_allocator(struct invocation *call)
+{
+    if (call->command->heap == HEAP_KEPT)
+        call->grow_heap = keep_heap;
+    if (call->command->heap == HEAP_RETURNED) {
+        mallopt(M_ARENA_MAX, 1);
+        mallopt(M_MMAP_THRESHOLD, LEAST_RETURNED);
+    }
 }
 
 /* How many of the arguments spell the command's name: all its words, or 0. */

@@ -51,7 +51,7 @@ bool pipeline_options_read(struct pipeline_options *out, const struct invocation
     const char *key = settings_text(settings, "anonymize", NULL);
 
     *out = PIPELINE_DEFAULTS;
-    out->heap = call->heap;
+    out->grow_heap = call->grow_heap;
     out->anonymize = key;
     if (!read_ports(&out->decoder, settings, error) ||
         !settings_number(settings, "threads", 1, MOST_THREADS, &out->threads, error) ||

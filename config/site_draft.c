@@ -10,6 +10,7 @@
 
 #define SITE_KEYS "local owned search resolver locality rules import public-zone tlds map pool twice holdout mute"
 
+/* Less than a day misses nightly jobs. The caps keep a draft short enough to read; a group is a usual subnet. */
 enum { LEAST_HOURS = 24, MAX_SEARCH_LISTS = 32, MAX_GROUPS = 256, V4_GROUP_BITS = 96 + 24, V6_GROUP_BITS = 64 };
 
 /* The clients of one subnet. */

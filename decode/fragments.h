@@ -5,6 +5,7 @@
 #include "decode/headers.h"
 
 enum { FRAGMENTS_MAX_DATAGRAMS = 256 };
+/* As long as Linux waits, so what a host could put together is put together here. */
 #define FRAGMENTS_TIMEOUT (30 * SECOND)
 
 /* Fragments that come to nothing are counted in `counts`. */

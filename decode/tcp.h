@@ -9,7 +9,9 @@ enum {
     TCP_MAX_STREAMS = 32768, /* a connection has two */
     TCP_MAX_BUFFERS = 256,   /* streams in mid-message or behind a gap */
 };
+/* Servers close an idle connection sooner than this. */
 #define TCP_TIMEOUT (2 * MINUTE)
+/* A lost segment is sent again by then; if not, only the capture missed it. */
 #define TCP_GAP_TIMEOUT (2 * SECOND)
 
 /* Given the bytes of one message, without their length. The key holds the ports. */

@@ -4,14 +4,25 @@
  */
 #include "engine/feed.h"
 
+#include <assert.h>
 #include <stdatomic.h>
 
 #include "base/clock.h"
 #include "base/thread.h"
 
-enum { MOST_PACKETS = 65536, FEW_PACKETS = 256 };
+enum {
+    MOST_PACKETS = 65536, /* a batch ends even if none of its packets is DNS, so that progress shows */
+    FEW_PACKETS = 256,    /* fewer are not worth a hand-over of their own */
+};
 
+/* The longest that a live batch is held, which is short beside the shortest flush. */
 #define LIVE_LATENCY (50 * MILLISECOND)
+/* A live source speaks many times a second, so a longer silence is a suspended host or a step of its clock. */
+#define LONGEST_LIVE_SILENCE (5 * SECOND)
+/* Packets are out of order by less than this. A longer step back is the clock's. */
+#define LONGEST_DISORDER SECOND
+/* No capture pauses for longer, so a longer jump is likely a damaged time stamp. */
+#define WILD_JUMP (31 * DAY)
 /* A longer silence in a file is taken for a gap in the capture, and not for a quiet link. */
 #define LONGEST_FILE_SILENCE (5 * MINUTE)
 
@@ -32,6 +43,7 @@ struct feed {
     struct decoder *decoder;
     struct batch *batch;
     struct source_stats stats;
+    struct fresh_heap heap;
     int64_t now, minute_start;
     int64_t calm_until; /* a file's packets from `now` until then do not end the batch, unless it is full */
     bool failed;
@@ -94,7 +106,7 @@ static void await_room(struct feed *feed)
 
     while (busy && !has_room(feed) && !feed->abandoned) {
         pthread_mutex_unlock(&feed->lock);
-        busy = memory_map_ahead(&feed->options.heap);
+        busy = memory_map_ahead(&feed->heap);
         pthread_mutex_lock(&feed->lock);
     }
     busy = feed->options.workers && !has_room(feed);
@@ -119,6 +131,7 @@ __attribute__((noinline)) static bool hand_over(struct feed *feed)
 
     bool passed = has_room(feed);
     feed->filled += passed;
+    assert(feed->filled - feed->released < feed->options.batches);
     pthread_mutex_unlock(&feed->lock);
     if (passed) {
         pthread_cond_signal(&feed->ready);
@@ -171,7 +184,7 @@ static bool ends_batch(const struct feed *feed, int64_t time)
 
     if (!batch->first)
         return false;
-    if (into_minute >= MINUTE && (batch->packets >= FEW_PACKETS || time - batch->last < 31 * DAY))
+    if (into_minute >= MINUTE && (batch->packets >= FEW_PACKETS || time - batch->last < WILD_JUMP))
         return true;
     if (feed->options.source->live && llabs(time - batch->first) >= LIVE_LATENCY)
         return batch->events.counts.all < MOST_EVENTS / 2 || batch->packets % FEW_PACKETS == 0;
@@ -185,8 +198,8 @@ __attribute__((noinline)) static void turn_time(struct feed *feed, int64_t time,
     if (ends_batch(feed, time))
         hand_over(feed);
     /* Packets a little out of order take back what they add. */
-    if (status != SOURCE_DOWN && silence > -SECOND &&
-        silence <= (feed->options.source->live ? 5 * SECOND : LONGEST_FILE_SILENCE))
+    if (status != SOURCE_DOWN && silence > -LONGEST_DISORDER &&
+        silence <= (feed->options.source->live ? LONGEST_LIVE_SILENCE : LONGEST_FILE_SILENCE))
         feed->batch->observed += silence;
     note_time(feed, time);
 }
@@ -235,12 +248,15 @@ struct feed *feed_start(const struct feed_options *options)
 {
     struct feed *feed = memory_alloc(1, sizeof *feed);
 
+    assert(options->batches >= 2);
     feed->options = *options;
     feed->ring = memory_alloc(options->batches, sizeof(struct batch *));
     /* One by one, and so not on huge pages: most of a batch is seldom touched. */
     for (size_t i = 0; i < options->batches; i++)
         feed->ring[i] = memset(memory_aligned(sizeof(struct batch)), 0, offsetof(struct batch, events));
     feed->decoder = decoder_create(&options->decoder, take_message, feed);
+    if (options->grow_heap)
+        feed->heap = options->grow_heap(options->memory);
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);
@@ -273,6 +289,7 @@ void feed_destroy(struct feed *feed)
 const struct batch *feed_next(struct feed *feed)
 {
     pthread_mutex_lock(&feed->lock);
+    assert(!feed->holding || !feed->ring[feed->released % feed->options.batches]->final);
     feed->released += feed->holding;
     feed->holding = true;
     if (is_half_empty(feed))

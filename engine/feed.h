@@ -28,7 +28,8 @@ struct feed_options {
     struct source *source;
     struct decoder_options decoder;
     size_t batches;
-    struct fresh_heap heap;      /* mapped ahead while the queue is full */
+    grow_heap_fn *grow_heap;     /* unless NULL: its pages are mapped ahead while the queue is full */
+    uint64_t memory;             /* its budget */
     struct worker_pool *workers; /* unless NULL: helped while the queue is full */
     struct batcher *batcher;
 };

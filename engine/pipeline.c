@@ -8,7 +8,7 @@
 
 enum {
     QUEUE_SHARE = 10,  /* to ride out bursts, the queue gets up to a tenth of the memory */
-    MOST_BATCHES = 64, /* three seconds of a quiet live source */
+    MOST_BATCHES = 64, /* more would add delay, and ride out little more */
     FILE_BATCHES = 8,  /* a file can wait, and a short queue stays in the cache */
 };
 
@@ -46,7 +46,8 @@ struct pipeline *pipeline_start(const struct pipeline_options *options, const st
         .source = job->source,
         .decoder = options->decoder,
         .batches = job->source->live ? batches : MIN_OF(batches, FILE_BATCHES),
-        .heap = options->heap,
+        .grow_heap = options->grow_heap,
+        .memory = options->memory,
         .workers = job->source->live ? NULL : analyzer_workers(pipeline->analyzer),
         .batcher = pipeline->batcher,
     });

@@ -23,7 +23,7 @@ struct pipeline_options {
     uint64_t memory;  /* at least PIPELINE_LEAST_MEMORY */
     bool anonymize;   /* with `key` */
     struct pseudonym_key key;
-    struct fresh_heap heap; /* or zeroed: pages to map while a file's thread has nothing else to do */
+    grow_heap_fn *grow_heap; /* or NULL, which leaves the process's allocator as it is */
 };
 
 #define PIPELINE_DEFAULTS ((struct pipeline_options){.threads = 1, .memory = PIPELINE_USUAL_MEMORY})

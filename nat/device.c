@@ -5,6 +5,7 @@
 #include "nat/encode.h"
 #include "nat/ports.h"
 
+/* A generation bounds the memory of unanswered queries. The datagram is the largest that IPv4 can carry. */
 enum { GENERATION_SIZE = 1 << 18, MAX_DATAGRAM = 65507 };
 
 struct pending {

@@ -4,6 +4,7 @@
 #include "base/index.h"
 #include "base/random.h"
 
+/* Ports below the first are for servers. The tries bound the search when an address is nearly full. */
 enum { PORT_COUNT = 65536, FIRST_PORT = 1024, TRIES = 64 };
 
 /* By then a DNS client has had its answer, or given up. */

@@ -1,5 +1,7 @@
 #include "probe/prober.h"
 
+#include <assert.h>
+
 #include "base/clock.h"
 #include "probe/exchange.h"
 
@@ -134,6 +136,7 @@ static void ask_current_server(struct prober *prober, struct query_batch *batch,
 
 void prober_ask(struct prober *prober, struct query_batch *batch, struct arena *arena)
 {
+    assert(prober->servers.count && prober->rate && prober->tries && prober->timeout > 0);
     ask_current_server(prober, batch, arena);
     while (batch->queries.count && !prober->responses && prober->current + 1 < prober->servers.count) {
         prober->current++;

@@ -5,6 +5,7 @@
 #include "probe/query.h"
 #include "probe/server.h"
 
+/* Enough to keep the rate with a distant server, and few enough sockets for any limit. */
 enum { MAX_IN_FLIGHT = 32 };
 
 /* Set the first four fields and zero the rest. */

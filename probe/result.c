@@ -1,5 +1,7 @@
 #include "probe/result.h"
 
+#include <assert.h>
+
 #include "decode/message.h"
 
 /* The greatest state that any of a name's replies shows holds. Without data, a reply that is missing leaves it open. */
@@ -158,6 +160,7 @@ void results_gather(struct probe_results *results, struct survey *survey, const 
 {
     struct slot *slots = memory_alloc(survey->names.count + 1, sizeof *slots), *slot = slots;
 
+    assert(!results->list.count);
     VECTOR_EACH (entry, &survey->names) {
         slot->about[PROBE_NAME] = judge(survey, entry, PROBE_NAME);
         if (entry->wildcards)

@@ -6,12 +6,14 @@
 #include "reports/mutes.h"
 #include "reports/phrases.h"
 
+/* A fault of the feed that lasts is logged daily, and does not fill the log. */
 #define REPEAT_SPAN DAY
 #define FIRST_SILENCE (5 * SECOND) /* someone is likely to be watching */
-#define LATER_SILENCE HOUR
+#define LATER_SILENCE HOUR         /* a small site can be quiet for minutes at night */
 
 /* A flush may end between a query and its response, so a warning must hold over this many packets in a row. */
 enum { CONVINCING_PACKETS = 10 };
+/* These bound the memory of what has been logged. */
 enum { MAX_FINDINGS = 100000, MAX_WARNING = 256 };
 
 struct warning {

@@ -1,5 +1,6 @@
 #include "capture/files/open_capture.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -101,6 +102,8 @@ void capture_advance_spooled(struct open_capture *stream)
 {
     struct spool *spool = stream->spool;
 
+    assert(stream->spool);
+    assert(stream->status == READ_PACKET);
     if (spool->replaying && !spool->packets) {
         stream->status = spool->status;
         stream->head = spool->head;

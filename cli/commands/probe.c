@@ -3,6 +3,7 @@
 #include "base/clock.h"
 
 enum { DEFAULT_RATE = 50, MAX_RATE = 10000, DEFAULT_TRIES = 3, MAX_TRIES = 10, TEXTS_SHOWN = 4 };
+#define DEFAULT_TIMEOUT (2 * SECOND) /* time for a resolver with a cold cache */
 
 const struct flag probe_flags[] = {
     {"server", "ADDRESS[@PORT]", "a resolver or an authoritative server to ask (default: from /etc/resolv.conf)", 0},
@@ -25,7 +26,7 @@ static bool read_servers(struct probe_call *out, const struct settings *settings
 
 static bool read_timeout(int64_t *out, const struct settings *settings, struct error *error)
 {
-    *out = 2 * SECOND;
+    *out = DEFAULT_TIMEOUT;
     if (!settings_duration(settings, "timeout", out, error))
         return false;
     if (*out >= MILLISECOND && *out <= MINUTE)

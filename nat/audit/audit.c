@@ -1,5 +1,7 @@
 #include "nat/audit/audit.h"
 
+#include <assert.h>
+
 #include "nat/audit/pairing.h"
 
 struct session {
@@ -83,6 +85,7 @@ void audit_run(struct audit *audit, const struct site_binding *bindings, size_t 
     struct nat_map *map = nat_map_create(bindings, count);
     struct pairing pairing = pairing_run(audit->traces, map);
 
+    assert(!audit->pairs && !audit->findings.count);
     audit->pairs = pairing.pairs;
     audit->skew = pairing.skew;
     if (!count) {

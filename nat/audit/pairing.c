@@ -10,10 +10,13 @@
 
 enum { NEIGHBORS = 4 /* to either side */ };
 
-#define REACH (2 * SECOND)
-#define DOUBTFUL_REACH (100 * MILLISECOND)
-#define SLIGHT (2 * MILLISECOND)
-#define GRAVE (50 * MILLISECOND)
+/* A device holds a message for less than a client waits before it asks again. */
+#define LONGEST_CROSSING (2 * SECOND)
+/* Two messages that differ in what a device should keep are one only if they are this close. */
+#define LONGEST_DOUBTFUL_CROSSING (100 * MILLISECOND)
+/* A difference costs as much as this distance in time: a slight one breaks ties, and a grave one outweighs jitter. */
+#define SLIGHT_PENALTY (2 * MILLISECOND)
+#define GRAVE_PENALTY (50 * MILLISECOND)
 
 struct candidate_pair {
     int64_t cost;
@@ -48,7 +51,7 @@ static bool plausible(const struct candidate_pairs *pairs, const struct sighting
 
     if (inside->who.id == outside->who.id || !doubts)
         return true;
-    return doubts == 1 && inside->outline == outside->outline && distance <= DOUBTFUL_REACH;
+    return doubts == 1 && inside->outline == outside->outline && distance <= LONGEST_DOUBTFUL_CROSSING;
 }
 
 static int64_t surcharge(const struct candidate_pairs *pairs, const struct sighting *inside,
@@ -60,7 +63,7 @@ static int64_t surcharge(const struct candidate_pairs *pairs, const struct sight
                 !address_equal(&a->client, &b->client) + !address_equal(&a->server, &b->server) +
                 unexplained(pairs, inside, outside);
 
-    return slight * SLIGHT + grave * GRAVE;
+    return slight * SLIGHT_PENALTY + grave * GRAVE_PENALTY;
 }
 
 static void place_bid(struct candidate_pairs *pairs, const struct place *ours, const struct place *theirs, int64_t due)
@@ -69,7 +72,7 @@ static void place_bid(struct candidate_pairs *pairs, const struct place *ours, c
     const struct sighting *outside = &pairs->traces[REALM_OUTSIDE].sightings.at[theirs->sighting];
     int64_t distance = llabs(theirs->time - due);
 
-    if (distance <= REACH && plausible(pairs, inside, outside, distance))
+    if (distance <= LONGEST_CROSSING && plausible(pairs, inside, outside, distance))
         *VECTOR_ADD(&pairs->candidates) =
             (struct candidate_pair){distance + surcharge(pairs, inside, outside), ours->sighting, theirs->sighting};
 }

@@ -9,7 +9,9 @@
 
 enum { SAMPLES = 4, LEAST_WEIGHT = 4 /* for a slice of time to have an offset of its own */ };
 
-#define AGREEMENT (20 * MILLISECOND)
+/* Offsets this close differ only by the device's delay, and count as one. */
+#define OFFSET_TOLERANCE (20 * MILLISECOND)
+/* Over this long, a clock drifts by about the tolerance at most. */
 #define SLICE (5 * MINUTE)
 
 struct vote {
@@ -62,7 +64,7 @@ static double elect(const struct vote *votes, size_t count, int64_t *offset)
 
     for (size_t last = 0; last < count; last++) {
         weight += votes[last].weight;
-        while (votes[last].offset - votes[first].offset > AGREEMENT)
+        while (votes[last].offset - votes[first].offset > OFFSET_TOLERANCE)
             weight -= votes[first++].weight;
         if (weight > best) {
             best = weight;
