@@ -90,6 +90,7 @@ struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_
     into->queries += row->queries;
     into->wasted_queries += row->wasted_queries;
     into->wasted_time += row->wasted_time;
+    into->slow_time += row->slow_time;
     sketch_merge(&into->clients, &row->clients, arena);
     return into;
 }
@@ -136,8 +137,8 @@ static bool supersedes(const struct profile_fact *a, const struct profile_fact *
 {
     if (a->lookups.last != b->lookups.last)
         return a->lookups.last > b->lookups.last;
-    return (a->ndots << 16 | a->short_order << 8 | a->long_order) >
-           (b->ndots << 16 | b->short_order << 8 | b->long_order);
+    return memcmp(&a->ndots, &b->ndots,
+                  offsetof(struct profile_fact, kind) + 1 - offsetof(struct profile_fact, ndots)) > 0;
 }
 
 struct profile_fact *facts_add_profile(struct facts *facts, const struct profile_fact *row)
@@ -148,6 +149,7 @@ struct profile_fact *facts_add_profile(struct facts *facts, const struct profile
         into->ndots = row->ndots;
         into->short_order = row->short_order;
         into->long_order = row->long_order;
+        into->kind = row->kind;
     }
     seen_merge(&into->lookups, &row->lookups);
     return into;
@@ -240,7 +242,8 @@ uint32_t facts_search_id(struct facts *facts, const struct profile *profile)
 
 bool facts_profile(const struct facts *facts, const struct profile_fact *row, struct profile *out, struct arena *arena)
 {
-    *out = (struct profile){.ndots = row->ndots, .short_order = row->short_order, .long_order = row->long_order};
+    *out = (struct profile){
+        .ndots = row->ndots, .short_order = row->short_order, .long_order = row->long_order, .kind = row->kind};
     for (const char *rest = facts_text(facts, row->search); *rest; rest += *rest == ' ') {
         size_t length = strcspn(rest, " ");
         char word[NAME_MAX_TEXT];

@@ -30,6 +30,7 @@ struct chain_fact {
     uint64_t queries;
     uint64_t wasted_queries; /* those for candidates before the last */
     uint64_t wasted_time;    /* from the first query to the one for the last candidate, summed */
+    uint64_t slow_time;      /* spent at the steps marked STEP_SLOW, the last among them, summed */
     struct address answer;   /* of the latest lookup, the greater on a tie; or none */
     struct sketch clients;
 };
@@ -45,7 +46,7 @@ struct client_fact {
     uint32_t hours_seen; /* in how many hourly buckets; these add up */
 };
 
-/* Key: bucket, site, address, search. The order and ndots of the row with the latest `last` hold. */
+/* Key: bucket, site, address, search. The order, ndots and kind of the row with the latest `last` hold. */
 struct profile_fact {
     int64_t bucket;
     struct address address;
@@ -53,9 +54,17 @@ struct profile_fact {
     uint32_t search; /* a number in `texts`: the suffixes as text, with one space between them */
     struct seen lookups;
     uint8_t ndots, short_order, long_order;
+    uint8_t kind; /* enum client_kind */
 };
 
-enum upstream_result { UPSTREAM_ASKED, UPSTREAM_REFERRAL, UPSTREAM_DATA, UPSTREAM_NODATA, UPSTREAM_NXDOMAIN };
+enum upstream_result {
+    UPSTREAM_ASKED,
+    UPSTREAM_REFERRAL,
+    UPSTREAM_DATA,
+    UPSTREAM_NODATA,
+    UPSTREAM_NXDOMAIN,
+    UPSTREAM_RETURNED, /* before it had answered, the server asked the resolver the same question */
+};
 
 /* Messages between the resolver and other servers: a query is UPSTREAM_ASKED. Key: all but `seen`. */
 struct upstream_fact {

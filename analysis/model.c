@@ -43,6 +43,34 @@ enum order order_parse(const char *word)
     return ORDER_UNKNOWN;
 }
 
+static const struct {
+    const char *word;
+    bool has_ndots;
+} client_kinds[CLIENT_KINDS] = {
+    [CLIENT_UNKNOWN] = {NULL, true},          [CLIENT_WINDOWS] = {"windows", false},
+    [CLIENT_NSLOOKUP] = {"nslookup", false},  [CLIENT_APPLE] = {"apple", false},
+    [CLIENT_GLIBC] = {"glibc", true},         [CLIENT_MUSL] = {"musl", true},
+    [CLIENT_FORWARDER] = {"forwarder", true},
+};
+
+const char *client_kind_word(enum client_kind kind)
+{
+    return client_kinds[kind].word;
+}
+
+enum client_kind client_kind_parse(const char *word)
+{
+    for (enum client_kind kind = 0; word && kind < CLIENT_KINDS; kind++)
+        if (client_kinds[kind].word && !strcmp(word, client_kinds[kind].word))
+            return kind;
+    return CLIENT_UNKNOWN;
+}
+
+bool client_kind_has_ndots(enum client_kind kind)
+{
+    return client_kinds[kind].has_ndots;
+}
+
 enum type_group type_group_of(uint16_t type)
 {
     switch (type) {

@@ -22,11 +22,24 @@ enum order { ORDER_UNKNOWN, ORDER_NEVER, ORDER_ALWAYS, ORDER_PRE, ORDER_POST };
 /* States are kept for each of these groups of types, since a name with addresses need not have an MX. */
 enum type_group { GROUP_ADDRESS, GROUP_PTR, GROUP_MX, GROUP_SRV, GROUP_TXT, GROUP_OTHER, TYPE_GROUPS };
 
+/* A pod is told by its list, so a report adds that. */
+enum client_kind {
+    CLIENT_UNKNOWN,
+    CLIENT_WINDOWS,
+    CLIENT_NSLOOKUP,
+    CLIENT_APPLE,
+    CLIENT_GLIBC,
+    CLIENT_MUSL,
+    CLIENT_FORWARDER, /* or a NAT device: several systems share the address */
+    CLIENT_KINDS,
+};
+
 struct profile {
     struct name search[MAX_SUFFIXES];
     uint8_t suffixes;
     uint8_t ndots; /* 0: not shown by the traffic, and taken as 1 */
     enum order short_order, long_order;
+    enum client_kind kind;
 };
 
 const char *state_word(enum state state);
@@ -35,6 +48,11 @@ const char *evidence_words(enum evidence evidence);
 /* NULL for ORDER_UNKNOWN, and the reverse for any other word. */
 const char *order_word(enum order order);
 enum order order_parse(const char *word);
+/* NULL for CLIENT_UNKNOWN, and the reverse for any other word. */
+const char *client_kind_word(enum client_kind kind);
+enum client_kind client_kind_parse(const char *word);
+/* Whether such a client may have an ndots setting. */
+bool client_kind_has_ndots(enum client_kind kind);
 enum type_group type_group_of(uint16_t type);
 
 /* SHORT/LONG, or a preset such as "linux". */

@@ -8,9 +8,9 @@
 
 static const char *const result_words[] = {"data", "nodata", "nxdomain", "servfail", "refused", "silence"};
 static const char *const group_words[TYPE_GROUPS] = {"address", "ptr", "mx", "srv", "txt", "other"};
-static const char *const shape_words[] = {"uncertain", "probe", "folded"};
-static const char *const step_words[] = {"authoritative", "private", "alias",       "autopath",
-                                         "interrupted",   "blocked", "no-recursion"};
+static const char *const shape_words[] = {"uncertain", "probe", "folded", "nslookup"};
+static const char *const step_words[] = {"authoritative", "private", "alias",        "autopath",
+                                         "interrupted",   "blocked", "no-recursion", "slow"};
 
 const char *result_word(enum result result)
 {

@@ -19,6 +19,7 @@ enum step_mark {
     STEP_INTERRUPTED = 1 << 4,   /* controlled interruption */
     STEP_BLOCKED = 1 << 5,       /* a blocklist's answer */
     STEP_NO_RECURSION = 1 << 6,  /* the server does not offer recursion */
+    STEP_SLOW = 1 << 7,          /* it held the search up: no response came for a second or more */
 };
 
 struct step {
@@ -32,6 +33,7 @@ enum shape_mark {
     SHAPE_UNCERTAIN = 1 << 0,    /* one candidate, which does not show the name as given */
     SHAPE_RANDOM_LABEL = 1 << 1, /* one of a browser's three random labels */
     SHAPE_FOLDED = 1 << 2,       /* the row stands for many names, and its name is "*" under their parent */
+    SHAPE_NSLOOKUP = 1 << 3,     /* made by Windows' nslookup, which puts the suffixes first for every name */
 };
 
 struct shape {

@@ -33,6 +33,11 @@ bool special_is_credential(struct name name)
     return label_among(name, hosts, COUNT_OF(hosts));
 }
 
+bool special_is_discovery(struct name name)
+{
+    return label_is(name, "wpad") || label_is(name, "isatap");
+}
+
 static bool is_private_reverse_zone(struct name name)
 {
     struct prefix prefix;

@@ -9,6 +9,8 @@ extern const char *const credential_labels[];
 /* Whether `name` starts with one of them. */
 bool special_is_credential(struct name name);
 
+/* Whether it starts with wpad or isatap, which programs always give as short names. */
+bool special_is_discovery(struct name name);
 /* Whether this very name is reserved for local use, so that no stranger can hold it or a name under it. */
 bool special_is_reserved(struct name name);
 

@@ -113,7 +113,7 @@ static void add_clients(struct hour *hour)
                          &(struct client_fact){hour->start, client_address(i), site, lookups,
                                                hour->queries / hour->clients, 1U << hour->number % 24, 1});
         facts_add_profile(&hour->facts, &(struct profile_fact){hour->start, client_address(i), site, search, lookups,
-                                                               i % 5 ? 1 : 5, ORDER_PRE, ORDER_POST});
+                                                               i % 5 ? 1 : 5, ORDER_PRE, ORDER_POST, CLIENT_GLIBC});
     }
 }
 

@@ -33,6 +33,7 @@ struct pipeline *pipeline_start(const struct pipeline_options *options, const st
     pipeline->batcher = batcher_create(job->site, job->on_response);
     pipeline->analyzer = analyzer_create(&(struct analyzer_options){
         .batcher = pipeline->batcher,
+        .site = job->site,
         .profiles = job->profiles,
         .key = options->anonymize ? &pipeline->key : NULL,
         .threads = MIN_OF(options->threads, SHARDS),
@@ -116,6 +117,7 @@ void pipeline_take(struct pipeline *pipeline, struct facts *out)
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site)
 {
     batcher_set_site(pipeline->batcher, site);
+    analyzer_set_site(pipeline->analyzer, site);
 }
 
 struct pipeline_progress pipeline_progress(const struct pipeline *pipeline)

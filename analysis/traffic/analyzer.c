@@ -23,6 +23,7 @@ struct analyzer {
     VECTOR(const struct lookup *) lookups; /* of the current round */
     struct worker_pool *workers;
     struct tally *tally;
+    struct known_suffixes known;
     const struct event_batch *batch; /* of the current round */
     struct seen stretch;
     int64_t now;
@@ -72,6 +73,24 @@ static void collect_output(struct analyzer *analyzer, struct shard *shard)
     shard->output.size = 0;
 }
 
+static void know_list(struct analyzer *analyzer, const struct profile *profile)
+{
+    for (size_t i = 0; i < profile->suffixes; i++)
+        known_add(&analyzer->known, known_digest(profile->search[i]));
+}
+
+/* A blocklist may come as a hundred thousand zones, so zones leave half of the room to what clients show. */
+void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
+{
+    VECTOR_EACH (search, &site->searches)
+        know_list(analyzer, &search->profile);
+    VECTOR_EACH (owned, &site->owned)
+        known_add(&analyzer->known, known_digest(owned->name));
+    VECTOR_EACH (zone, &site->local)
+        if (!zone->exception && zone->reach != REACH_NAME && analyzer->known.count < MOST_KNOWN_SUFFIXES / 2)
+            known_add(&analyzer->known, known_digest(zone->name));
+}
+
 static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
 {
     VECTOR_EACH (row, &facts->profiles) {
@@ -81,9 +100,11 @@ static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
 
         if (analyzer->options.key)
             client = pseudonym_reverse(analyzer->options.key, &client);
-        if (facts_profile(facts, row, &profile, &arena))
+        if (facts_profile(facts, row, &profile, &arena)) {
+            know_list(analyzer, &profile);
             tracker_seed(analyzer->shards[batcher_shard_of(&client)].tracker, &client,
                          batcher_client_hash(analyzer->options.batcher, &client), &profile, row->lookups.last);
+        }
         arena_free(&arena);
     }
 }
@@ -100,7 +121,8 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
     analyzer->tally = tally_create(30 * percent, options->key);
     analyzer->workers = worker_pool_create(options->threads);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
-        shard->tracker = tracker_create(&limits, keep_lookup, shard);
+        shard->tracker = tracker_create(&limits, &analyzer->known, keep_lookup, shard);
+    analyzer_set_site(analyzer, options->site);
     if (options->profiles)
         seed_profiles(analyzer, options->profiles);
     return analyzer;
@@ -179,6 +201,7 @@ static void run_round(struct analyzer *analyzer, worker_pool_job_fn *job)
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
         collect_output(analyzer, shard);
         tracker_take_counts(shard->tracker, &counts);
+        tracker_share_suffixes(shard->tracker, &analyzer->known);
     }
     tally_lookups(analyzer->tally, analyzer->lookups.at, analyzer->lookups.count);
     analyzer->totals.lookups += analyzer->lookups.count;

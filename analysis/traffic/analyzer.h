@@ -12,6 +12,7 @@
 
 struct analyzer_options {
     const struct batcher *batcher;   /* that fills the batches */
+    const struct site *site;         /* read only during analyzer_create() */
     const struct facts *profiles;    /* from an earlier run, or NULL */
     const struct pseudonym_key *key; /* or NULL */
     size_t threads;                  /* 1 to SHARDS, the caller's among them */
@@ -35,6 +36,8 @@ struct worker_pool *analyzer_workers(struct analyzer *analyzer);
 
 /* Takes the messages of a stretch of packet time, in order. They are counted under the minute of `first`. */
 void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, int64_t first, int64_t last);
+/* Takes note of the suffixes and zones that a new description has. */
+void analyzer_set_site(struct analyzer *analyzer, const struct site *site);
 /* Adds to a counter, under the stretch last given. */
 void analyzer_count(struct analyzer *analyzer, const char *counter, uint64_t count);
 /* Finishes every lookup that is still open. */

@@ -1,10 +1,10 @@
 /* The clients of one tracker: what each has shown, and what it has just been doing. A zeroed table is empty. */
 #pragma once
 
-#include "analysis/traffic/event.h"
+#include "analysis/traffic/bursts.h"
 #include "analysis/traffic/learner.h"
 
-enum { CLIENT_ALIASES = 4, CLIENT_BURSTS = 3 };
+enum { CLIENT_ALIASES = 4 };
 
 struct tracked_client {
     struct address address;
@@ -12,22 +12,14 @@ struct tracked_client {
     uint32_t hash;
     uint32_t open_labels; /* those with pending exchanges; the client stays while it has any */
     uint8_t credit;       /* how many passes of the eviction hand it will outlast */
-    uint8_t next_alias, next_burst;
+    uint8_t next_alias;
     bool has_bursts;
     int64_t alias_time; /* of the latest of these: */
     struct {
         uint32_t tag;
         uint16_t settled_type; /* the response had data of this type for it, or 0 */
     } aliases[CLIENT_ALIASES];
-    struct random_label {
-        int64_t time;
-        uint32_t parent;
-        uint8_t letters, vowels;
-    } random_labels[BURST_LABELS - 1];
-    struct burst {
-        int64_t time;
-        bool gibberish; /* the labels are clearly not words */
-    } bursts[CLIENT_BURSTS];
+    struct bursts bursts;
 };
 
 struct client_table {
@@ -45,8 +37,3 @@ void client_table_free(struct client_table *table);
 /* CNAME follow-ups. */
 void client_note_alias(struct tracked_client *client, const struct event *response);
 bool client_follows_alias(const struct tracked_client *client, const struct event *query);
-
-/* A browser's random labels: three of 7 to 15 letters, at once and under one parent. Give it each new first label. */
-void client_note_label(struct tracked_client *client, const struct event *query);
-/* The burst that a lookup is part of, or NULL. */
-const struct burst *client_burst_of(const struct tracked_client *client, const struct lookup *lookup);

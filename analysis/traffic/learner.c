@@ -2,56 +2,27 @@
  * Each sequence of suffixes that a client walks is kept as a list, with counts of what happened along it. A walk that
  * stops early supports a longer list that begins the same way, unless it shows that its own list ends there. Lost
  * packets and chance make lists too; they stay rare beside the true one, and are left out of the profiles.
+ * So do programs; their lists are kept, but are not believed without the support that support.h weighs.
  */
-#include "analysis/traffic/learner.h"
+#include <assert.h>
 
-/* Counts stop at 255, when all of a list's are halved. */
-struct search_list {
-    struct search_list *next;
-    struct seen unreported;
-    int64_t last;
-    uint32_t first_name; /* a digest of the first name that walked it */
-    bool varied;         /* other names have */
-    bool proven;         /* a name was also asked as given, which shows where the suffixes begin */
-    uint8_t count, ndots;
-    uint8_t closed; /* walks that showed it to end here */
-    uint8_t pre, always, post;
-    uint8_t missed;
-    uint8_t reached[MAX_SUFFIXES];
-    uint8_t suffix_first[MAX_NDOTS], given_first[MAX_NDOTS]; /* by the dots in the name */
-    uint16_t ends[MAX_SUFFIXES];
-    uint8_t wire[];
-};
+#include "analysis/special.h"
+#include "analysis/traffic/search_list.h"
 
 struct suffixes {
     struct name at[MAX_SUFFIXES];
     size_t count;
 };
 
-static struct name suffix_at(const struct search_list *list, size_t i)
-{
-    size_t start = i ? list->ends[i - 1] : 0;
-
-    return (struct name){list->wire + start, list->ends[i] - start};
-}
-
-/* The position of `suffix` at or after `from`, or the list's count. */
-static size_t position_of(const struct search_list *list, struct name suffix, size_t from)
-{
-    while (from < list->count && !name_equal(suffix_at(list, from), suffix))
-        from++;
-    return from;
-}
-
 static size_t list_size(const struct search_list *list)
 {
     return sizeof *list + list->ends[list->count - 1];
 }
 
-/* Whether the list is borne out as far as position `i`. */
-static bool holds_to(const struct search_list *list, size_t i)
+/* Whether more than one walk has gone as far as position `i`. */
+static bool is_confirmed(const struct search_list *list, size_t i)
 {
-    return list->reached[i] >= (list->varied ? CONFIRMING_WALKS : CONFIRMING_REPEATS);
+    return list->reached[i] >= (list_is_varied(list) ? CONFIRMING_WALKS : CONFIRMING_REPEATS);
 }
 
 /* Whether the client has been seen to start the other way with names like this one. */
@@ -63,14 +34,18 @@ static bool starts_otherwise(const struct search_list *list, const struct hop *h
 
 static enum link link_in(const struct search_list *list, const struct hop *hop)
 {
-    size_t start = hop->from.size ? position_of(list, hop->from, 0) + 1 : 0;
+    size_t start = hop->from.size ? list_position(list, hop->from, 0) + 1 : 0;
 
     if (start > list->count)
         return LINK_NEW;
 
-    size_t end = hop->to.size ? position_of(list, hop->to, start) : list->count;
-    if (hop->to.size ? end == list->count || !holds_to(list, end) : !holds_to(list, start - 1))
+    size_t end = hop->to.size ? list_position(list, hop->to, start) : list->count;
+    size_t farthest = hop->to.size ? end : start - 1;
+
+    if (farthest >= list->linked)
         return LINK_NEW;
+    if (!is_confirmed(list, farthest))
+        return end == start ? LINK_SHOWN : LINK_NEW;
     return end == start && end == hop->position && !starts_otherwise(list, hop) ? LINK_EXPECTED : LINK_SKIPPING;
 }
 
@@ -84,6 +59,22 @@ enum link learner_link(const struct learner *learner, const struct hop *hop)
         best = MIN_OF(best, link);
     }
     return best;
+}
+
+bool learner_tries_before(const struct learner *learner, struct name a, struct name b)
+{
+    size_t base = name_common_head(a, b), dots = name_labels(name_head(a, base)) - 1;
+    struct name first = name_tail(a, base), second = name_tail(b, base);
+    bool suffix_first = !dots;
+
+    for (const struct search_list *list = learner->lists; list; list = list->next) {
+        size_t one = list_position(list, first, 0), other = list_position(list, second, 0);
+
+        if (one < list->linked && other < list->linked)
+            return one < other;
+        suffix_first |= MIN_OF(one, other) < list->linked && dots < list->ndots;
+    }
+    return suffix_first ? !second.size : !first.size;
 }
 
 void learner_prefetch(const struct learner *learner, size_t number)
@@ -100,7 +91,7 @@ void learner_prefetch(const struct learner *learner, size_t number)
 bool learner_is_mature(const struct learner *learner)
 {
     for (const struct search_list *list = learner->lists; list; list = list->next)
-        if (list->varied && list->reached[0] >= MATURE_WALKS)
+        if (list->believed && list_is_varied(list) && list->reached[0] >= MATURE_WALKS)
             return true;
     return false;
 }
@@ -110,9 +101,9 @@ bool learner_has_one_list(const struct learner *learner)
     unsigned busiest = 0, count = 0;
 
     for (const struct search_list *list = learner->lists; list; list = list->next)
-        busiest = MAX_OF(busiest, list->reached[0]);
+        busiest = MAX_OF(busiest, list->believed ? list->reached[0] : 0U);
     for (const struct search_list *list = learner->lists; list; list = list->next)
-        count += list->varied && (unsigned)RIVAL_FRACTION * list->reached[0] >= busiest;
+        count += list->believed && list_is_varied(list) && (unsigned)RIVAL_FRACTION * list->reached[0] >= busiest;
     return count == 1;
 }
 
@@ -156,12 +147,17 @@ static struct search_list **link_to(struct learner *learner, const struct search
     return link;
 }
 
+static unsigned strength_of(const struct search_list *list)
+{
+    return (list->believed ? MATURE_WALKS : 0U) + MIN_OF(list->reached[0], (unsigned)MATURE_WALKS);
+}
+
 static void drop_weakest(struct learner *learner)
 {
     struct search_list **weakest = &learner->lists;
 
     for (struct search_list **link = weakest; *link; link = &(*link)->next)
-        if (MIN_OF((*link)->reached[0], MATURE_WALKS) <= MIN_OF((*weakest)->reached[0], MATURE_WALKS))
+        if (strength_of(*link) <= strength_of(*weakest))
             weakest = link;
     if (*weakest)
         drop_list(learner, weakest);
@@ -174,8 +170,11 @@ static struct search_list *add_list(struct learner *learner, const struct suffix
 
     for (size_t i = 0; i < walk->count; i++)
         size += walk->at[i].size;
+    assert(walk->count && walk->count <= MAX_SUFFIXES);
 
     struct search_list *list = memory_alloc(1, sizeof *list + size);
+
+    list->ndots = 1;
     if (shorter) {
         *list = *shorter;
         drop_list(learner, link_to(learner, shorter));
@@ -198,12 +197,13 @@ static struct search_list *add_list(struct learner *learner, const struct suffix
 static bool begin_alike(const struct search_list *list, const struct suffixes *walk)
 {
     for (size_t i = 0; i < MIN_OF(list->count, walk->count); i++)
-        if (!name_equal(suffix_at(list, i), walk->at[i]))
+        if (!name_equal(list_suffix(list, i), walk->at[i]))
             return false;
     return true;
 }
 
-static struct search_list *list_for(struct learner *learner, const struct suffixes *walk, bool closed)
+/* The list that a walk supports; failing that one that it makes longer; or NULL. */
+static struct search_list *best_list(struct learner *learner, const struct suffixes *walk, bool closed)
 {
     struct search_list *best = NULL, *shorter = NULL;
 
@@ -215,7 +215,7 @@ static struct search_list *list_for(struct learner *learner, const struct suffix
         else if (list->count == walk->count || !closed)
             best = !best || list->reached[list->count - 1] > best->reached[best->count - 1] ? list : best;
     }
-    return best ? best : add_list(learner, walk, shorter);
+    return best ? best : shorter;
 }
 
 /* The least ndots that contradicts the fewest walks. */
@@ -269,7 +269,7 @@ static void age_others(struct learner *learner, struct search_list *used)
         struct search_list *list = *link;
         int64_t idle = used->last - list->last;
 
-        list->missed = (uint8_t)MIN_OF(list->missed + 1, RETIRING_WALKS);
+        list->missed = (uint8_t)MIN_OF(list->missed + (used->believed || used->partial), RETIRING_WALKS);
         if (idle > FORGETTING_TIME || (idle > IDLE_LIST_TIME && list->missed == RETIRING_WALKS))
             drop_list(learner, link);
         else
@@ -281,44 +281,120 @@ static void age_others(struct learner *learner, struct search_list *used)
 
 static void note_name(struct search_list *list, struct name name)
 {
-    uint32_t digest = hash_bytes(0, name.wire, name.size);
+    uint16_t digest = (uint16_t)hash_bytes(0, name.wire, name.size);
 
-    list->varied |= list->reached[0] && digest != list->first_name;
-    list->first_name = list->reached[0] ? list->first_name : digest;
+    for (size_t i = 0; i < list->names; i++)
+        if (list->name_digests[i] == digest)
+            return;
+    list->name_digests[list->names++] = digest;
 }
 
-void learner_teach(struct learner *learner, const struct lookup *lookup, bool interrupted)
+/* Whether the client's other names go another way. */
+static bool is_contradicted(const struct learner *learner, const struct search_list *list)
+{
+    for (const struct search_list *other = learner->lists; other; other = other->next)
+        if (other != list && other->shown)
+            return true;
+    return false;
+}
+
+/* Decides how much of a list to believe, now that a walk has gone through `reached` of its suffixes. */
+static void weigh(const struct learner *learner, struct search_list *list, enum support support, unsigned manner,
+                  uint8_t reached)
+{
+    bool contradicted = is_contradicted(learner, list);
+
+    if (support == SUPPORT_STRONG && !(contradicted && manner & MANNER_CROWDED))
+        list->shown = MAX_OF(list->shown, reached);
+    if (support >= SUPPORT_PARTIAL)
+        list->partial = MAX_OF(list->partial, reached);
+    list->believed = MAX_OF(list->believed, list->shown);
+    if (list->names >= (contradicted ? CONTRADICTED_NAMES : CONFIRMING_WALKS) && list->partial &&
+        list->reached[list->partial - 1] >= CONFIRMING_WALKS)
+        list->believed = MAX_OF(list->believed, list->partial);
+    /* A program's fallback ends where it finds its service; some names of a search are found nowhere. */
+    if (list->names == WEAK_NAMES && list->closed && !contradicted && is_confirmed(list, list->count - 1U))
+        list->believed = list->count;
+    if (support == SUPPORT_PROMPT && !contradicted)
+        list->linked = MAX_OF(list->linked, reached);
+    list->linked = MAX_OF(list->linked, list->believed);
+    assert(list->shown <= list->believed && list->believed <= list->linked && list->linked <= list->count);
+}
+
+static bool is_empty_or_failed(const struct step *step)
+{
+    return (step->result == RESULT_NODATA && !(step->marks & STEP_ALIAS)) || step->result == RESULT_SERVFAIL;
+}
+
+static uint8_t traits_of(const struct lookup *lookup, unsigned manner)
+{
+    const struct step *last = &lookup->shape.steps[lookup->shape.count - 1];
+    unsigned traits = lookup->shape.marks & SHAPE_NSLOOKUP ? TRAIT_NSLOOKUP : TRAIT_SYSTEM;
+
+    if (special_is_discovery(lookup->name))
+        traits |= TRAIT_DISCOVERY;
+    if (!(manner & MANNER_ONE_PORT))
+        return (uint8_t)traits;
+    for (const struct step *step = lookup->shape.steps; step < last; step++)
+        traits |= is_empty_or_failed(step) ? TRAIT_PERSISTS : 0;
+    if (is_empty_or_failed(last) && last->suffix.size && lookup->shape.steps->suffix.size)
+        traits |= TRAIT_GIVES_UP;
+    return (uint8_t)(traits | TRAIT_ONE_PORT);
+}
+
+/* Where the name as given came among the suffixes. */
+static void note_order(struct search_list *list, const struct lookup *lookup, bool closed)
+{
+    bool given_first = !lookup->shape.steps->suffix.size;
+    bool given_last = !lookup->shape.steps[lookup->shape.count - 1].suffix.size;
+    size_t dots = MIN_OF(name_labels(lookup->name), MAX_NDOTS) - 1;
+
+    (given_first ? list->given_first : list->suffix_first)[dots]++;
+    list->post = (uint8_t)(list->post + (given_first && dots));
+    list->pre += given_last;
+    list->always = (uint8_t)(list->always + (closed && !given_first && !given_last));
+    list->ndots = fit_ndots(list);
+}
+
+bool learner_teach(struct learner *learner, const struct lookup *lookup, unsigned manner,
+                   const struct known_suffixes *known)
 {
     const struct step *steps = lookup->shape.steps, *last = &steps[lookup->shape.count - 1];
-    bool given_first = !steps->suffix.size, given_last = !last->suffix.size;
-    bool closed = !interrupted && (given_last || last->result == RESULT_NXDOMAIN);
-    size_t dots = MIN_OF(name_labels(lookup->name), MAX_NDOTS) - 1;
+    bool closed = !(manner & MANNER_INTERRUPTED) && (!last->suffix.size || last->result == RESULT_NXDOMAIN);
     struct suffixes walk;
 
     walk.count = 0;
     for (const struct step *step = steps; step <= last && walk.count < MAX_SUFFIXES; step++)
         if (step->suffix.size)
             walk.at[walk.count++] = step->suffix;
-    if (!walk.count)
-        return;
+    if (!walk.count || manner & MANNER_TIED)
+        return false;
 
-    struct search_list *list = list_for(learner, &walk, closed);
+    /* A walk that a list explains beyond doubt needs no weighing, and most are such. */
+    struct search_list *list = best_list(learner, &walk, closed);
+    uint8_t shown = list ? list->shown : 0;
+    enum support support = shown >= walk.count ? SUPPORT_STRONG : support_of(lookup, manner, known);
+
+    if (support == SUPPORT_NONE)
+        return false;
+    if (!list || list->count < walk.count)
+        list = add_list(learner, &walk, list);
     make_headroom(list);
-    if (!list->varied)
+    if (list->names < WEAK_NAMES)
         note_name(list, lookup->name);
     for (size_t i = 0; i < walk.count; i++)
         list->reached[i]++;
-    (given_first ? list->given_first : list->suffix_first)[dots]++;
-    list->proven |= given_first || given_last;
     list->closed += closed;
-    if (given_first && dots)
-        list->post++;
-    list->pre += given_last;
-    if (closed && !given_first && !given_last)
-        list->always++;
-    list->ndots = fit_ndots(list);
+    list->traits |= traits_of(lookup, manner);
+    list->system = learner->system;
+    /* nslookup puts the suffixes first for every name, which says nothing of the system's order. */
+    if (!(lookup->shape.marks & SHAPE_NSLOOKUP))
+        note_order(list, lookup, closed);
+    if (shown < list->count)
+        weigh(learner, list, support, manner, (uint8_t)walk.count);
     use_list(list, lookup->time);
     age_others(learner, list);
+    return list->shown > shown;
 }
 
 /* Whether a search that began with this list's first suffix could have ended there, as this one did. */
@@ -334,11 +410,11 @@ void learner_read_lone(struct learner *learner, struct lookup *lookup)
     struct name whole = lookup->name;
 
     for (struct search_list *list = learner->lists; list; list = list->next) {
-        struct name suffix = suffix_at(list, 0);
+        struct name suffix = list_suffix(list, 0);
 
-        if (whole.size > suffix.size && list->varied && could_stop(list, step) && name_is_under(whole, suffix) &&
+        if (whole.size > suffix.size && list->believed && could_stop(list, step) && name_is_under(whole, suffix) &&
             name_labels(name_head(whole, whole.size - suffix.size)) <= list->ndots &&
-            (!best || list->reached[0] > best->reached[0]))
+            (!best || list->reached[0] > best->reached[0]) && (list_is_varied(list) || list_is_profile(learner, list)))
             best = list;
     }
     if (best) {
@@ -352,15 +428,28 @@ void learner_read_lone(struct learner *learner, struct lookup *lookup)
 
 void learner_seed(struct learner *learner, const struct profile *profile, int64_t last)
 {
+    static const uint8_t traits_of_kind[CLIENT_KINDS] = {[CLIENT_NSLOOKUP] = TRAIT_NSLOOKUP,
+                                                         [CLIENT_WINDOWS] = TRAIT_SYSTEM,
+                                                         [CLIENT_GLIBC] = TRAIT_ONE_PORT | TRAIT_PERSISTS,
+                                                         [CLIENT_MUSL] = TRAIT_ONE_PORT | TRAIT_GIVES_UP};
     struct suffixes walk = {.count = profile->suffixes};
 
     if (!walk.count)
         return;
     memcpy(walk.at, profile->search, walk.count * sizeof *walk.at);
 
-    struct search_list *list = list_for(learner, &walk, profile->short_order != ORDER_UNKNOWN);
+    struct search_list *list = best_list(learner, &walk, profile->short_order != ORDER_UNKNOWN);
+
+    if (!list || list->count < walk.count)
+        list = add_list(learner, &walk, list);
     memset(list->reached, MATURE_WALKS, walk.count);
-    list->varied = true;
+    list->names = MAX_OF(list->names, CONFIRMING_WALKS);
+    list->shown = list->believed = list->linked = MAX_OF(list->linked, profile->suffixes);
+    list->traits = traits_of_kind[profile->kind];
+    if (profile->kind == CLIENT_WINDOWS || profile->kind == CLIENT_APPLE)
+        list->system = learner->system = (uint8_t)profile->kind;
+    if (profile->kind == CLIENT_FORWARDER)
+        learner->system_changes = SHARED_CHANGES;
     list->last = MAX_OF(list->last, last);
     list->pre = profile->short_order == ORDER_PRE ? MATURE_WALKS : 0;
     list->always = profile->short_order == ORDER_ALWAYS ? MATURE_WALKS : 0;
@@ -370,65 +459,6 @@ void learner_seed(struct learner *learner, const struct profile *profile, int64_
     list->suffix_first[list->ndots - 1] = MATURE_WALKS;
     if (profile->long_order == ORDER_NEVER)
         learner->unsearched = UNSEARCHED_PROOF;
-}
-
-static bool is_part_of(const struct search_list *part, const struct search_list *whole)
-{
-    size_t position = 0;
-
-    for (size_t i = 0; i < part->count && position <= whole->count; i++)
-        position = position_of(whole, suffix_at(part, i), position) + 1;
-    return part->count < whole->count && position <= whole->count;
-}
-
-/* Whether `list` is better read as `other` with a candidate lost, or with a stranger's query attached. */
-static bool is_accident_of(const struct search_list *list, const struct search_list *other, bool lossy)
-{
-    unsigned own = list->reached[list->count - 1], others = other->reached[other->count - 1];
-
-    if (is_part_of(list, other))
-        return others > list->closed * (list->closed < CLOSING_WALKS ? 1U : lossy ? LOSSY_ODDS : LOSS_ODDS);
-    return is_part_of(other, list) && own == 1 && other->closed >= (list->closed ? CLOSING_WALKS : 1);
-}
-
-static bool is_profile(const struct learner *learner, const struct search_list *list)
-{
-    if (!list->varied && (!list->proven || learner_is_mature(learner)))
-        return false;
-    for (const struct search_list *other = learner->lists; other; other = other->next)
-        if (other != list && is_accident_of(list, other, learner->last_loss))
-            return false;
-    return true;
-}
-
-static void describe(const struct learner *learner, const struct search_list *list, struct profile *out)
-{
-    *out = (struct profile){.suffixes = list->count, .ndots = list->ndots};
-    for (size_t i = 0; i < list->count; i++)
-        out->search[i] = suffix_at(list, i);
-    /* Any walk can lose its last query, so one that ends without the name as given proves little. */
-    if (list->pre && 2 * list->pre >= list->always)
-        out->short_order = ORDER_PRE;
-    else if (list->always >= CONFIRMING_WALKS)
-        out->short_order = ORDER_ALWAYS;
-    /* Under a higher ndots, a long name that got no suffix may as well have had a trailing dot. */
-    if (list->post)
-        out->long_order = ORDER_POST;
-    else if (learner->unsearched >= UNSEARCHED_PROOF && list->ndots == 1)
-        out->long_order = ORDER_NEVER;
-}
-
-void learner_report(struct learner *learner, const struct address *client, profile_fn *take, void *context)
-{
-    for (struct search_list *list = learner->lists; list; list = list->next) {
-        struct profile profile;
-
-        if (!list->unreported.count || !is_profile(learner, list))
-            continue;
-        describe(learner, list, &profile);
-        take(context, client, &profile, &list->unreported);
-        list->unreported = (struct seen){0};
-    }
 }
 
 void learner_free(struct learner *learner)

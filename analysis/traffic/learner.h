@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/facts.h"
-#include "analysis/traffic/lookup.h"
+#include "analysis/traffic/support.h"
 #include "analysis/traffic/thresholds.h"
 
 enum { LEARNER_MAX_LISTS = 32 };
@@ -15,12 +15,15 @@ struct learner {
     uint32_t bytes;
     uint8_t count;
     uint8_t unsearched; /* long names that got NXDOMAIN and no suffix */
+    uint8_t system;     /* enum client_kind: Windows or Apple, by the last query that only one of them sends */
+    uint8_t system_changes;
 };
 
 /* How well the known lists explain a move from one candidate to the next. */
 enum link {
     LINK_EXPECTED, /* a list has it next */
     LINK_SKIPPING, /* a list has both, but apart, or not for a name like this */
+    LINK_SHOWN,    /* a list has it, but only one walk has gone that way */
     LINK_NEW,
 };
 
@@ -33,6 +36,9 @@ struct hop {
 };
 
 enum link learner_link(const struct learner *learner, const struct hop *hop);
+
+/* Whether a search would try candidate `a` before `b`. False where that is not known. */
+bool learner_tries_before(const struct learner *learner, struct name a, struct name b);
 
 /* Sends for one of its lists. Those before it should be at hand. */
 void learner_prefetch(const struct learner *learner, size_t number);
@@ -47,8 +53,12 @@ bool learner_is_lossy(const struct learner *learner, int64_t now);
 int64_t learner_window(const struct learner *learner);
 void learner_note_gap(struct learner *learner, int64_t gap);
 
-/* Learns from a lookup that tried a suffix. If it was `interrupted` by a time-out, it may have skipped some. */
-void learner_teach(struct learner *learner, const struct lookup *lookup, bool interrupted);
+/* Give it the first query for each first label. */
+void learner_note_query(struct learner *learner, struct name name);
+
+/* Learns from a lookup that tried a suffix. True if that has put one of its suffixes beyond doubt. */
+bool learner_teach(struct learner *learner, const struct lookup *lookup, unsigned manner,
+                   const struct known_suffixes *known);
 
 /* Reads a lookup of one candidate as a short name with its first suffix, if a known list makes that likely. */
 void learner_read_lone(struct learner *learner, struct lookup *lookup);

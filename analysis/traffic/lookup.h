@@ -9,8 +9,8 @@ struct lookup {
     struct name name;
     struct address answer; /* or none */
     uint32_t queries, wasted_queries;
-    int64_t wasted_time; /* as in struct chain_fact */
-    struct shape shape;  /* candidate i is `name` joined to the suffix of step i */
+    int64_t wasted_time, slow_time; /* as in struct chain_fact */
+    struct shape shape;             /* candidate i is `name` joined to the suffix of step i */
 };
 
 static inline size_t lookup_size(const struct lookup *lookup)

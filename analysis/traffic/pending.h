@@ -81,14 +81,20 @@ static inline void exchange_record_query(struct exchange *exchange, const struct
 
 static inline void exchange_record_response(struct exchange *exchange, const struct event *event)
 {
+    bool slow = exchange->flags & EXCHANGE_ANSWERED ? exchange->marks & STEP_SLOW
+                                                    : event_answered(event) - exchange->start >= SLOW_STEP;
+
     exchange->port = event->port;
-    exchange->answered = event_answered(event);
+    /* A client that has asked several servers at once goes on after the first response that it can use. */
+    if (exchange->answered < exchange->asked || exchange->result >= RESULT_SERVFAIL ||
+        exchange->flags & EXCHANGE_TRUNCATED)
+        exchange->answered = event_answered(event);
     exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~(EVENT_QUERY | EVENT_EDNS)));
     /* Of the answers from several servers, a client takes one that it can use. */
     if (event->result >= RESULT_SERVFAIL && event->result > exchange->result)
         return;
     exchange->result = event->result;
-    exchange->marks = event->marks;
+    exchange->marks = (uint8_t)(event->marks | (slow ? STEP_SLOW : 0));
     exchange->zone_labels = event->zone_labels;
     exchange->wildcard_labels = event->wildcard_labels;
     exchange->answer = event->answer;

@@ -210,6 +210,7 @@ static void count_lookup(struct tally *tally, const struct keyed_lookup *keyed)
     row->queries += lookup->queries;
     row->wasted_queries += lookup->wasted_queries;
     row->wasted_time += (uint64_t)lookup->wasted_time;
+    row->slow_time += (uint64_t)lookup->slow_time;
     sketch_add(&row->clients, sketch_member(keyed->client_hash, 0), &tally->facts.arena);
 
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
@@ -280,7 +281,8 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
                                                                 .lookups = *lookups,
                                                                 .ndots = profile->ndots,
                                                                 .short_order = (uint8_t)profile->short_order,
-                                                                .long_order = (uint8_t)profile->long_order});
+                                                                .long_order = (uint8_t)profile->long_order,
+                                                                .kind = (uint8_t)profile->kind});
 }
 
 void tally_checkpoint(struct tally *tally, int64_t now)

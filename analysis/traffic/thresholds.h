@@ -19,6 +19,9 @@
 /* Losses come in spells. For so long after one, a pause may be a time-out. */
 #define LOSSY_TIME MINUTE
 
+/* A step that takes this long holds its search up: it is the shortest default time-out. */
+#define SLOW_STEP SECOND
+
 /* A client's pace: the gap between a response and the query that it causes. */
 
 /* Allows for a busy host, however quick it has been. */
@@ -47,7 +50,14 @@ enum {
 
 /* Chromium sends them together, so only a busy host spreads them at all. */
 #define BURST_TIME (250 * MILLISECOND)
+/* A system that resolves them in turn, over a slow VPN, takes this long. Only plain gibberish is given it. */
+#define SLOW_BURST_TIME (3 * SECOND)
+/* They are asked again within this: by the system's resolver after the browser's, or after a time-out. */
+#define BURST_MEMORY MINUTE
+
 enum { BURST_LABELS = 3, LEAST_LETTERS = 7, MOST_LETTERS = 15 };
+/* Three random labels come to 24 on average, and three host names to -20; each is spread by about 11. */
+enum { LEAST_ODDNESS = 3 };
 
 /* Search lists. */
 
@@ -64,6 +74,14 @@ enum {
     /* Chance joins two names once, and a program repeats its own: two walks bear a move out, or three of one name. */
     CONFIRMING_WALKS = 2,
     CONFIRMING_REPEATS = 3,
+    /* Distinct names that bear out a list for which the site vouches in part, though the client has another. */
+    CONTRADICTED_NAMES = 3,
+    /* And one for which nothing vouches: more than a program has services. */
+    WEAK_NAMES = 5,
+    /* Windows, then Apple, then both again: an address that changes hands does so less often. */
+    SHARED_CHANGES = 4,
+    /* nslookup counts its ids from 1, where libraries draw them at random. */
+    MOST_NSLOOKUP_ID = 255,
     /* Failed long names without a suffix that show `never`. Fewer may all have had a trailing dot. */
     UNSEARCHED_PROOF = 3,
     /* A list with this fraction of the busiest one's walks is another library's, behind a shared address. */

@@ -5,6 +5,8 @@
  */
 #include "analysis/traffic/tracker.h"
 
+#include "analysis/special.h"
+#include "analysis/traffic/ties.h"
 #include "analysis/traffic/tracker_prefetch.h"
 #include "analysis/traffic/walk.h"
 
@@ -23,6 +25,8 @@ struct tracker {
     struct queue queue;
     struct pending_pool pool;
     struct client_table clients;
+    const struct known_suffixes *known;
+    VECTOR(uint64_t) shown; /* the digests of suffixes that are yet to be shared */
 
     int64_t now;
     int64_t strays_until; /* lookups were finished early, so a response without a query may be one of theirs */
@@ -39,7 +43,8 @@ struct deadlines {
 
 static const struct deadlines everything = {INT64_MAX, INT64_MAX, INT64_MAX, INT64_MAX};
 
-struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *emit, void *context)
+struct tracker *tracker_create(const struct tracker_limits *limits, const struct known_suffixes *known, lookup_fn *emit,
+                               void *context)
 {
     struct tracker *tracker = memory_alloc(1, sizeof *tracker);
 
@@ -47,6 +52,7 @@ struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *e
     tracker->hold = MIN_OF(MAX_OF(limits->patience, SHORTEST_HOLD), USUAL_TIME_OUT);
     /* A walk is taught only if it is still trusted once it is over, which may take two rounds of the queue. */
     tracker->limits.patience = MAX_OF(limits->patience, 2 * (tracker->hold + QUEUE_MARGIN));
+    tracker->known = known;
     tracker->emit = emit;
     tracker->context = context;
     queue_init(&tracker->queue);
@@ -58,6 +64,7 @@ void tracker_destroy(struct tracker *tracker)
     queue_free(&tracker->queue);
     pending_pool_drain(&tracker->pool);
     client_table_free(&tracker->clients);
+    VECTOR_FREE(&tracker->shown);
     free(tracker);
 }
 
@@ -77,42 +84,64 @@ void tracker_seed(struct tracker *tracker, const struct address *client, uint32_
     tracker->clients.learned_bytes += learner->bytes;
 }
 
-static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup,
-                  const struct walk *walk)
+static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup, unsigned manner,
+                  bool novel)
 {
-    learner_note_gap(learner, walk->gap);
-    if (tracker->clients.learned_bytes >= tracker->limits.client_bytes && (walk->novel || !learner->count))
+    if (tracker->clients.learned_bytes >= tracker->limits.client_bytes && (novel || !learner->count))
         return;
     tracker->clients.learned_bytes -= learner->bytes;
-    learner_teach(learner, lookup, walk->interrupted);
+    if (learner_teach(learner, lookup, manner, tracker->known))
+        for (size_t i = 0; i < lookup->shape.count; i++)
+            if (lookup->shape.steps[i].suffix.size)
+                *VECTOR_ADD(&tracker->shown) = known_digest(lookup->shape.steps[i].suffix);
     tracker->clients.learned_bytes += learner->bytes;
 }
 
-/* A browser's random label is a short name, so even one candidate shows its suffix. */
-static void read_lone(struct tracker *tracker, struct tracked_client *client, struct lookup *lookup,
-                      const struct walk *walk, const struct burst *burst)
+/* A walk without any response shows no order: each of its steps may be another lookup's. */
+static void teach_walk(struct tracker *tracker, struct learner *learner, const struct pending_exchanges *pending,
+                       const struct walk *walk, const struct lookup *lookup)
 {
-    if (burst && burst->gibberish && name_parent(lookup->name).size) {
-        lookup->shape.steps[0].suffix = name_parent(lookup->name);
-        lookup->name = name_first_label(lookup->name);
-        if (lookup->shape.steps[0].result == RESULT_NXDOMAIN)
-            teach(tracker, &client->learner, lookup, walk);
-    } else {
-        learner_read_lone(&client->learner, lookup);
-    }
+    size_t silent = 0;
+
+    while (silent < lookup->shape.count && lookup->shape.steps[silent].result == RESULT_SILENCE)
+        silent++;
+    learner_note_gap(learner, walk->gap);
+    if (silent < lookup->shape.count || !walk->novel || !lookup->shape.steps[silent - 1].suffix.size)
+        teach(tracker, learner, lookup, walk_manner(&tracker->reading, pending, walk), walk->novel);
 }
 
-static void emit_lookup(struct tracker *tracker, struct tracked_client *client, struct lookup *lookup,
-                        const struct walk *walk)
+/* Marks a browser's random label. Words are taken for such only if they found nothing under several suffixes. */
+static void mark_burst(const struct tracked_client *client, struct lookup *lookup)
 {
-    const struct burst *burst = client_burst_of(client, lookup);
+    enum burst burst = client->has_bursts ? bursts_find(&client->bursts, lookup->name, lookup->time) : BURST_NONE;
+    bool bare = !name_parent(lookup->name).size;
 
-    lookup->client = client->address;
-    if (walk->count == 1)
-        read_lone(tracker, client, lookup, walk, burst);
-    if (burst && !name_parent(lookup->name).size &&
-        (burst->gibberish || shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
+    if ((burst == BURST_GIBBERISH && (bare || lookup->shape.count == 1)) ||
+        (burst == BURST_WORDS && bare && shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
         lookup->shape.marks |= SHAPE_RANDOM_LABEL;
+}
+
+/* A random label and `wpad` are always short names, so even one candidate shows its suffix. */
+static void read_lone(struct tracker *tracker, struct learner *learner, struct lookup *lookup)
+{
+    struct step *step = lookup->shape.steps;
+    bool discovery = lookup->shape.group == GROUP_ADDRESS && special_is_discovery(lookup->name);
+
+    if (!(discovery || lookup->shape.marks & SHAPE_RANDOM_LABEL) || !name_parent(lookup->name).size) {
+        learner_read_lone(learner, lookup);
+        return;
+    }
+    step->suffix = name_parent(lookup->name);
+    lookup->name = name_first_label(lookup->name);
+    if (!(step->marks & STEP_NO_RECURSION))
+        teach(tracker, learner, lookup, 0, false);
+}
+
+static void emit_lookup(struct tracker *tracker, struct tracked_client *client, struct lookup *lookup)
+{
+    lookup->client = client->address;
+    if (lookup->shape.count == 1)
+        read_lone(tracker, &client->learner, lookup);
     assert(lookup->shape.count && lookup->shape.count <= MAX_CANDIDATES && lookup->name.size);
     tracker->emit(tracker->context, lookup);
 }
@@ -158,6 +187,7 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
     size_t done = 0;
 
     note_losses(pending, &client->learner, deadlines->answered);
+    ties_order(pending, &client->learner);
     walk_read(reading, pending, &client->learner, deadlines->novel);
     for (const struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
         struct exchange *first = &pending->exchanges[walk->steps[0]];
@@ -167,14 +197,16 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
             continue;
 
         bool is_lookup = walk_lookup(reading, pending, walk, &lookup);
+        if (is_lookup)
+            mark_burst(client, &lookup);
         if (is_lookup && walk->count > 1 && !(first->flags & EXCHANGE_TAUGHT)) {
             first->flags |= EXCHANGE_TAUGHT;
-            teach(tracker, &client->learner, &lookup, walk);
+            teach_walk(tracker, &client->learner, pending, walk, &lookup);
         }
         if (walk->novel && walk->start > deadlines->novel && walk->last <= deadlines->future)
             continue;
         if (is_lookup)
-            emit_lookup(tracker, client, &lookup, walk);
+            emit_lookup(tracker, client, &lookup);
         done += retire(tracker, pending, walk);
     }
     if (done == pending->count)
@@ -210,15 +242,27 @@ static bool head_is_due(const struct tracker *tracker)
            (head_age(tracker) >= tracker->hold + QUEUE_MARGIN || head_age(tracker) < -LONGEST_SILENCE);
 }
 
+/* The clock moves only with traffic. However late a block is read, it is given the trust that it had when it was due.
+ */
+static struct deadlines deadlines_of_head(const struct tracker *tracker)
+{
+    int64_t now = tracker->now, due = queue_head(&tracker->queue)->queued + tracker->hold + QUEUE_MARGIN;
+
+    return (struct deadlines){now - tracker->hold, now - LONGEST_SILENCE, MIN_OF(now, due) - tracker->limits.patience,
+                              now + LONGEST_SILENCE};
+}
+
 static inline void advance(struct tracker *tracker, int64_t now)
 {
     if (llabs(now - tracker->now) > LONGEST_SILENCE &&
         (queue_length(&tracker->queue) || tracker->now < tracker->strays_until))
         tracker->strays_until = now + USUAL_TIME_OUT;
     tracker->now = now;
-    while (head_is_due(tracker))
-        settle_head(tracker, &(struct deadlines){now - tracker->hold, now - LONGEST_SILENCE,
-                                                 now - tracker->limits.patience, now + LONGEST_SILENCE});
+    while (head_is_due(tracker)) {
+        struct deadlines deadlines = deadlines_of_head(tracker);
+
+        settle_head(tracker, &deadlines);
+    }
 }
 
 void tracker_advance(struct tracker *tracker, int64_t now)
@@ -279,8 +323,11 @@ static struct slot *open_pending(struct tracker *tracker, const struct event *ev
         client_table_admit(&tracker->clients, &event->client, event->client_hash, tracker->limits.client_bytes);
     struct slot *slot = queue_push(&tracker->queue, pending, event->key, client, tracker->now);
 
-    client_of(tracker, slot)->open_labels++;
-    client_note_label(client_of(tracker, slot), event);
+    struct tracked_client *asker = client_of(tracker, slot);
+
+    asker->open_labels++;
+    asker->has_bursts |= bursts_note(&asker->bursts, event);
+    learner_note_query(&asker->learner, event_name(event));
     return slot;
 }
 
@@ -366,6 +413,13 @@ void tracker_add(struct tracker *tracker, const struct event *pool, const struct
         advance(tracker, queue_length(&tracker->queue) ? median(tracker->now, event->time, next->time) : event->time);
         add_event(tracker, event);
     }
+}
+
+void tracker_share_suffixes(struct tracker *tracker, struct known_suffixes *known)
+{
+    VECTOR_EACH (digest, &tracker->shown)
+        known_add(known, *digest);
+    tracker->shown.count = 0;
 }
 
 void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)

@@ -18,8 +18,9 @@ struct tracker_counts {
     uint64_t evicted_lookups, evicted_profiles;
 };
 
-/* Calls `emit` once for each finished lookup. */
-struct tracker *tracker_create(const struct tracker_limits *limits, lookup_fn *emit, void *context);
+/* Calls `emit` once for each finished lookup. `known` must outlive the tracker. */
+struct tracker *tracker_create(const struct tracker_limits *limits, const struct known_suffixes *known, lookup_fn *emit,
+                               void *context);
 void tracker_destroy(struct tracker *tracker);
 
 void tracker_seed(struct tracker *tracker, const struct address *client, uint32_t hash, const struct profile *profile,
@@ -31,6 +32,8 @@ void tracker_advance(struct tracker *tracker, int64_t now);
 /* Finishes them all. */
 void tracker_finish(struct tracker *tracker);
 
+/* Adds to `known` the suffixes that its clients have shown since the last call. No tracker may be at work. */
+void tracker_share_suffixes(struct tracker *tracker, struct known_suffixes *known);
 /* Adds the counts since the last call to `sum`. */
 void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum);
 /* Reports the profiles that have been used since the last call. */

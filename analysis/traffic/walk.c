@@ -11,7 +11,7 @@
 #define COST_SAME_PORT RANK(0)
 #define COST_COMPANION RANK(1)
 #define COST_PROMPT_RETRY RANK(2)
-#define COST_LINK(link) RANK(4 + 8 * (int64_t)(link))
+#define COST_LINK(link) RANK((link) == LINK_EXPECTED ? 4 : (link) == LINK_SKIPPING ? 12 : 20)
 #define COST_LATE_JOIN RANK(10)
 #define COST_OTHER_PORT RANK(1)
 #define COST_UNLIKE RANK(1)
@@ -33,7 +33,7 @@ struct move {
     struct walk *walk;
     uint8_t step; /* the walk's count, for a new step */
     uint8_t base;
-    bool novel, timed_out, paced;
+    bool novel, timed_out, paced, tied;
 };
 
 /* How a step stood when another exchange began. */
@@ -41,7 +41,7 @@ struct step_state {
     const struct exchange *same_type; /* the last with the other's type */
     int64_t last_event;
     size_t count;
-    bool answered, large, pending, positive, same_port, sequential;
+    bool answered, alias, large, pending, positive, same_port, sequential;
     enum result result;
 };
 
@@ -78,6 +78,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
         state.same_port |= exchange->port == other->port;
         state.answered |= in_time;
+        state.alias |= exchange->marks & STEP_ALIAS;
         state.large |= in_time && exchange->flags & EXCHANGE_LARGE;
         state.pending |= answered && !in_time;
         state.positive |= exchange->result == RESULT_DATA;
@@ -100,12 +101,16 @@ static bool has_own_companion(const struct reader *reader, const struct exchange
     return false;
 }
 
-static bool is_time_out(const struct reader *reader, int64_t wait)
+static bool is_whole_units(const struct reader *reader, int64_t wait)
 {
     int64_t slack = reader->window / 2;
 
-    return reader->lossy && wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT &&
-           (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
+    return wait >= LEAST_TIME_OUT && wait <= USUAL_TIME_OUT && (wait + slack) % TIME_OUT_UNIT <= 2 * slack;
+}
+
+static bool is_time_out(const struct reader *reader, int64_t wait)
+{
+    return reader->lossy && is_whole_units(reader, wait);
 }
 
 /* The same question under a new id. */
@@ -179,33 +184,6 @@ static struct move join_move(const struct reader *reader, struct walk *walk, siz
         .cost = rank == IMPOSSIBLE ? rank : rank + gap, .gap = gap, .walk = walk, .step = (uint8_t)step};
 }
 
-static bool has_service_label(struct name name)
-{
-    for (; name.size; name = name_parent(name))
-        if (name.wire[1] == '_')
-            return true;
-    return false;
-}
-
-static bool is_number(struct name label)
-{
-    for (size_t i = 1; i < label.size; i++)
-        if (label.wire[i] < '0' || label.wire[i] > '9')
-            return false;
-    return true;
-}
-
-/* Programs, too, try one name under several others: blocklists, reverse zones, DMARC, the locator of a domain. */
-static bool could_be_search(struct name base, struct name from, struct name to)
-{
-    if (has_service_label(from) || has_service_label(to))
-        return false;
-    if (!from.size || !to.size)
-        return true;
-    return !is_number(name_first_label(base)) && (base.wire[1] != '_' || name_parent(base).size) &&
-           !name_is_under(from, NAME_LITERAL("\3ip6\4arpa"));
-}
-
 static size_t suffixes_tried(const struct reader *reader, const struct walk *walk, size_t base)
 {
     return walk->count - (size_t)(reader->exchanges[walk->steps[0]].name_size == base);
@@ -245,7 +223,7 @@ static bool may_be_own_heir(const struct reader *reader, const struct exchange *
                             name_tail(pending_name(reader->pending, exchange), base), 0, 0, false};
 
     return exchange->result != RESULT_DATA && later->start >= exchange->answered &&
-           (!backwards.from.size || learner_link(reader->learner, &backwards) == LINK_NEW ||
+           (!backwards.from.size || learner_link(reader->learner, &backwards) >= LINK_SHOWN ||
             !learner_has_one_list(reader->learner));
 }
 
@@ -282,28 +260,47 @@ static bool has_same_habits(const struct reader *reader, uint8_t first, const st
     }
     if ((before->flags ^ exchange->flags) & EXCHANGE_EDNS)
         return false;
-    return second == NO_EXCHANGE ? !shares_port
-                                 : paired && shares_port == (reader->exchanges[second].port == before->port);
+    if (second == NO_EXCHANGE)
+        return !shares_port;
+    if (reader->exchanges[second].port == before->port)
+        return shares_port;
+    /* Where each type walks by itself, a cache may answer for one of them. */
+    return !shares_port && (paired || reader->reading->count == 1);
 }
 
-static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
-                             size_t base, const struct step_state *state)
+/* Whether a move that no more than one walk has made before could be a library's. */
+static bool could_be_search(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
+                            size_t base, const struct step_state *state)
 {
-    struct name name = pending_name(reader->pending, exchange), to = name_tail(name, base);
-    struct name from = name_tail(pending_name(reader->pending, &reader->exchanges[walk->steps[walk->count - 1]]), base);
-    bool as_given = !from.size || !to.size;
+    const struct exchange *last = &reader->exchanges[walk->steps[walk->count - 1]];
+    bool from_given = last->name_size == base, as_given = from_given || exchange->name_size == base;
 
     /* A shorter name as given is out of the question once the walk has shown its own. */
     if (walk->count > 1 && base != walk->base &&
         (!walk->novel || suffixes_tried(reader, walk, walk->base) < walk->count))
         return false;
-    if (!could_be_search(name_head(name, base), from, to) || (!as_given && (state->positive || !state->answered)))
+    /* A CNAME ends a search, and what follows it is its target. */
+    if (exchange->flags & EXCHANGE_FOLLOW_UP || (state->alias && state->result != RESULT_NXDOMAIN))
         return false;
-    if (exchange->start > reader->trust_after || (as_given && !state->positive))
+    /* After silence a bare label was the last try of one lookup, and not the first of the next. */
+    if (from_given && !state->answered && base == name_first_label(pending_name(reader->pending, last)).size)
+        return false;
+    return as_given || state->result != RESULT_REFUSED;
+}
+
+/* Whether to take a move that the learner has not accepted. At first any is taken, so that it can be taught. */
+static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
+                             size_t base, const struct step_state *state)
+{
+    const struct exchange *last = &reader->exchanges[walk->steps[walk->count - 1]];
+    bool bare = base == name_first_label(pending_name(reader->pending, exchange)).size;
+
+    if (walk->start > reader->trust_after)
         return true;
-    /* No other lookup has borne it out. Two hosts of one name in two domains are common, so it must look just right. */
-    return !learner_is_mature(reader->learner) &&
-           (as_given || (state->result == RESULT_NXDOMAIN && exchange->start - state->last_event <= UNPROVEN_GAP));
+    /* These teach nothing, or may not have had the time to. */
+    if (last->start == exchange->start && reader->reading->count == 1)
+        return true;
+    return !state->positive && (last->name_size == base || (bare && exchange->name_size == base));
 }
 
 /* Whether a step that stood like this could have led to `exchange`. */
@@ -319,15 +316,33 @@ static bool may_lead_on(const struct reader *reader, const struct step_state *st
 static bool is_in_time(const struct reader *reader, const struct step_state *state, enum link link, bool to_given,
                        int64_t gap)
 {
-    if (gap <= reader->window)
-        return true;
-    if (link == LINK_NEW && !to_given)
-        return false;
-    if (!state->answered)
+    /* Without a response, a step that comes at once was sent together with the one before. */
+    if (link >= LINK_SHOWN && !to_given)
+        return state->answered ? gap <= reader->window : is_whole_units(reader, gap);
+    if (gap <= reader->window || !state->answered)
         return true;
     /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */
     return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN &&
                                         gap <= SLOWEST_PACE && learner_has_one_list(reader->learner));
+}
+
+static bool is_protocol(const struct reader *reader, const struct exchange *last, const struct exchange *exchange,
+                        size_t base)
+{
+    struct name name = pending_name(reader->pending, exchange);
+
+    /* The names of those protocols start with an underscore or a digit, or are asked for a PTR. */
+    return (name.wire[1] < 'a' || name.wire[0] == 1 || exchange->type == TYPE_PTR) &&
+           support_is_protocol(name_head(name, base), name_tail(pending_name(reader->pending, last), base),
+                               name_tail(name, base), exchange->type);
+}
+
+static bool has_data(const struct reader *reader, const struct exchange *exchange)
+{
+    for (const struct exchange *later = exchange; later < reader->exchanges + reader->pending->count; later++)
+        if (later->name_at == exchange->name_at && later->result == RESULT_DATA)
+            return true;
+    return false;
 }
 
 static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
@@ -347,6 +362,8 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
     size_t base;
     enum link link = best_split(reader, walk, pending_name(reader->pending, exchange), &base);
     if (!is_in_time(reader, &state, link, base == exchange->name_size, move.gap) ||
+        is_protocol(reader, last, exchange, base) ||
+        (link >= LINK_SHOWN && !could_be_search(reader, walk, exchange, base, &state)) ||
         (link == LINK_NEW && !accepts_new_link(reader, walk, exchange, base, &state)) ||
         (link != LINK_EXPECTED && has_better_heir(reader, walk, exchange, base)))
         return move;
@@ -359,6 +376,8 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         return move;
     move.base = (uint8_t)base;
     move.novel = link != LINK_EXPECTED;
+    move.tied = move.novel && last->start == exchange->start && last->name_size != base &&
+                exchange->name_size != base && !has_data(reader, exchange);
     move.timed_out = move.gap > reader->window || !state.answered;
     move.paced = state.answered && !(move.timed_out && is_time_out(reader, move.gap));
     move.cost = COST_LINK(link) + llabs(move.gap - reader->learner->pace) + (unlike ? COST_UNLIKE : 0) +
@@ -421,7 +440,7 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
         walk->steps[walk->count++] = i;
         walk->base = move->base;
         walk->novel |= move->novel;
-        walk->interrupted |= move->timed_out;
+        walk->manner |= (uint8_t)((move->timed_out ? MANNER_INTERRUPTED : 0) | (move->tied ? MANNER_TIED : 0));
         walk->waiting = false;
         walk->gap = move->paced ? move->gap : walk->gap;
     }
@@ -450,61 +469,4 @@ void walk_read(struct reading *reading, const struct pending_exchanges *pending,
         walk->last = MAX_OF(walk->last, MAX_OF(exchange->asked, exchange->answered));
         walk->waiting |= !(exchange->flags & EXCHANGE_ANSWERED);
     }
-}
-
-/* Which exchange speaks for its step: addresses before what comes with them, then the best result, then IPv4. */
-static unsigned precedence(const struct exchange *exchange)
-{
-    bool address = exchange->type == TYPE_A || exchange->type == TYPE_AAAA;
-
-    return (address ? 0U : 16U) + 2U * exchange->result + (exchange->type != TYPE_A);
-}
-
-static const struct exchange *read_step(const struct reading *reading, const struct pending_exchanges *pending,
-                                        uint8_t first, uint32_t *queries)
-{
-    const struct exchange *best = &pending->exchanges[first];
-
-    *queries += best->queries;
-    STEP_EACH (i, reading, reading->next[first]) {
-        *queries += pending->exchanges[i].queries;
-        if (precedence(&pending->exchanges[i]) < precedence(best))
-            best = &pending->exchanges[i];
-    }
-    return best;
-}
-
-bool walk_lookup(const struct reading *reading, const struct pending_exchanges *pending, const struct walk *walk,
-                 struct lookup *out)
-{
-    const struct exchange *first = &pending->exchanges[walk->steps[0]], *decisive = NULL;
-
-    out->queries = 0;
-    for (size_t i = 0; i < walk->count; i++) {
-        uint32_t before = out->queries;
-        const struct exchange *exchange = read_step(reading, pending, walk->steps[i], &out->queries);
-
-        uint8_t marks = exchange->marks | (address_is_private(&exchange->answer) ? STEP_PRIVATE : 0);
-
-        out->shape.steps[i] = (struct step){name_tail(pending_name(pending, exchange), walk->base), exchange->result,
-                                            marks, exchange->zone_labels, exchange->wildcard_labels};
-        if (!decisive || decisive->result != RESULT_DATA) {
-            decisive = exchange;
-            out->wasted_queries = before;
-            out->wasted_time = MIN_OF(MAX_OF(pending->exchanges[walk->steps[i]].start - walk->start, 0), MINUTE);
-        }
-    }
-    if (!decisive)
-        return false;
-    out->time = walk->start;
-    out->name = name_head(pending_name(pending, first), walk->base);
-    out->answer = decisive->answer;
-    out->shape.server = decisive->server;
-    out->shape.group = (uint8_t)type_group_of(decisive->type);
-    out->shape.marks = walk->count == 1 ? SHAPE_UNCERTAIN : 0;
-    out->shape.count = walk->count;
-    /* A resolver may give up with SERVFAIL long after its client did. */
-    if (!out->queries && (first->flags & EXCHANGE_STRAY || decisive->result >= RESULT_SERVFAIL))
-        return false;
-    return walk->count > 1 || !(first->flags & EXCHANGE_FOLLOW_UP);
 }

@@ -61,8 +61,8 @@ Test(analysis_limits, time_stamps_that_jump_lose_no_lookup)
 {
     struct site *site = site_create();
     struct batcher *batcher = batcher_create(site, false);
-    struct analyzer *analyzer =
-        analyzer_create(&(struct analyzer_options){batcher, .threads = 1, .memory = 64 << 20, .patience = SECOND});
+    struct analyzer *analyzer = analyzer_create(
+        &(struct analyzer_options){batcher, site, .threads = 1, .memory = 64 << 20, .patience = SECOND});
     uint64_t seed = 3;
 
     for (unsigned i = 0; i < 5000; i++)

@@ -153,6 +153,7 @@ void story_play(struct story *story)
     struct batcher *batcher = batcher_create(story->site, false);
     struct analyzer *analyzer =
         analyzer_create(&(struct analyzer_options){.batcher = batcher,
+                                                   .site = story->site,
                                                    .profiles = story->profiles,
                                                    .threads = story->threads ? story->threads : 1,
                                                    .memory = story->memory ? story->memory : 512 << 20,

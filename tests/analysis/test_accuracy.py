@@ -35,7 +35,7 @@ def test_accuracy_of_profiles(namesake, tmp_path, scenario):
         if len({x["name"] for x in whole_walks}) < 2:
             continue
         got = learned[client["address"]][0]
-        assert got["search"] == client["search"] and got["ndots"] <= client["ndots"], client
+        assert got["search"] == client["search"] and (got["ndots"] or 1) <= client["ndots"], client
         assert got["short"] in (None, client["short"]) and got["long"] in (None, client["long"]), client
         checked += 1
     print(f"\n{scenario}: {checked} profiles right")

@@ -185,7 +185,7 @@ Test(tracker, devolution_is_a_longer_list)
                arena_printf(&s.arena,
                             "h%d.a.b.example.com=nxdomain h%d.b.example.com=nxdomain h%d.example.com=nxdomain", i, i,
                             i));
-    assert_text(story_profiles(&s), "a.b.example.com b.example.com example.com ndots 1 always/?");
+    assert_text(story_profiles(&s), "a.b.example.com b.example.com example.com ndots 0 always/?");
     for (int i = 0; i < 3; i++)
         cr_assert_eq(story_name(&s, arena_printf(&s.arena, "h%d", i))->lookups, 1);
 }
@@ -203,7 +203,7 @@ Test(tracker, several_libraries_behind_one_address_have_a_profile_each)
     for (int i = 0; i < 3; i++)
         search(&s, MS(500 + 2000 * i), NULL, arena_printf(&s.arena, "w%d.ad.test=nxdomain w%d.hq.test=nxdomain", i, i));
     assert_text(story_profiles(&s),
-                "eng.example lab.example example ndots 1 pre/post; ad.test hq.test ndots 1 always/?");
+                "eng.example lab.example example ndots 1 pre/post; ad.test hq.test ndots 0 always/?");
 }
 
 Test(tracker, browser_probes_show_a_list_of_one_suffix)
@@ -211,7 +211,7 @@ Test(tracker, browser_probes_show_a_list_of_one_suffix)
     search(&s, MS(0), NULL, "qzkvbnwx.ad.test=nxdomain");
     search(&s, MS(1), NULL, "hjplmdtrq.ad.test=nxdomain");
     search(&s, MS(2), NULL, "xcvbfgatw.ad.test=nxdomain");
-    assert_text(story_profiles(&s), "ad.test ndots 1 always/?");
+    assert_text(story_profiles(&s), "ad.test ndots 0 always/?");
 }
 
 Test(tracker, a_profile_ages_out_when_its_address_changes_hands)
@@ -222,7 +222,7 @@ Test(tracker, a_profile_ages_out_when_its_address_changes_hands)
                arena_printf(&s.arena, "w%d.ad.test=nxdomain w%d.hq.test=nxdomain", i, i));
     exchange(&s, 4 * HOUR, "db.eng.example", ANSWER);
     assert_text(story_lookups_since(&s, 4 * HOUR), "db.eng.example: db.eng.example");
-    assert_text(story_profiles(&s), "ad.test hq.test ndots 1 always/?");
+    assert_text(story_profiles(&s), "ad.test hq.test ndots 0 always/?");
 }
 
 Test(tracker, profiles_carry_over_to_the_next_run)

@@ -52,7 +52,7 @@ void sample_lookup(struct facts *facts, int64_t time, const char *client, const 
     facts_add_chain(facts, &chain);
     facts_add_client(facts, &(struct client_fact){bucket, address, site, seen, 4, 1U << time % DAY / HOUR, 1});
     facts_add_profile(facts, &(struct profile_fact){bucket, address, site, search, seen, (uint8_t)(strlen(name) % 3),
-                                                    ORDER_PRE, (uint8_t)(time / SECOND % 5)});
+                                                    ORDER_PRE, (uint8_t)(time / SECOND % 5), CLIENT_GLIBC});
     facts_add_counter(facts, &(struct counter_fact){time - time % MINUTE, facts_text_id(facts, COUNTER_LOOKUPS), seen});
 }
 
