@@ -12,6 +12,10 @@ libnamesake_a_SOURCES += \
 	analysis/special.c analysis/special.h
 
 include analysis/assess/Makefile.inc
+include analysis/evidence/Makefile.inc
+include analysis/findings/Makefile.inc
+include analysis/fixes/Makefile.inc
+include analysis/judge/Makefile.inc
 include analysis/site/Makefile.inc
 include analysis/study/Makefile.inc
 include analysis/traffic/Makefile.inc

@@ -17,11 +17,31 @@ enum finding_kind {
     FINDING_DOTLESS_LEAK,
     FINDING_LOCAL_LEAK,
     FINDING_NXDOMAIN_REWRITE,
+    FINDING_FAILING_SUFFIX,
+    FINDING_FORWARDING_LOOP,
     FINDING_RULE_TAIL_MATCH,
     FINDING_RULE_AMBIGUOUS,
     FINDING_ALG_REWRITE,
     FINDING_ALG_FAULT,
     FINDING_KINDS,
+};
+
+enum fix_action {
+    FIX_DROP_SUFFIX,
+    FIX_MOVE_SUFFIX,
+    FIX_REGISTER_DOMAIN,
+    FIX_SERVE_LOCALLY,
+    FIX_LOWER_NDOTS,
+    FIX_USE_FULL_NAME,
+    FIX_STOP_DEVOLUTION,
+    FIX_RENAME_ZONE,
+    FIX_REMOVE_WILDCARD,
+    FIX_REPAIR_SUFFIX,
+    FIX_STOP_LEAK,
+    FIX_STOP_REWRITING,
+    FIX_BREAK_LOOP,
+    FIX_STOP_TRANSLATION,
+    FIX_ACTIONS,
 };
 
 /* What a finding's name names. */
@@ -34,18 +54,11 @@ struct finding_rule {
     enum severity severity;
     enum finding_class class;
     enum finding_subject subject;
-    uint8_t rank; /* among the findings of one severity, the least first */
+    uint8_t rank;           /* among the findings of one severity, the least first */
+    enum fix_action remedy; /* for its name, if no change that was tried would end it */
     bool raised_by_credentials;
-};
-
-enum fix_action {
-    FIX_DROP_SUFFIX,
-    FIX_MOVE_SUFFIX,
-    FIX_REGISTER_DOMAIN,
-    FIX_SERVE_LOCALLY,
-    FIX_LOWER_NDOTS,
-    FIX_USE_FULL_NAME,
-    FIX_ACTIONS,
+    bool wrong_answers; /* its lookups got one */
+    bool needs_remedy;  /* no change to a search list goes to its root */
 };
 
 struct fix_rule {
@@ -53,7 +66,7 @@ struct fix_rule {
     const char *title;  /* NAME, NDOTS and FULL stand for the parts of the fix */
     const char *detail; /* a sentence, or NULL */
     uint8_t rank;       /* of two that do as much, the lesser goes more to the root */
-    uint8_t most;       /* in one report */
+    uint8_t most;       /* in one report, beyond those that a finding needs */
 };
 
 /* A change to the site. */

@@ -38,9 +38,10 @@ struct report_finding {
     enum finding_class class;
     enum severity severity;
     const char *name;
-    const char *title;  /* a sentence without its full stop: "db.gapudol now resolves outside the site" */
-    const char *advice; /* whole sentences */
-    const char *verify; /* NULL, or the finding is unverified and this is the command or flag that would settle it */
+    const char *title;   /* a sentence without its full stop: "db.gapudol now resolves outside the site" */
+    const char *because; /* the evidence, in words that follow "because"; without a full stop */
+    const char *advice;  /* whole sentences */
+    const char *verify;  /* NULL, or the finding is unverified and this is the command or flag that would settle it */
     uint64_t lookups, names, clients;
     int64_t first, last;
     LIST(const char *) sample_clients;
@@ -48,6 +49,13 @@ struct report_finding {
     enum trend trend;
     const char *muted; /* the reason, or NULL */
     int64_t muted_until;
+    int64_t waited;   /* for a failing suffix, in all */
+    uint64_t stopped; /* lookups that it ended before their answer */
+    bool question;    /* it only asks who owns the name */
+    bool ended;       /* since its last wrong answer, its clients have had the right ones */
+    /* The findings that its names would be one by one, and that a mute may name. */
+    enum finding_kind part_kind;
+    LIST(const char *) parts;
 };
 
 struct report_fix {
@@ -59,6 +67,8 @@ struct report_fix {
     uint64_t wrong_ended, leaks_ended, broken; /* lookups */
     uint64_t clients;
     int64_t queries_saved, time_saved; /* negative if it costs */
+    uint64_t failures_ended;           /* lookups that a failing suffix or a loop holds up or stops */
+    bool broken_at_most;               /* some of those in `broken` may not break */
 };
 
 struct report_name {
@@ -73,9 +83,11 @@ struct report_name {
 /* What the traffic has not shown is 0 or ORDER_UNKNOWN. */
 struct report_profile {
     LIST(const char *) search;
-    unsigned ndots;
+    unsigned ndots; /* the least that fits */
     enum order short_order, long_order;
     uint64_t lookups;
+    const char *kind; /* client_kind_word(), "pod" or NULL */
+    bool devolution;  /* the list ends in the parents of its first suffix */
 };
 
 struct report_client {
@@ -116,7 +128,7 @@ struct report_watch {
     const char *name;
     bool tld, unverified;
     uint64_t names, clients;
-    uint64_t wrong; /* lookups that a wildcard there would answer wrongly */
+    uint64_t wrong; /* lookups that a wildcard there would answer, at the site or away from it */
 };
 
 /* The stored traffic without the what-if flags, and with them. The rest of the report is the "after". */
@@ -160,7 +172,10 @@ struct report_totals {
     uint64_t leaking_names, leaking_lookups; /* got none, but a suspect left the site */
     uint64_t wasted_queries, wasted_time;    /* spent on candidates before the last */
     uint64_t unanswered, lost, folded_lookups;
-    double risk; /* summed over names */
+    double risk;                               /* summed over names */
+    uint64_t judged_lookups;                   /* those that were scored; of which: */
+    uint64_t answered_lookups, failed_lookups; /* got data; got neither data nor a denial */
+    uint64_t stopped_lookups;                  /* were ended by a failing suffix */
 };
 
 struct report {
@@ -172,7 +187,7 @@ struct report {
     /* Each list is whole and ranked, the most important first. The formats cut them. */
     LIST(struct report_finding) findings;
     LIST(struct report_fix) fixes;
-    LIST(struct report_name) names; /* by risk, then probability, then lookups */
+    LIST(struct report_name) names; /* those with a wrong answer first; then by risk, probability and lookups */
     LIST(struct report_client) clients;
     LIST(struct report_group) groups;
     LIST(struct report_watch) watch;
@@ -191,7 +206,10 @@ struct report {
     LIST(const char *) warnings;    /* sentences: why the data may not be trusted. With any, nothing is "all clear". */
     LIST(const char *) assumptions; /* sentences */
     LIST(struct report_zone) local_zones;
-    LIST(const char *) assumed_owned; /* the names of the third-party-suffix findings of severity info */
+    LIST(const char *) assumed_owned; /* the names of the findings that are questions */
+    const char *open_question;        /* the first of those whose names leave the site, or NULL */
+    int64_t last_wrong;               /* the time of the last wrong answer; 0 if the findings were left out */
+    bool wrong_ended;                 /* every finding of wrong answers has ended */
     int64_t tlds_date;
 };
 

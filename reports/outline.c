@@ -22,11 +22,6 @@ static void fold_in(struct outline *outline, struct tally *tally, const struct r
     fold->lookups += finding->lookups;
 }
 
-static bool only_asks(const struct report_finding *finding)
-{
-    return finding->kind == FINDING_THIRD_PARTY_SUFFIX && finding->severity == SEVERITY_INFO;
-}
-
 void outline_make(struct outline *outline, const struct report *report, const size_t quota[static SEVERITIES])
 {
     struct tally tallies[FINDING_KINDS][SEVERITIES] = {0};
@@ -37,7 +32,7 @@ void outline_make(struct outline *outline, const struct report *report, const si
 
         if (finding->muted) {
             *VECTOR_ADD(&outline->muted) = finding;
-        } else if (only_asks(finding)) {
+        } else if (finding->question) {
             continue;
         } else if (tally->shown < quota[finding->severity]) {
             VECTOR_ADD(&outline->entries)->finding = finding;

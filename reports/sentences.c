@@ -52,6 +52,8 @@ static const char *fix_savings(struct arena *arena, const struct report *report,
     const char *text =
         arena_printf(arena, "%s %s of queries", fix->queries_saved < 0 ? "adds" : "saves", phrase_percent(share).text);
 
+    if (fix->queries_saved < 0 && fix->time_saved >= SECOND)
+        return arena_printf(arena, "%s, saves %s of waiting", text, phrase_duration(fix->time_saved).text);
     if (fix->queries_saved > 0 && fix->time_saved >= (share < 0.1 ? SECOND : MILLISECOND))
         return arena_printf(arena, "%s and %s of waiting", text, phrase_duration(fix->time_saved).text);
     return text;
@@ -63,13 +65,20 @@ const char *sentence_fix(struct arena *arena, const struct report *report, const
 
     if (fix->wrong_ended)
         text = arena_printf(arena, "ends %s", phrase_count(fix->wrong_ended, "wrong answer").text);
-    else if (fix->leaks_ended)
+    if (fix->failures_ended)
+        text = append(arena, text, ", ",
+                      arena_printf(arena, "ends the failures of %s", phrase_count(fix->failures_ended, "lookup").text));
+    if (!*text && fix->leaks_ended)
         text = arena_printf(arena, "ends %s", phrase_count(fix->leaks_ended, "leaking lookup").text);
     if (fix->risk_removed > 0)
         text = append(arena, text, ", ",
                       arena_printf(arena, "removes %s of the risk", phrase_percent(fix->risk_removed).text));
 
-    const char *breaks = arena_printf(arena, "breaks %s", phrase_count(fix->broken, "lookup").text);
+    const char *breaks = arena_printf(arena, "breaks %s%s", fix->broken_at_most ? "up to " : "",
+                                      phrase_count(fix->broken, "lookup").text);
+    if (!fix->queries_saved && fix->time_saved >= SECOND)
+        return append(arena, text, ", ",
+                      arena_printf(arena, "%s, saves %s of waiting", breaks, phrase_duration(fix->time_saved).text));
     if (!fix->queries_saved)
         return append(arena, text, ", ", breaks);
     /* What is gained comes first. */
@@ -84,7 +93,12 @@ const char *sentence_behavior(struct arena *arena, const struct report_profile *
                                          [ORDER_ALWAYS] = "only with a suffix",
                                          [ORDER_PRE] = "suffixes first",
                                          [ORDER_POST] = "as given first"};
-    const char *text = profile->ndots ? arena_printf(arena, "ndots %u", profile->ndots) : "";
+    const char *text = profile->kind ? profile->kind : "";
+
+    if (profile->devolution)
+        text = append(arena, text, "; ", "devolution");
+    if (profile->ndots)
+        text = append(arena, text, "; ", arena_printf(arena, "ndots at least %u", profile->ndots));
 
     if (profile->short_order)
         text = append(arena, text, "; ", arena_printf(arena, "short names %s", orders[profile->short_order]));
@@ -107,8 +121,8 @@ const char *sentence_question(struct arena *arena, const struct document *docume
         return NULL;
     return arena_printf(
         arena,
-        "Do you own %s? Traffic cannot show that, so this report assumes that you do. If not, whoever "
-        "holds %s can answer your clients. Say which domains are yours with --owned.",
+        "Do you own %s? Traffic cannot show that. If not, whoever holds %s can answer your clients. "
+        "Say which domains are yours with --owned; until then, only what the site serves is scored as yours.",
         sentence_list(arena, report->assumed_owned.at, document_cut(document, count, USUAL_ZONES), count),
         count == 1 ? "it" : "one");
 }
@@ -147,13 +161,17 @@ const char *sentence_what_if(struct arena *arena, const struct report *report)
         return NULL;
     if (!what_if->names && !what_if->wrong)
         return "The what-if changes the figures of no name in this traffic.";
-    return arena_printf(
-        arena,
-        "The what-if affects %s and %s, and takes the total risk from %s to %s. If each new holder "
-        "published a wildcard, %s would get a wrong answer. The rest of this report assumes the what-if.",
-        phrase_count(what_if->names, "name").text, phrase_count(what_if->clients, "client").text,
-        phrase_score(what_if->risk_before).text, phrase_score(what_if->risk_after).text,
-        phrase_count(what_if->wrong, "lookup").text);
+    const char *effect =
+        what_if->wrong
+            ? arena_printf(arena, "If each new holder published a wildcard, %s would get a wrong answer.",
+                           phrase_count(what_if->wrong, "lookup").text)
+            : "No answer at the site would change, but a new holder could answer clients that are away from it.";
+
+    return arena_printf(arena,
+                        "The what-if affects %s and %s, and takes the total risk from %s to %s. %s The rest of this "
+                        "report assumes the what-if.",
+                        phrase_count(what_if->names, "name").text, phrase_count(what_if->clients, "client").text,
+                        phrase_score(what_if->risk_before).text, phrase_score(what_if->risk_after).text, effect);
 }
 
 const char *sentence_search_cost(struct arena *arena, const struct report *report)

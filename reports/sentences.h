@@ -12,7 +12,7 @@ const char *sentence_result(const struct report_step *step);
 const char *sentence_list(struct arena *arena, const char *const *items, size_t count, size_t total);
 /* "ends 109 wrong answers, removes 61% of the risk, breaks 0 lookups, saves 18% of queries" */
 const char *sentence_fix(struct arena *arena, const struct report *report, const struct report_fix *fix);
-/* "ndots 5, short names suffixes first, long names as given first"; empty if the traffic has shown none of it. */
+/* "glibc; ndots at least 3; short names suffixes first"; empty if the traffic has shown none of it. */
 const char *sentence_behavior(struct arena *arena, const struct report_profile *profile);
 /* "until 2027-01-31: the reason" */
 const char *sentence_mute(struct arena *arena, const struct report_finding *finding);

@@ -91,7 +91,8 @@ json_t *tables_finding(const void *finding)
                   TEXT(it, title), TEXT(it, advice), "unverified", json_boolean(it->verify), TEXT(it, verify),
                   COUNT(it, lookups), COUNT(it, names), COUNT(it, clients), TIME(it, first), TIME(it, last), "trend",
                   tables_text(trend_word(it->trend)), "muted", muted, "sample_clients",
-                  ARRAY(it->sample_clients, describe_text), "chains", ARRAY(it->chains, describe_chain));
+                  ARRAY(it->sample_clients, describe_text), "chains", ARRAY(it->chains, describe_chain),
+                  TEXT(it, because), FLAG(it, ended), SPAN(it, waited), COUNT(it, stopped));
 }
 
 static json_t *describe_resolved(const void *item)
@@ -109,7 +110,8 @@ static json_t *describe_fix(const void *item)
 
     return OBJECT("action", tables_text(fix_rule(fix->change.action)->word), TEXT(fix, name), SCORE(fix, risk_removed),
                   TEXT(fix, title), TEXT(fix, detail), COUNT(fix, wrong_ended), COUNT(fix, leaks_ended),
-                  COUNT(fix, broken), COUNT(fix, clients), COUNT(fix, queries_saved), SPAN(fix, time_saved));
+                  COUNT(fix, broken), COUNT(fix, clients), COUNT(fix, queries_saved), SPAN(fix, time_saved),
+                  COUNT(fix, failures_ended), FLAG(fix, broken_at_most));
 }
 
 static json_t *describe_name(const void *item)
@@ -128,7 +130,7 @@ static json_t *describe_profile(const void *item)
     return OBJECT("search", ARRAY(profile->search, describe_text), "ndots",
                   profile->ndots ? json_integer(profile->ndots) : json_null(), "short",
                   tables_text(order_word(profile->short_order)), "long", tables_text(order_word(profile->long_order)),
-                  COUNT(profile, lookups));
+                  COUNT(profile, lookups), TEXT(profile, kind), FLAG(profile, devolution));
 }
 
 static json_t *describe_client(const void *item)
@@ -260,7 +262,8 @@ static json_t *describe_totals(const struct report_totals *it)
                   COUNT(it, names), COUNT(it, messages), COUNT(it, duplicates), COUNT(it, upstream_queries),
                   COUNT(it, wrong_names), COUNT(it, wrong_lookups), COUNT(it, leaking_names),
                   COUNT(it, leaking_lookups), COUNT(it, wasted_queries), SPAN(it, wasted_time), COUNT(it, unanswered),
-                  COUNT(it, lost), COUNT(it, folded_lookups), SCORE(it, risk));
+                  COUNT(it, lost), COUNT(it, folded_lookups), SCORE(it, risk), COUNT(it, answered_lookups),
+                  COUNT(it, failed_lookups), COUNT(it, stopped_lookups));
 }
 
 static json_t *describe_verdict(const struct document *document)

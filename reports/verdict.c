@@ -3,6 +3,13 @@
 #include "base/vector.h"
 #include "reports/phrases.h"
 
+enum {
+    /* Fewer are one client's first minute. */
+    LEAST_LOOKUPS = 50,
+    /* Even a mail filter gets data for a tenth of its lookups. With less, the resolver denies whatever it is asked. */
+    ANSWERED_FRACTION = 10,
+};
+
 size_t verdict_findings_from(const struct report *report, enum severity least)
 {
     size_t count = 0;
@@ -12,15 +19,32 @@ size_t verdict_findings_from(const struct report *report, enum severity least)
     return count;
 }
 
+enum lack { LACK_NOTHING, LACK_TRUST, LACK_LOOKUPS, LACK_ANSWERS, LACK_OWNER };
+
+/* What keeps a report that found nothing from being clear. */
+static enum lack lack_of(const struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+
+    if (report->warnings.count)
+        return LACK_TRUST;
+    if (totals->judged_lookups < LEAST_LOOKUPS)
+        return LACK_LOOKUPS;
+    if (2 * totals->failed_lookups >= totals->judged_lookups ||
+        ANSWERED_FRACTION * totals->answered_lookups < totals->judged_lookups)
+        return LACK_ANSWERS;
+    return report->open_question ? LACK_OWNER : LACK_NOTHING;
+}
+
 enum verdict verdict_of(const struct report *report)
 {
     if (!report->totals.lookups)
         return VERDICT_NO_DATA;
     if (report->totals.wrong_names)
         return VERDICT_WRONG;
-    if (report->totals.leaking_names || verdict_findings_from(report, SEVERITY_LOW))
+    if (report->totals.leaking_names || report->totals.stopped_lookups || verdict_findings_from(report, SEVERITY_LOW))
         return VERDICT_EXPOSED;
-    return report->warnings.count ? VERDICT_INCOMPLETE : VERDICT_CLEAR;
+    return lack_of(report) ? VERDICT_INCOMPLETE : VERDICT_CLEAR;
 }
 
 const char *verdict_word(enum verdict verdict)
@@ -30,25 +54,72 @@ const char *verdict_word(enum verdict verdict)
     return words[verdict];
 }
 
-static const char *headline_wrong(struct arena *arena, const struct report_totals *totals)
+static const char *clause(struct arena *arena, uint64_t count, const char *noun, const char *one, const char *many)
 {
-    struct phrase wrong = phrase_count(totals->wrong_names, "name");
+    return arena_printf(arena, "%s %s", phrase_count(count, noun).text, count == 1 ? one : many);
+}
 
-    if (!totals->leaking_names)
-        return arena_printf(arena, "%s got a wrong answer.", wrong.text);
-    return arena_printf(arena, "%s got a wrong answer; %s more %s.", wrong.text,
-                        phrase_number(totals->leaking_names).text, totals->leaking_names == 1 ? "leaks" : "leak");
+static const char *stopped_clause(struct arena *arena, const struct report_totals *totals)
+{
+    return clause(arena, totals->stopped_lookups, "lookup", "failed at a search suffix", "failed at a search suffix");
+}
+
+static const char *headline_wrong(struct arena *arena, const struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+    const char *text = arena_printf(arena, "%s got a wrong answer%s", phrase_count(totals->wrong_names, "name").text,
+                                    report->wrong_ended ? ", but that has ended" : "");
+
+    if (totals->leaking_names)
+        text = arena_printf(arena, "%s; %s more %s", text, phrase_number(totals->leaking_names).text,
+                            totals->leaking_names == 1 ? "leaks" : "leak");
+    if (totals->stopped_lookups)
+        text = arena_printf(arena, "%s; %s", text, stopped_clause(arena, totals));
+    return arena_printf(arena, "%s.", text);
 }
 
 static const char *headline_exposed(struct arena *arena, const struct report *report)
 {
-    uint64_t leaking = report->totals.leaking_names, findings = verdict_findings_from(report, SEVERITY_LOW);
+    const struct report_totals *totals = &report->totals;
+    const char *text = totals->leaking_names ? clause(arena, totals->leaking_names, "name", "leaks", "leak")
+                                             : clause(arena, verdict_findings_from(report, SEVERITY_LOW), "finding",
+                                                      "needs a look", "need a look");
 
-    if (leaking)
-        return arena_printf(arena, "%s %s; no wrong answer was seen.", phrase_count(leaking, "name").text,
-                            leaking == 1 ? "leaks" : "leak");
-    return arena_printf(arena, "%s %s a look; no wrong answer was seen.", phrase_count(findings, "finding").text,
-                        findings == 1 ? "needs" : "need");
+    if (totals->stopped_lookups)
+        text = totals->leaking_names ? arena_printf(arena, "%s, and %s", stopped_clause(arena, totals), text)
+                                     : stopped_clause(arena, totals);
+    return arena_printf(arena, "%s; no wrong answer was seen.", text);
+}
+
+static const char *headline_incomplete(struct arena *arena, const struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+
+    switch (lack_of(report)) {
+    case LACK_LOOKUPS:
+        return arena_printf(arena, "No verdict: nothing was found, but %s too few to judge by; it takes %d.",
+                            clause(arena, totals->judged_lookups, "lookup", "is", "are"), LEAST_LOOKUPS);
+    case LACK_ANSWERS:
+        return arena_printf(arena, "No verdict: only %s of %s got an answer, and %s failed.",
+                            phrase_number(totals->answered_lookups).text,
+                            phrase_count(totals->judged_lookups, "lookup").text,
+                            phrase_number(totals->failed_lookups).text);
+    case LACK_OWNER:
+        return arena_printf(arena,
+                            "No verdict: names under %s leave the site, and traffic cannot show whether it is yours.",
+                            report->open_question);
+    default:
+        return "No verdict: nothing was found, but the data is in doubt.";
+    }
+}
+
+/* A muted finding may still tell of a leak. */
+static const char *headline_clear(const struct report *report)
+{
+    VECTOR_EACH (finding, &report->findings)
+        if (finding->muted)
+            return "No name got a wrong answer, and every finding is muted.";
+    return "No name got a wrong answer, and none leaks.";
 }
 
 const char *verdict_headline(struct arena *arena, const struct report *report)
@@ -57,13 +128,13 @@ const char *verdict_headline(struct arena *arena, const struct report *report)
     case VERDICT_NO_DATA:
         return "No verdict: there are no lookups to judge.";
     case VERDICT_WRONG:
-        return headline_wrong(arena, &report->totals);
+        return headline_wrong(arena, report);
     case VERDICT_EXPOSED:
         return headline_exposed(arena, report);
     case VERDICT_INCOMPLETE:
-        return "No verdict: nothing was found, but the data is in doubt.";
+        return headline_incomplete(arena, report);
     default:
-        return "No name got a wrong answer, and none leaks.";
+        return headline_clear(report);
     }
 }
 

@@ -7,7 +7,7 @@ enum verdict {
     VERDICT_NO_DATA,    /* there are no lookups to judge */
     VERDICT_WRONG,      /* a client got a wrong answer */
     VERDICT_EXPOSED,    /* names leak, or there is a finding above info */
-    VERDICT_INCOMPLETE, /* nothing was found, but there are warnings about the data */
+    VERDICT_INCOMPLETE, /* nothing was found, but the data is too little or in doubt, or a question is open */
     VERDICT_CLEAR,
 };
 

@@ -1,4 +1,5 @@
 #include "analysis/assess/parts.h"
+#include "analysis/fixes/fixes.h"
 #include "base/thread.h"
 
 struct hit_counts {
@@ -8,7 +9,7 @@ struct hit_counts {
 
 static void count_hits(const struct study *study, struct hit_counts *hits, const struct entry *entry, uint32_t node)
 {
-    const struct ruling *ruling = study_ruling(study, node);
+    const struct ruling *ruling = zones_ruling(study, node);
 
     for (size_t i = 0; ruling && i < ruling->count; i++) {
         uint32_t rule = ruling->hits[i].rule;
@@ -79,13 +80,14 @@ static void report_tags(struct report *report)
 struct side_work {
     const struct study *study;
     struct report report;
+    struct fixes *fixes;
 };
 
 static void *draw_side_parts(void *argument)
 {
     struct side_work *work = argument;
 
-    fixes_report(work->study, &work->report);
+    work->fixes = fixes_try(work->study);
     public_report(work->study, &work->report);
     if (work->report.last)
         timeline_report(work->study, &work->report);
@@ -95,18 +97,38 @@ static void *draw_side_parts(void *argument)
 /* Those that go through every entry. They only read the study. */
 static void draw_large_parts(const struct study *study, struct report *report)
 {
-    struct side_work side = {study, {.first = report->first, .last = report->last, .totals = report->totals}};
+    struct side_work side = {.study = study,
+                             .report = {.first = report->first, .last = report->last, .totals = report->totals}};
     pthread_t thread = thread_start(draw_side_parts, &side);
 
     findings_report(study, report);
-    scores_report(study, report);
+    names_report(study, report);
     pthread_join(thread, NULL);
-    report->fixes = side.report.fixes;
+    fixes_report(side.fixes, report);
     report->watch = side.report.watch;
     report->public_changes = side.report.public_changes;
     report->slot_span = side.report.slot_span;
     report->timeline = side.report.timeline;
     arena_adopt(&report->arena, &side.report.arena);
+}
+
+static int compare_zones(const void *a, const void *b)
+{
+    return strcmp(((const struct report_zone *)a)->name, ((const struct report_zone *)b)->name);
+}
+
+static void zones_report(const struct study *study, struct report *report)
+{
+    VECTOR(struct report_zone) zones = {0};
+
+    VECTOR_EACH (zone, &study->inferred)
+        if (tree_topmost(&study->tree, zone->node, node_is_apex) == zone->node)
+            *VECTOR_ADD(&zones) = (struct report_zone){study_text(study, zone->node, &report->arena), zone->reason};
+    for (uint32_t id = 1; !study->zones_inferred && id < study->tree.nodes.count; id++)
+        if (study_node(study, id)->zone.apex)
+            *VECTOR_ADD(&zones) = (struct report_zone){study_text(study, id, &report->arena), NULL};
+    VECTOR_SORT(&zones, compare_zones);
+    MOVE_TO_LIST(&report->local_zones, &zones, &report->arena);
 }
 
 void assess(struct report *report, const struct facts *facts, const struct site *site)
@@ -115,7 +137,7 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     struct study study;
 
     study_begin(&study, facts, site);
-    study_run(&study);
+    judge_study(&study);
     scores_total(&study, &report->totals);
     zones_report(&study, report);
     clients_report(&study, report);

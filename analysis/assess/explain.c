@@ -1,22 +1,22 @@
 #include "analysis/explain.h"
 
-#include "analysis/assess/findings.h"
+#include "analysis/assess/parts.h"
 
 static struct explained_candidate explain_candidate(const struct study *study, uint32_t node, enum type_group group,
                                                     struct arena *arena)
 {
     unsigned depth = study_node(study, node)->depth;
-    struct explained_candidate out = {.name = tree_text(&study->tree, node, arena),
-                                      .state = states_of(study, node, group),
-                                      .assumed = study_has(study, node, NODE_ASSUMED),
+    struct explained_candidate out = {.name = study_text(study, node, arena),
+                                      .state = owners_state_of(study, node, group),
+                                      .assumed = study_node(study, node)->owner == OWNER_ASSUMED,
                                       .evidence = study_node(study, node)->evidence,
                                       .ancestors.at = arena_alloc(arena, depth, sizeof(char *))};
 
     for (unsigned labels = 1; labels <= depth; labels++) {
         uint32_t ancestor = tree_ancestor(&study->tree, node, labels);
 
-        if (study_has(study, ancestor, NODE_EXISTS))
-            out.ancestors.at[out.ancestors.count++] = tree_text(&study->tree, ancestor, arena);
+        if (study_node(study, ancestor)->state.exists)
+            out.ancestors.at[out.ancestors.count++] = study_text(study, ancestor, arena);
     }
     return out;
 }
@@ -37,28 +37,23 @@ static void explain_meant(const struct study *study, const struct meant *meant, 
     out->score = model_score(chain, meant->count, meant->suspects, out->locality);
 }
 
-static bool has_setting(const struct study *study, uint32_t node, unsigned setting)
-{
-    return study_ruling(study, node) && study_ruling(study, node)->settings.settings & setting;
-}
-
 /* Cuts the candidates down to the chain, and marks its suspects. False if the one expected is not among them. */
 static bool choose_chain(const struct study *study, const struct question *question, uint32_t given,
                          struct meant *meant)
 {
     uint32_t expected =
         question->expect == EXPECT_CANDIDATE ? tree_find(&study->tree, ROOT, question->candidate) : NO_NODE;
-    bool guess = question->expect == EXPECT_UNSTATED && !has_setting(study, given, RULE_EXPECT_NEGATIVE);
+    bool guess = question->expect == EXPECT_UNSTATED && !zones_has_setting(study, given, RULE_EXPECT_NEGATIVE);
 
     for (size_t i = 0; i < meant->count && !meant->positive; i++) {
         meant->positive = meant->nodes[i] == expected ||
-                          (guess && states_of(study, meant->nodes[i], GROUP_ADDRESS).private_state == STATE_DATA);
+                          (guess && owners_state_of(study, meant->nodes[i], GROUP_ADDRESS).private_state == STATE_DATA);
         if (meant->positive)
             meant->count = i + 1;
-        else if (!study_has(study, meant->nodes[i], NODE_IGNORED))
+        else if (!study_node(study, meant->nodes[i])->zone.ignored)
             meant->suspects |= UINT32_C(1) << i;
     }
-    if (meant->count == 1 && meant->nodes[0] == given && !study_has(study, given, NODE_LOCAL))
+    if (meant->count == 1 && meant->nodes[0] == given && !study_node(study, given)->zone.local)
         meant->suspects = 0;
     return meant->positive || question->expect != EXPECT_CANDIDATE;
 }
@@ -67,16 +62,16 @@ static void explain_chosen(struct explanation *out, const struct study *study, u
                            const struct meant *meant)
 {
     struct explained_chain *chain = arena_alloc(&out->arena, 1, sizeof *chain);
-    bool ignored = study_has(study, given, NODE_IGNORED);
+    bool ignored = study_node(study, given)->zone.ignored;
 
     chain->locality = study->site->locality;
     chain->verdict = ignored ? "not scored: a rule ignores it" : NULL;
     explain_meant(study, meant, GROUP_ADDRESS, chain, &out->arena);
-    out->name = tree_text(&study->tree, given, &out->arena);
+    out->name = study_text(study, given, &out->arena);
     out->chains.at = chain;
     out->chains.count = 1;
-    out->importance_by_rule = has_setting(study, given, RULE_IMPORTANCE);
-    out->importance = out->importance_by_rule ? study_ruling(study, given)->settings.importance : 1;
+    out->importance_by_rule = zones_has_setting(study, given, RULE_IMPORTANCE);
+    out->importance = out->importance_by_rule ? zones_ruling(study, given)->settings.importance : 1;
     out->probability = ignored ? 0 : chain->score.probability;
     out->risk = ignored ? 0 : out->importance * chain->score.exposure;
 }
@@ -96,7 +91,7 @@ bool explain_question(struct explanation *out, const struct question *question, 
     uint32_t given = tree_add(&study.tree, ROOT, question->name);
     for (size_t i = 0; i < meant.count; i++)
         meant.nodes[i] = tree_add(&study.tree, tree_add(&study.tree, ROOT, suffixes[i]), question->name);
-    study_run(&study);
+    judge_study(&study);
 
     bool ok = choose_chain(&study, question, given, &meant);
     if (ok)
@@ -115,9 +110,9 @@ static const char *verdict_of(const struct entry *entry)
                                          "a wrong answer: a wildcard gave it", "a wrong answer: an active collision"};
 
     if (entry->unscored)
-        return entry->shape->marks & SHAPE_RANDOM_LABEL ? "not scored: a browser's probe"
-                                                        : "not scored: a rule ignores it, or it went to no resolver";
-    return causes[entry->cause];
+        return entry->random ? "not scored: a browser's random label"
+                             : "not scored: a rule ignores it, or it went to no resolver";
+    return entry->stopped ? "a failing suffix ended it before its answer" : causes[entry->cause];
 }
 
 static struct explained_chain explain_entry(const struct study *study, const struct entry *entry, struct arena *arena)
@@ -164,10 +159,10 @@ static void explain_name(struct explanation *out, const struct study *study, uin
             *VECTOR_ADD(&chains) = explain_entry(study, entry, &out->arena);
     VECTOR_SORT(&chains, compare_chains);
     MOVE_TO_LIST(&out->chains, &chains, &out->arena);
-    out->name = tree_text(&study->tree, node, &out->arena);
+    out->name = study_text(study, node, &out->arena);
     out->lookups = figures->lookups;
     out->busiest = study->busiest;
-    out->importance_by_rule = has_setting(study, node, RULE_IMPORTANCE);
+    out->importance_by_rule = zones_has_setting(study, node, RULE_IMPORTANCE);
     out->importance = figures->importance;
     out->probability = figures->probability;
     out->risk = figures_risk(figures);
@@ -178,7 +173,7 @@ bool explain_traffic(struct explanation *out, struct name name, const struct fac
     struct study study;
 
     study_begin(&study, facts, site);
-    study_run(&study);
+    judge_study(&study);
 
     uint32_t node = tree_find(&study.tree, ROOT, name);
     node = node == NO_NODE ? node : name_behind(&study, node);

@@ -5,6 +5,19 @@
 #include "analysis/assess/parts.h"
 #include "analysis/counter.h"
 
+enum {
+    /* A resolver with a cold cache asks some four others for each query of a client's. */
+    UPSTREAM_FACTOR = 10,
+    /* A mirror of one direction still gets some flooded frames of the other: up to a tenth as many. */
+    ONE_WAY_FRACTION = 10,
+    /* More than a quarter without a response, and more than the few that any capture cuts off at its end. */
+    UNANSWERED_FRACTION = 4,
+    LEAST_UNANSWERED = 20,
+    /* One packet in a thousand, or one lookup in a hundred, changes no finding. */
+    HARMLESS_LOSS = 1000,
+    HARMLESS_EVICTION = 100,
+};
+
 struct counts {
     VECTOR(struct report_count) list;
 };
@@ -188,7 +201,7 @@ static uint64_t lookups_to_no_resolver(const struct study *study)
     uint64_t lookups = 0;
 
     VECTOR_EACH (server, &study->servers)
-        lookups += server->declined && !server->recursive && !server->serves_site ? server->lookups : 0;
+        lookups += servers_is_no_resolver(study, server) ? server->lookups : 0;
     return lookups;
 }
 
@@ -207,20 +220,24 @@ static const char *feed_fault(const struct study *study, struct report *report)
         return "The packets hold no DNS messages. Check the interface, the filter and --port.";
     if (report->observed && !totals->packets && !totals->lost)
         return "The sensor saw no DNS at all. Check the mirror, the interface, the filter and --port.";
-    if (totals->upstream_queries > 10 * totals->queries || (unserved && 2 * unserved >= totals->lookups))
+    if (totals->upstream_queries > UPSTREAM_FACTOR * totals->queries)
+        return arena_printf(&report->arena,
+                            "This is not a resolver's traffic with its clients: %" PRIu64 " of its %" PRIu64
+                            " queries go between servers. Capture where clients reach the resolver.",
+                            totals->upstream_queries, totals->upstream_queries + totals->queries);
+    if (unserved && 2 * unserved >= totals->lookups)
         return arena_printf(
             &report->arena,
-            "This is not a resolver's traffic with its clients: %.0f%% of the queries go between servers, "
-            "or to one that offers no recursion. Capture where clients reach the resolver.",
-            percent(totals->upstream_queries + (2 * unserved >= totals->lookups ? totals->queries : 0),
-                    totals->upstream_queries + totals->queries));
-    if (totals->queries && totals->responses <= totals->queries / 10)
+            "This is not a resolver's traffic with its clients: %" PRIu64 " of its %" PRIu64
+            " lookups go to a server that offers no recursion. Capture where clients reach the resolver.",
+            unserved, totals->lookups);
+    if (totals->queries && totals->responses <= totals->queries / ONE_WAY_FRACTION)
         return totals->responses
                    ? "The feed has queries but almost no responses. Mirror both directions of the resolver's port."
                    : "The feed has queries but no responses. Mirror both directions of the resolver's port.";
-    if (totals->responses && totals->queries <= totals->responses / 10)
+    if (totals->responses && totals->queries <= totals->responses / ONE_WAY_FRACTION)
         return "The feed has responses but no queries, or almost none. Mirror both directions of the resolver's port.";
-    if (totals->unanswered > 20 && totals->unanswered > totals->queries / 4)
+    if (totals->unanswered > LEAST_UNANSWERED && totals->unanswered > totals->queries / UNANSWERED_FRACTION)
         return arena_printf(&report->arena, "%.0f%% of the queries have no response in the feed.",
                             percent(totals->unanswered, totals->queries));
     return NULL;
@@ -234,16 +251,16 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     const char *fault = feed_fault(study, report);
     VECTOR(const char *) warnings = {0};
 
-    if (cut > totals->messages / 1000)
+    if (cut > totals->messages / HARMLESS_LOSS)
         *VECTOR_ADD(&warnings) = arena_printf(
             arena, "A short snap length cut %" PRIu64 " DNS packet%s, which could not be read. Capture with -s 0.", cut,
             cut == 1 ? "" : "s");
     if (fault)
         *VECTOR_ADD(&warnings) = fault;
-    if (totals->lost > totals->packets / 1000)
+    if (totals->lost > totals->packets / HARMLESS_LOSS)
         *VECTOR_ADD(&warnings) = arena_printf(arena, "%.1f%% of the packets were lost before they could be read.",
                                               percent(totals->lost, totals->lost + totals->packets));
-    if (evicted > totals->lookups / 100)
+    if (evicted > totals->lookups / HARMLESS_EVICTION)
         *VECTOR_ADD(&warnings) =
             "Many lookups were closed early for want of room, so their chains may be cut short. Raise --memory.";
     for (const struct report_sensor *sensor = report->sensors.at; sensor < report->sensors.at + report->sensors.count;

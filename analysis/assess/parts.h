@@ -1,14 +1,19 @@
-/* The parts of a report that are drawn from a finished study. Private to this folder. */
+/* The parts of a report that are drawn from a judged study. Private to this folder. */
 #pragma once
 
+#include "analysis/findings/findings.h"
+#include "analysis/judge/judge.h"
+#include "analysis/judge/scores.h"
 #include "analysis/study/passes.h"
+#include "analysis/study/suffixes.h"
+#include "analysis/study/zones.h"
 
-void findings_report(const struct study *study, struct report *report);
-void fixes_report(const struct study *study, struct report *report);
+void names_report(const struct study *study, struct report *report);
+void clients_report(const struct study *study, struct report *report);
 void health_report(const struct study *study, struct report *report);
 /* The report must have its first and last time. */
 void timeline_report(const struct study *study, struct report *report);
-
+/* The watch list, and the changes that probes have found. */
 void public_report(const struct study *study, struct report *report);
 
 struct baseline {
@@ -18,5 +23,3 @@ struct baseline {
 /* The figures of each node's name in a study without what-ifs; the caller frees them. */
 struct baseline *public_baseline(const struct facts *facts, const struct site *site);
 void public_compare(const struct study *study, const struct baseline *baseline, struct report *report);
-/* The suspect that a wildcard under a what-if's name would answer, or NO_NODE. */
-uint32_t public_exposed(const struct study *study, const struct entry *entry);

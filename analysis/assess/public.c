@@ -2,46 +2,25 @@
 #include <math.h>
 
 #include "analysis/assess/parts.h"
+#include "analysis/judge/supposed.h"
 
 enum { MOST_WATCHED = 100 };
-
-/* Whether the lookup would go wrong if this step were answered. */
-static bool is_open(const struct study *study, const struct entry *entry, size_t step)
-{
-    return step < entry->answered &&
-           !study_has(study, entry_candidate(study, entry, step), NODE_RESERVED | NODE_IGNORED) &&
-           zones_step_leaves(study, entry, step);
-}
-
-uint32_t public_exposed(const struct study *study, const struct entry *entry)
-{
-    for (size_t i = 0; i < entry->shape->count && study->site->what_ifs.count && !entry->cause; i++) {
-        uint32_t node = entry_candidate(study, entry, i);
-        const struct node *about = study_node(study, node);
-        bool given_data = about->evidence == EVIDENCE_WHAT_IF && about->public_data >> entry->shape->group & 1;
-
-        /* A wildcard does not answer for the name that it lies under. */
-        if (is_open(study, entry, i) && (about->flags & (NODE_OWNED | NODE_ASSUMED)) != NODE_OWNED &&
-            (given_data || study_has(study, about->parent, NODE_DELEGATION)))
-            return node;
-    }
-    return NO_NODE;
-}
 
 /* The highest ancestor of a candidate that nobody holds and a stranger could get, or NO_NODE. */
 static uint32_t vacancy_of(const struct study *study, const struct entry *entry, uint32_t node)
 {
-    uint32_t tld = tree_ancestor(&study->tree, node, 1), domain = study_domain(study, node);
+    uint32_t tld = names_tld(study, node), domain = names_domain(study, node);
 
-    if (!study_has(study, tld, NODE_EXISTS))
+    if (!study_node(study, tld)->state.exists && !states_tld_delegated(study, tld))
         return tld == node || study_node(study, tld)->label[1] == '_' || states_is_mistyped(study, entry, node)
                    ? NO_NODE
                    : tld;
-    if (study_has(study, domain, NODE_EXISTS | NODE_PUBLIC_SUFFIX | NODE_REVERSE) ||
-        (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) == NODE_OWNED)
+    if ((study_node(study, domain)->state.exists || study_node(study, domain)->name.public_suffix ||
+         study_node(study, domain)->name.reverse) ||
+        study_node(study, node)->owner == OWNER_SITE)
         return NO_NODE;
     /* A dead public name is no concern of the site's. */
-    return node != entry->name || entry_is_positive(entry) ? domain : NO_NODE;
+    return node != entry->given || study_node(study, node)->zone.local || entry_is_positive(entry) ? domain : NO_NODE;
 }
 
 struct watched {
@@ -58,7 +37,7 @@ struct watching {
     struct arena arena;
 };
 
-static void watch(struct watching *watching, uint32_t node, const struct entry *entry, bool open)
+static void watch(struct watching *watching, uint32_t node, const struct entry *entry)
 {
     uint32_t id = interner_add(&watching->nodes, &node, sizeof node);
     size_t names = watching->names.items.count;
@@ -68,8 +47,8 @@ static void watch(struct watching *watching, uint32_t node, const struct entry *
 
     struct watched *watched = &watching->all.at[id];
     watched->names += interner_add(&watching->names, (uint32_t[]){id, entry->name}, 2 * sizeof id) == names;
-    watched->wrong += open && watched->last_counted != entry ? entry->lookups : 0;
-    watched->last_counted = open ? entry : watched->last_counted;
+    watched->wrong += watched->last_counted != entry ? entry->lookups : 0;
+    watched->last_counted = entry;
     watched->tries += entry->lookups;
     sketch_merge(&watched->clients, &entry->row->clients, &watching->arena);
 }
@@ -83,6 +62,7 @@ static int compare_watched(const void *a, const void *b)
     return x->names != y->names ? COMPARE(y->names, x->names) : COMPARE(x->node, y->node);
 }
 
+/* The site's own names count too: a new holder answers them whenever a client is away. */
 static void report_watch(const struct study *study, struct report *report)
 {
     struct watching watching = {0};
@@ -91,13 +71,13 @@ static void report_watch(const struct study *study, struct report *report)
         entries_prefetch_clients(study, entry);
         for (size_t i = 0; i < entry->shape->count; i++) {
             uint32_t node = entry_candidate(study, entry, i);
-            bool open = is_open(study, entry, i), local = study_has(study, node, NODE_LOCAL);
+            bool open = supposed_is_open(study, entry, i), local = study_node(study, node)->zone.local;
             uint32_t vacancy =
-                open || (local && !study_has(study, node, NODE_RESERVED)) ? vacancy_of(study, entry, node) : NO_NODE;
+                open || (local && !study_node(study, node)->name.reserved) ? vacancy_of(study, entry, node) : NO_NODE;
 
             /* Of a local zone's domain the traffic shows nothing, and silence is no vacancy. */
             if (vacancy != NO_NODE && (open || study_node(study, vacancy)->evidence != EVIDENCE_NONE))
-                watch(&watching, vacancy, entry, open);
+                watch(&watching, vacancy, entry);
         }
     }
     VECTOR_SORT(&watching.all, compare_watched);
@@ -107,7 +87,7 @@ static void report_watch(const struct study *study, struct report *report)
         const struct watched *watched = &watching.all.at[i];
         const struct node *node = study_node(study, watched->node);
 
-        report->watch.at[i] = (struct report_watch){.name = tree_text(&study->tree, watched->node, &report->arena),
+        report->watch.at[i] = (struct report_watch){.name = study_text(study, watched->node, &report->arena),
                                                     .tld = node->depth == 1,
                                                     .unverified = node->evidence < EVIDENCE_TRAFFIC,
                                                     .names = watched->names,
@@ -134,7 +114,7 @@ static const char *change_words(const struct study *study, const struct probe_fa
                                 const struct probe_fact *before)
 {
     uint32_t node = tree_find(&study->tree, ROOT, facts_name(study->facts, now->name));
-    bool tld = study_node(study, node)->depth == 1, domain = node == study_domain(study, node);
+    bool tld = study_node(study, node)->depth == 1, domain = node == names_domain(study, node);
 
     if (now->subject == PROBE_WILDCARD && (now->state == STATE_ABSENT) != (before->state == STATE_ABSENT))
         return now->state == STATE_ABSENT ? "no longer has a wildcard" : "now has a wildcard";
@@ -196,7 +176,7 @@ struct baseline *public_baseline(const struct facts *facts, const struct site *s
 
     study_begin(&study, facts, site);
     study.what_ifs = false;
-    study_run(&study);
+    judge_study(&study);
 
     struct baseline *baseline = memory_alloc(study.tree.nodes.count, sizeof *baseline);
     VECTOR_EACH (figures, &study.names)
@@ -232,14 +212,14 @@ void public_compare(const struct study *study, const struct baseline *baseline, 
     ACTIVE_ENTRIES_EACH (entry, study) {
         const struct figures *now = study_figures(study, entry);
         const struct baseline *before = &baseline[entry->name];
-        uint64_t lookups = entry->lookups, wrong = public_exposed(study, entry) == NO_NODE ? 0 : lookups;
+        uint64_t lookups = entry->lookups, wrong = supposed_capture(study, entry) == NO_NODE ? 0 : lookups;
 
         if (!wrong && !has_changed(now, before))
             continue;
 
         uint32_t id = interner_add(&names, &entry->name, sizeof entry->name);
         if (id >= clients.count) {
-            *VECTOR_ADD(&changes) = (struct report_change){.name = tree_text(&study->tree, entry->name, &report->arena),
+            *VECTOR_ADD(&changes) = (struct report_change){.name = study_text(study, entry->name, &report->arena),
                                                            .probability_before = before->probability,
                                                            .probability_after = now->probability,
                                                            .risk_before = before->risk,

@@ -12,10 +12,20 @@ struct scoring {
     char text[NAME_MAX_TEXT];
 };
 
+/* Wrong answers or leaks settle the verdict, unless the wrong answers may have ended. */
+static bool is_settled(const struct study *study, const struct report_totals *totals)
+{
+    uint64_t still_wrong = 0;
+
+    VECTOR_EACH (name, &study->names)
+        still_wrong += name->latest_wrong;
+    return totals->wrong_names ? 2 * still_wrong > totals->wrong_names : totals->leaking_names > 0;
+}
+
 static void conclude(const struct study *study, struct report *report, bool for_verdict)
 {
     scores_total(study, &report->totals);
-    if (!for_verdict || !(report->totals.wrong_names || report->totals.leaking_names))
+    if (!for_verdict || !is_settled(study, &report->totals))
         findings_report(study, report);
     health_report(study, report);
 }
@@ -25,7 +35,7 @@ void assess_findings(struct report *report, const struct facts *facts, const str
     struct study study;
 
     study_begin(&study, facts, site);
-    study_run(&study);
+    judge_study(&study);
     conclude(&study, report, false);
     study_free(&study);
 }
@@ -36,12 +46,11 @@ struct scoring *scoring_create(const struct facts *facts, const struct site *sit
     struct study *study = &scoring->study;
 
     study_begin(study, facts, site);
-    study_run(study);
+    judge_study(study);
     scoring->clients = name_clients_count(study);
     scoring->order = memory_resize(NULL, study->names.count, sizeof *scoring->order);
     for (size_t i = 0; i < study->names.count; i++)
-        scoring->order[i] =
-            (struct sort_item){sort_descending_key(figures_risk(&study->names.at[i])), &study->names.at[i]};
+        scoring->order[i] = (struct sort_item){scores_rank_key(&study->names.at[i]), &study->names.at[i]};
     sort_keyed_items(scoring->order, study->names.count);
     return scoring;
 }

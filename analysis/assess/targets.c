@@ -1,5 +1,5 @@
 /* The names that a probe should ask about. */
-#include "analysis/study/passes.h"
+#include "analysis/assess/parts.h"
 
 enum { MOST_PRIVATE_NAMES = 16 };
 
@@ -17,9 +17,9 @@ static void aim_at(struct aim *aims, uint32_t node, enum target_kind kind, doubl
 /* A suffix or zone, with the domain and the TLD above it. */
 static void aim_at_namespace(const struct study *study, struct aim *aims, uint32_t node, double risk)
 {
-    uint32_t domain = study_domain(study, node), tld = tree_ancestor(&study->tree, node, 1);
+    uint32_t domain = names_domain(study, node), tld = names_tld(study, node);
 
-    if (study_has(study, node, NODE_RESERVED | NODE_REVERSE))
+    if ((study_node(study, node)->name.reserved || study_node(study, node)->name.reverse))
         return;
     aim_at(aims, node, TARGET_SUFFIX, risk);
     aim_at(aims, tld, TARGET_TLD, tld == node ? 0 : risk);
@@ -34,18 +34,19 @@ static void aim_at_entry(const struct study *study, struct aim *aims, const stru
 
     scores_meant(study, entry, &meant);
     for (size_t i = 0; i < meant.count; i++) {
-        uint32_t node = meant.nodes[i], namespace = tree_nearest(&study->tree, node, NODE_SUFFIX | NODE_ZONE);
-        bool suspect = meant.suspects >> i & 1, local = study_has(study, node, NODE_LOCAL);
+        uint32_t node = meant.nodes[i], namespace = tree_nearest(&study->tree, node, node_is_namespace);
+        bool suspect = meant.suspects >> i & 1, local = study_node(study, node)->zone.local;
 
-        if (study_has(study, node, NODE_RESERVED | NODE_REVERSE | NODE_IGNORED) || !(suspect || local || entry->leaks))
+        if ((study_node(study, node)->name.reserved || study_node(study, node)->name.reverse ||
+             study_node(study, node)->zone.ignored) ||
+            !(suspect || local || entry->leaks))
             continue;
         /* A bare label is a host's name, though it stands where a TLD would. */
         if (namespace != NO_NODE)
             aim_at_namespace(study, aims, namespace, risk);
         else if (study_node(study, node)->depth > 1 && (suspect || !states_tld_delegated(study, node)))
-            aim_at(aims, tree_ancestor(&study->tree, node, 1), TARGET_TLD, risk);
-        if (suspect && !(entry->shape->marks & SHAPE_FOLDED) &&
-            (study_node(study, node)->flags & (NODE_OWNED | NODE_ASSUMED)) != NODE_OWNED)
+            aim_at(aims, names_tld(study, node), TARGET_TLD, risk);
+        if (suspect && !(entry->shape->marks & SHAPE_FOLDED) && study_node(study, node)->owner != OWNER_SITE)
             aim_at(aims, node, TARGET_HOST, node == namespace ? 0 : risk);
     }
 }
@@ -61,7 +62,7 @@ static int compare_targets(const void *a, const void *b)
 
 static void list_node(const struct study *study, uint32_t id, const struct aim *aim, struct probe_targets *targets)
 {
-    bool local = study_has(study, id, NODE_LOCAL);
+    bool local = study_node(study, id)->zone.local;
     bool private = local && study_node(study, id)->private_data >> GROUP_ADDRESS & 1 &&
                    targets->private_names.count < MOST_PRIVATE_NAMES;
     struct name_buffer buffer;
@@ -83,13 +84,13 @@ void assess_targets(struct probe_targets *targets, const struct facts *facts, co
 
     study_begin(&study, facts, site);
     study.what_ifs = false;
-    study_run(&study);
+    judge_study(&study);
 
     struct aim *aims = memory_alloc(study.tree.nodes.count, sizeof *aims);
     ACTIVE_ENTRIES_EACH (entry, &study)
         aim_at_entry(&study, aims, entry);
     for (uint32_t id = 1; id < study.tree.nodes.count; id++)
-        if (study_has(&study, id, NODE_SUFFIX | NODE_ZONE))
+        if ((study_node(&study, id)->use.suffix || study_node(&study, id)->zone.apex))
             aim_at_namespace(&study, aims, id, 0);
     for (uint32_t id = 1; id < study.tree.nodes.count; id++)
         list_node(&study, id, &aims[id], targets);

@@ -39,7 +39,6 @@ static inline void entries_prefetch_clients(const struct study *study, const str
 #define ENTRIES_EACH(item, study)                                                                                      \
     for (struct entry * (item) = (study)->entries.at; entries_go_on(study, item); (item)++)
 
-/* The entries of the window that are scored. */
 #define ACTIVE_ENTRIES_EACH(item, study)                                                                               \
     ENTRIES_EACH (item, study)                                                                                         \
-        if (!(item)->earlier && !(item)->unscored)
+        if (entry_is_active(item))

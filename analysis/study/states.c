@@ -2,10 +2,13 @@
  * The public and private state of every node. Evidence is laid down weakest first, or oldest first where time decides:
  * traffic, the TLD list, zone files, probes, what-ifs. Then what is known is carried down the tree.
  */
+#include "analysis/study/states.h"
+
 #include <math.h>
 
 #include "analysis/special.h"
 #include "analysis/study/passes.h"
+#include "analysis/study/zones.h"
 
 #define EVERY_GROUP ((1U << TYPE_GROUPS) - 1)
 
@@ -24,7 +27,7 @@ static bool outranks(const struct sighting *sighting, const struct node *node)
         return true;
     /* A zone file has no date, so it yields only to what it cannot explain: a public answer that it does not have. */
     if (sighting->evidence == EVIDENCE_ZONE_FILE)
-        return sighting->state != STATE_ABSENT || !(node->flags & NODE_EXISTS) || node->flags & NODE_ANSWERED_INSIDE;
+        return sighting->state != STATE_ABSENT || !node->state.exists || node->state.answered_inside;
     return node->evidence != EVIDENCE_WHAT_IF && sighting->time >= node->time;
 }
 
@@ -34,7 +37,8 @@ static void set_state(struct node *node, const struct sighting *sighting)
 
     if (!outranks(sighting, node))
         return;
-    node->flags = (node->flags & ~(uint32_t)(NODE_EXISTS | NODE_COVERED)) | (exists ? NODE_EXISTS : 0);
+    node->state.exists = exists;
+    node->state.covered = false;
     node->public_data = (uint8_t)(!exists                         ? 0
                                   : sighting->state == STATE_DATA ? node->public_data | sighting->groups
                                                                   : node->public_data & ~sighting->groups);
@@ -66,15 +70,16 @@ static void sight_denial(struct study *study, uint32_t id, uint8_t zone_labels, 
     uint32_t zone = tree_ancestor(&study->tree, id, zone_labels),
              below = tree_ancestor(&study->tree, id, zone_labels + 1U);
     sight(study, zone, (struct sighting){STATE_EXISTS, 0, EVIDENCE_TRAFFIC, time});
-    if (zone != ROOT && study_has(study, zone, NODE_PUBLIC_SUFFIX))
-        below = study_domain(study, id);
-    if (zone == ROOT || study_has(study, zone, NODE_PUBLIC_SUFFIX))
+    if (zone != ROOT && study_node(study, zone)->name.public_suffix)
+        below = names_domain(study, id);
+    study_node(study, below)->state.root_denied |= zone == ROOT;
+    if (zone == ROOT || study_node(study, zone)->name.public_suffix)
         sight(study, below, (struct sighting){STATE_ABSENT, EVERY_GROUP, EVIDENCE_TRAFFIC, time});
 }
 
 static void set_private(struct node *node, enum state state, unsigned groups)
 {
-    node->flags = (node->flags & ~(uint32_t)NODE_PRIVATE_EXISTS) | (state == STATE_ABSENT ? 0 : NODE_PRIVATE_EXISTS);
+    node->state.private_exists = state != STATE_ABSENT;
     node->private_data = (uint8_t)(state == STATE_ABSENT ? 0
                                    : state == STATE_DATA ? node->private_data | groups
                                                          : node->private_data & ~groups);
@@ -90,19 +95,21 @@ static void sight_step(struct study *study, const struct entry *entry, size_t i)
     enum state state = step->result == RESULT_DATA                                 ? STATE_DATA
                        : step->result == RESULT_NODATA || step->marks & STEP_ALIAS ? STATE_EXISTS
                                                                                    : STATE_ABSENT;
-    bool own = zones_is_own_answer(study, entry, i);
+    bool own = servers_is_own_answer(study, entry, i);
 
     if (step->result > RESULT_NXDOMAIN || step->marks & (STEP_BLOCKED | STEP_AUTOPATH) ||
         (entry->cause == CAUSE_REWRITE && i == entry->answered))
         return;
-    if ((node->flags & NODE_LOCAL && !entry_server(study, entry)->outside) || own) {
+    if ((node->zone.local && !entry_server(study, entry)->outside) || own) {
         set_private(node, state, group);
-        return;
+        /* A registry's denial of a local name has leaked, and shows that nobody holds the domain. */
+        if (own || state != STATE_ABSENT || step->zone_labels >= study_node(study, names_domain(study, id))->depth)
+            return;
     }
 
     /* A private address under a TLD that does not exist is the site's own doing, and no sign of a delegation. */
     bool inside = (step->marks & (STEP_PRIVATE | STEP_INTERRUPTED)) == STEP_PRIVATE;
-    node->flags = (node->flags & ~(uint32_t)NODE_ANSWERED_INSIDE) | (inside ? NODE_ANSWERED_INSIDE : 0);
+    node->state.answered_inside = inside;
     if (state == STATE_ABSENT)
         sight_denial(study, id, step->zone_labels, time);
     else if (inside || (state == STATE_EXISTS && (!step->zone_labels || step->zone_labels == LABELS_UNKNOWN)))
@@ -124,13 +131,14 @@ static void sight_folded(struct study *study, const struct entry *entry)
     }
 }
 
-static void sight_upstream(struct study *study, const struct upstream_fact *row, uint32_t id)
+static void sight_upstream(struct study *study, const struct upstream_fact *row, uint32_t id,
+                           const struct server *server)
 {
     struct sighting sighting = {STATE_EXISTS, 1U << row->group, EVIDENCE_TRAFFIC, row->seen.last};
 
     /* The servers of a local zone give the private view, wherever they are. */
-    if (row->result == UPSTREAM_ASKED || address_is_private(&row->server) ||
-        (study_has(study, id, NODE_LOCAL) && row->result != UPSTREAM_REFERRAL && row->result != UPSTREAM_NXDOMAIN))
+    if (row->result == UPSTREAM_ASKED || row->result == UPSTREAM_RETURNED || !server->outside ||
+        (study_node(study, id)->zone.local && row->result != UPSTREAM_REFERRAL && row->result != UPSTREAM_NXDOMAIN))
         return;
     if (row->result == UPSTREAM_NXDOMAIN) {
         sight_denial(study, id, row->zone_labels, row->seen.last);
@@ -155,8 +163,8 @@ static void sight_traffic(struct study *study)
             for (size_t i = 0; i < entry->shape->count; i++)
                 sight_step(study, entry, i);
     }
-    for (size_t i = 0; i < study->upstream.count; i++)
-        sight_upstream(study, study->upstream.at[i], study->upstream_nodes.at[i]);
+    VECTOR_EACH (sent, &study->upstream)
+        sight_upstream(study, sent->row, sent->node, &study->servers.at[sent->server]);
 }
 
 static void sight_published(struct study *study, uint32_t id, struct name name)
@@ -171,7 +179,7 @@ static void sight_published(struct study *study, uint32_t id, struct name name)
             continue;
         set_state(node, &(struct sighting){published.state, 1U << group, EVIDENCE_ZONE_FILE, 0});
         if (published.wildcard && node->evidence == EVIDENCE_ZONE_FILE)
-            node->flags |= NODE_COVERED;
+            node->state.covered = true;
     }
 }
 
@@ -182,24 +190,17 @@ static void sight_files(struct study *study)
         struct name_buffer name;
 
         /* A listed TLD stands against a denial, which may be a filter's. */
-        if (node->depth == 1 && !(node->flags & NODE_EXISTS)) {
-            bool listed = node->flags & NODE_LISTED;
+        if (node->depth == 1 && !node->state.exists) {
+            bool listed = node->name.listed;
 
             if (node->evidence == EVIDENCE_NONE || (listed && node->time < study->site->tlds_date)) {
-                node->flags |= listed ? NODE_EXISTS : 0;
+                node->state.exists = listed;
                 node->evidence = EVIDENCE_TLD_LIST;
             }
         }
         if (study->site->public_zones)
             sight_published(study, id, tree_name(&study->tree, id, ROOT, &name));
     }
-}
-
-static void set_wildcard(struct study *study, uint32_t parent, bool present)
-{
-    struct node *node = study_node(study, parent);
-
-    node->flags = (node->flags & ~(uint32_t)NODE_WILDCARD) | (present ? NODE_WILDCARD : 0);
 }
 
 static int compare_probes(const void *a, const void *b)
@@ -220,7 +221,7 @@ static void sight_probes(struct study *study)
         unsigned groups = id != ROOT && study_node(study, id)->label[1] == '_' ? 1U << GROUP_SRV : 1U << GROUP_ADDRESS;
 
         if (probe->subject == PROBE_WILDCARD)
-            set_wildcard(study, id, probe->state == STATE_DATA);
+            study_node(study, id)->state.wildcard = probe->state == STATE_DATA;
         else
             sight(study, id, (struct sighting){probe->state, groups, EVIDENCE_PROBE, probe->last});
     }
@@ -231,10 +232,10 @@ static void mark_delegation(struct study *study, uint32_t id)
 {
     uint32_t highest = NO_NODE;
 
-    for (; id != ROOT && !study_has(study, id, NODE_EXISTS); id = study_node(study, id)->parent)
+    for (; id != ROOT && !study_node(study, id)->state.exists; id = study_node(study, id)->parent)
         highest = id;
     if (highest != NO_NODE)
-        study_node(study, highest)->flags |= NODE_DELEGATION;
+        study_node(study, highest)->state.delegation = true;
 }
 
 static void sight_what_ifs(struct study *study)
@@ -245,13 +246,13 @@ static void sight_what_ifs(struct study *study)
 
         if (what_if->is_private) {
             set_private(study_node(study, id), what_if->state, EVERY_GROUP);
-            study_node(study, id)->flags |= NODE_PRIVATE_STATED;
+            study_node(study, id)->state.private_stated = true;
             continue;
         }
         if (what_if->state != STATE_ABSENT)
             mark_delegation(study, id);
         if (star)
-            set_wildcard(study, study_node(study, id)->parent, what_if->state == STATE_DATA);
+            study_node(study, study_node(study, id)->parent)->state.wildcard = what_if->state == STATE_DATA;
         sight(study, id, (struct sighting){what_if->state, EVERY_GROUP, EVIDENCE_WHAT_IF, INT64_MAX});
     }
 }
@@ -262,17 +263,16 @@ static bool overrides(const struct node *parent, const struct node *node)
     if (node->evidence == EVIDENCE_WHAT_IF)
         return false;
     return node->evidence == EVIDENCE_NONE || parent->evidence == EVIDENCE_WHAT_IF ||
-           (parent->time > node->time && !(node->flags & NODE_ANSWERED_INSIDE));
+           (parent->time > node->time && !node->state.answered_inside);
 }
 
 static void inherit_state(struct node *node, const struct node *parent)
 {
-    if (!(parent->flags & NODE_EXISTS) && parent->evidence != EVIDENCE_NONE && overrides(parent, node)) {
-        node->flags &= ~(uint32_t)NODE_EXISTS;
+    if (!parent->state.exists && parent->evidence != EVIDENCE_NONE && overrides(parent, node)) {
+        node->state.exists = false;
         node->public_data = 0;
-    } else if (parent->flags & (NODE_WILDCARD | NODE_COVERED) && !(node->flags & NODE_EXISTS) &&
-               overrides(parent, node)) {
-        node->flags |= NODE_EXISTS | NODE_COVERED;
+    } else if ((parent->state.wildcard || parent->state.covered) && !node->state.exists && overrides(parent, node)) {
+        node->state.exists = node->state.covered = true;
         node->public_data = EVERY_GROUP;
     } else {
         return;
@@ -281,20 +281,8 @@ static void inherit_state(struct node *node, const struct node *parent)
     node->time = parent->time;
 }
 
-/* A suffix or zone is taken to be the site's, unless it is plain that nobody holds it. */
-static bool may_be_assumed(const struct study *study, uint32_t id)
-{
-    const struct node *domain = study_node(study, study_domain(study, id));
-
-    return study_has(study, id, NODE_SUFFIX | NODE_ZONE) &&
-           !study_has(study, id, NODE_OWNED | NODE_PUBLIC_SUFFIX | NODE_REVERSE) && states_tld_delegated(study, id) &&
-           (domain->flags & NODE_EXISTS || domain->evidence <= EVIDENCE_TRAFFIC) && !(domain->flags & NODE_DELEGATION);
-}
-
 static void carry_down(struct study *study)
 {
-    bool assume = study->assumptions && !study->site->owned.count;
-
     for (uint32_t id = 1; id < study->tree.nodes.count; id++) {
         struct node *node = study_node(study, id);
         const struct node *parent = study_node(study, node->parent);
@@ -302,13 +290,11 @@ static void carry_down(struct study *study)
         tree_prefetch_parent(&study->tree, id);
         if (node->parent != ROOT)
             inherit_state(node, parent);
-        node->flags |= parent->flags & NODE_DELEGATION;
-        if (parent->flags & NODE_ASSUMED || (assume && may_be_assumed(study, id)))
-            node->flags |= NODE_OWNED | NODE_ASSUMED;
+        node->state.delegation |= parent->state.delegation;
 
-        float share = node->flags & NODE_EXISTS ? ldexpf(1, -node->depth) : 0;
-        node->local_ancestors = parent->local_ancestors + (node->flags & NODE_LOCAL ? share : 0);
-        node->other_ancestors = parent->other_ancestors + (node->flags & NODE_LOCAL ? 0 : share);
+        float share = node->state.exists ? ldexpf(1, -node->depth) : 0;
+        node->local_ancestors = parent->local_ancestors + (node->zone.local ? share : 0);
+        node->other_ancestors = parent->other_ancestors + (node->zone.local ? 0 : share);
     }
 }
 
@@ -324,36 +310,20 @@ void states_settle(struct study *study)
 
 bool states_tld_delegated(const struct study *study, uint32_t node)
 {
-    uint32_t flags = study_node(study, tree_ancestor(&study->tree, node, 1))->flags;
+    const struct node *tld = study_node(study, names_tld(study, node));
 
-    return (flags & (NODE_EXISTS | NODE_DELEGATION)) == NODE_EXISTS;
+    return (tld->state.exists && !tld->state.delegation) || (tld->name.real_tld && !tld->name.listed);
+}
+
+bool states_is_vacant(const struct study *study, uint32_t domain)
+{
+    const struct node *node = study_node(study, domain);
+
+    return !node->state.exists && !node->name.public_suffix && node->evidence >= EVIDENCE_TRAFFIC;
 }
 
 bool states_is_mistyped(const struct study *study, const struct entry *entry, uint32_t node)
 {
     return node == entry->name && !entry_is_positive(entry) && study_node(study, node)->depth > 1 &&
-           special_is_mistyped_tld(tree_label(&study->tree, tree_ancestor(&study->tree, node, 1)));
-}
-
-static enum state state_from(bool exists, unsigned data, enum type_group group)
-{
-    return data >> group & 1 ? STATE_DATA : exists ? STATE_EXISTS : STATE_ABSENT;
-}
-
-struct candidate_state states_of(const struct study *study, uint32_t id, enum type_group group)
-{
-    const struct node *node = study_node(study, id);
-    struct candidate_state state = {
-        .local = node->flags & NODE_LOCAL,
-        .owned = node->flags & NODE_OWNED,
-        .unverified = node->flags & NODE_ASSUMED || (node->evidence == EVIDENCE_NONE && !(node->flags & NODE_OWNED)),
-        .public_state = state_from(node->flags & NODE_EXISTS, node->public_data, group),
-        .local_ancestors = node->local_ancestors,
-        .other_ancestors = node->other_ancestors,
-    };
-
-    state.private_state = node->flags & (NODE_LOCAL | NODE_PRIVATE_STATED | NODE_PRIVATE_EXISTS)
-                              ? state_from(node->flags & NODE_PRIVATE_EXISTS, node->private_data, group)
-                              : state.public_state;
-    return state;
+           special_is_mistyped_tld(tree_label(&study->tree, names_tld(study, node)));
 }

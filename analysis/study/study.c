@@ -2,37 +2,13 @@
 
 #include "base/sort.h"
 
-struct note *study_note(struct study *study, uint32_t node)
-{
-    if (!study_node(study, node)->note) {
-        VECTOR_ADD(&study->notes)->node = node;
-        study_node(study, node)->note = (uint32_t)study->notes.count;
-    }
-    return study_find_note(study, node);
-}
-
-struct server *study_server(struct study *study, const struct address *address)
+static uint32_t number_server(struct study *study, const struct address *address)
 {
     uint32_t id = interner_add(&study->server_keys, address, sizeof *address);
 
     if (id == study->servers.count)
         VECTOR_ADD(&study->servers)->address = *address;
-    return &study->servers.at[id];
-}
-
-const struct server *study_find_server(const struct study *study, const struct address *address)
-{
-    uint32_t id = interner_find(&study->server_keys, address, sizeof *address);
-
-    return id == INDEX_NONE ? NULL : &study->servers.at[id];
-}
-
-uint32_t study_domain(const struct study *study, uint32_t node)
-{
-    while (node != ROOT && !study_has(study, node, NODE_PUBLIC_SUFFIX) &&
-           !study_has(study, study_node(study, node)->parent, NODE_PUBLIC_SUFFIX))
-        node = study_node(study, node)->parent;
-    return node;
+    return id;
 }
 
 static int compare_shapes(const struct shape *a, const struct shape *b)
@@ -114,16 +90,16 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
     const struct shape *shape = facts_shape(study->facts, row->shape);
     struct name name = facts_name(study->facts, row->name);
     uint32_t given = cached_node(study, &cache->names[row->name], name);
-    const struct server *server = study_server(study, &shape->server);
 
     *VECTOR_ADD(&study->entries) = (struct entry){.row = row,
                                                   .shape = shape,
                                                   .lookups = row->lookups.count,
                                                   .name = given,
+                                                  .given = given,
                                                   .candidates = (uint32_t)study->candidates.count,
                                                   .meant = NO_NODE,
-                                                  .before = INDEX_NONE,
-                                                  .server = (uint32_t)(server - study->servers.at),
+                                                  .witness = INDEX_NONE,
+                                                  .server = number_server(study, &shape->server),
                                                   .answered = (uint8_t)shape_answered(shape),
                                                   .earlier = earlier};
     for (size_t i = 0; i < shape->count; i++) {
@@ -183,9 +159,9 @@ static void add_upstream(struct study *study, struct node_cache *cache)
     for (size_t i = 0; i < facts->upstream.count; i++) {
         const struct upstream_fact *row = order[i].item;
 
-        *VECTOR_ADD(&study->upstream) = row;
-        *VECTOR_ADD(&study->upstream_nodes) =
-            cached_node(study, &cache->names[row->name], facts_name(facts, row->name));
+        *VECTOR_ADD(&study->upstream) =
+            (struct upstream_entry){row, cached_node(study, &cache->names[row->name], facts_name(facts, row->name)),
+                                    number_server(study, &row->server), false};
     }
     free(order);
 }
@@ -230,32 +206,20 @@ void study_begin(struct study *study, const struct facts *facts, const struct si
     add_entries(study, &cache, facts->chains.at, facts->chains.count);
     add_upstream(study, &cache);
     add_stated_names(study);
-    clients_gather(study);
     free(cache.names);
     free(cache.suffixes);
 }
 
-void study_run(struct study *study)
-{
-    zones_find_suffixes(study);
-    causes_reread(study);
-    zones_settle(study);
-    causes_find_rewrites(study);
-    states_settle(study);
-    causes_find(study);
-    scores_settle(study);
-}
-
 void study_free(struct study *study)
 {
-    VECTOR_EACH (server, &study->servers)
-        VECTOR_FREE(&server->lies);
     tree_free(&study->tree);
     VECTOR_FREE(&study->entries);
     VECTOR_FREE(&study->candidates);
     VECTOR_FREE(&study->upstream);
-    VECTOR_FREE(&study->upstream_nodes);
-    VECTOR_FREE(&study->notes);
+    VECTOR_FREE(&study->inferred);
+    VECTOR_FREE(&study->failing);
+    free(study->sent_outside);
+    interner_free(&study->networks);
     VECTOR_FREE(&study->names);
     VECTOR_FREE(&study->rulings);
     VECTOR_FREE(&study->servers);

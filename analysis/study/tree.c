@@ -51,17 +51,6 @@ void tree_prefetch(const struct tree *tree, uint32_t under, struct name name)
     }
 }
 
-static uint32_t flags_of(struct name label)
-{
-    if (special_is_common_tld(label))
-        return NODE_COMMON_TLD;
-    if (!special_is_credential(label))
-        return 0;
-    return name_equal(label, NAME_LITERAL("\4wpad")) || name_equal(label, NAME_LITERAL("\6isatap"))
-               ? NODE_CREDENTIAL | NODE_DISCOVERY
-               : NODE_CREDENTIAL;
-}
-
 uint32_t tree_add(struct tree *tree, uint32_t under, struct name name)
 {
     uint8_t starts[NAME_MAX_LABELS];
@@ -77,7 +66,10 @@ uint32_t tree_add(struct tree *tree, uint32_t under, struct name name)
             child = (uint32_t)tree->nodes.count;
             *VECTOR_ADD(&tree->nodes) = (struct node){.label = label.wire,
                                                       .parent = under,
-                                                      .flags = flags_of(label),
+                                                      .name = {.credential = special_is_credential(label),
+                                                               .discovery = special_is_discovery(label),
+                                                               .common_tld = special_is_common_tld(label),
+                                                               .service = label.wire[1] == '_'},
                                                       .hash = hash,
                                                       .depth = depth,
                                                       .whole_size = (uint8_t)(whole ? name.size - starts[i] : 0)};
@@ -98,12 +90,19 @@ uint32_t tree_find(const struct tree *tree, uint32_t under, struct name name)
     return under;
 }
 
-uint32_t tree_topmost(const struct tree *tree, uint32_t id, uint32_t flags)
+uint32_t tree_common(const struct tree *tree, uint32_t a, uint32_t b)
+{
+    while (!tree_is_under(tree, b, a))
+        a = tree->nodes.at[a].parent;
+    return a;
+}
+
+uint32_t tree_topmost(const struct tree *tree, uint32_t id, node_test *test)
 {
     uint32_t found = NO_NODE;
 
     for (; id != ROOT; id = tree->nodes.at[id].parent)
-        found = tree->nodes.at[id].flags & flags ? id : found;
+        found = test(&tree->nodes.at[id]) ? id : found;
     return found;
 }
 

@@ -1,6 +1,8 @@
 /* The names of a study as a tree of labels. A parent always has a lower number than its children. */
 #pragma once
 
+#include <assert.h>
+
 #include "base/index.h"
 #include "base/name.h"
 #include "base/vector.h"
@@ -8,47 +10,76 @@
 #define ROOT UINT32_C(0)
 #define NO_NODE INDEX_NONE
 
-enum node_flag {
-    /* Set by tree.c, which has the label at hand. */
-    NODE_DISCOVERY = 1 << 19,  /* wpad or isatap */
-    NODE_COMMON_TLD = 1 << 20, /* its label is that of one, wherever it stands */
-    NODE_CREDENTIAL = 1 << 21,
-    /* Set by zones.c. */
-    NODE_SUFFIX = 1 << 0, /* a search suffix */
-    NODE_CUT = 1 << 1,    /* a SOA or a referral has shown a zone to begin here */
-    NODE_ZONE = 1 << 2,   /* the top of a local zone */
-    NODE_LOCAL = 1 << 3,
-    NODE_OWNED = 1 << 4, /* stated, reserved or assumed */
-    NODE_RESERVED = 1 << 5,
-    NODE_ASSUMED = 1 << 6,
-    NODE_PUBLIC_SUFFIX = 1 << 7, /* a TLD, or a name like co.uk */
-    NODE_IGNORED = 1 << 8,       /* by a rule */
-    NODE_REVERSE = 1 << 9,       /* under arpa */
-    NODE_LISTED = 1 << 11,       /* in the list of TLDs */
-    /* Set by states.c. */
-    NODE_EXISTS = 1 << 10, /* publicly */
-    NODE_PRIVATE_EXISTS = 1 << 12,
-    NODE_PRIVATE_STATED = 1 << 13,  /* by a what-if */
-    NODE_WILDCARD = 1 << 14,        /* a probe or a what-if puts a public wildcard directly under it */
-    NODE_COVERED = 1 << 15,         /* its public state comes from a wildcard */
-    NODE_DELEGATION = 1 << 16,      /* a what-if brings it, or an ancestor, into being */
-    NODE_ANSWERED_INSIDE = 1 << 17, /* its latest answer was the resolver's own, or a private address */
-    /* Set by causes.c. */
-    NODE_SHADOWS = 1 << 18, /* as a name as given, it has data under a local suffix */
+enum owner {
+    OWNER_UNKNOWN,
+    OWNER_ASSUMED, /* unknown, but the site serves it */
+    OWNER_SITE,    /* stated, or reserved so that no stranger can hold it */
+    OWNER_FOREIGN, /* left out of what is stated, a public suffix, or shown to be unregistered */
 };
 
+/* Each group of fields is written by one stage of the study, and only read by those after it. */
 struct node {
     const uint8_t *label; /* its length, then its bytes */
-    int64_t time;         /* of the evidence for its public state */
-    uint32_t parent, flags;
-    uint32_t hash;                          /* of its whole name */
-    uint32_t note, ruling, figures;         /* one more than a number in the study's vector of these, or 0 */
-    float local_ancestors, other_ancestors; /* as in struct candidate_state */
+    uint32_t parent;
+    uint32_t hash; /* of its whole name */
     uint8_t depth;
-    uint8_t whole_size;                       /* of its name, if all of that lies at `label`; else 0 */
-    uint8_t evidence;                         /* enum evidence */
-    uint8_t asked, public_data, private_data; /* a bit for each type group */
+    uint8_t whole_size; /* of its name, if all of that lies at `label`; else 0 */
+    uint8_t asked;      /* a bit for each type group */
+
+    /* names.c; the first four are set as the node is made, while its label is at hand. */
+    struct {
+        bool credential : 1, discovery : 1; /* as in analysis/special.h */
+        bool common_tld : 1;                /* its label is that of one, wherever it stands */
+        bool service : 1;                   /* its label starts with an underscore */
+        bool listed : 1;                    /* it is in the list of TLDs */
+        bool real_tld : 1;                  /* its TLD is, or is `example` */
+        bool public_suffix : 1;             /* a TLD, or a name like co.uk */
+        bool reserved : 1, reverse : 1;
+    } name;
+
+    /* suffixes.c */
+    struct {
+        bool suffix : 1;
+        bool searched : 1;  /* it lies beneath one */
+        bool hidden : 1;    /* a suffix that answers so much that no chain need show it */
+        bool devolved : 1;  /* clients climb to it */
+        bool cluster : 1;   /* one of the three that every pod has */
+        bool cut : 1;       /* a SOA or a referral has shown a zone to begin here */
+        bool directory : 1; /* an Active Directory domain */
+    } use;
+
+    /* zones.c */
+    struct {
+        bool apex : 1, within : 1; /* the top of a local zone; at or beneath one */
+        bool local : 1;
+        bool held : 1;        /* in an inferred zone of which the resolver holds single hosts, with no SOA */
+        bool holds_zone : 1;  /* a domain with a local zone in it */
+        bool stated_host : 1; /* the site's description has this very name */
+        bool ignored : 1;     /* by a rule */
+    } zone;
+
+    /* states.c */
+    struct {
+        bool exists : 1; /* publicly */
+        bool private_exists : 1;
+        bool private_stated : 1;  /* by a what-if */
+        bool wildcard : 1;        /* a probe or a what-if puts a public wildcard directly under it */
+        bool covered : 1;         /* its public state comes from a wildcard */
+        bool delegation : 1;      /* a what-if brings it, or an ancestor, into being */
+        bool answered_inside : 1; /* its latest answer was a private address */
+        bool root_denied : 1;     /* a TLD that the root has denied */
+    } state;
+    uint8_t evidence;                  /* enum evidence */
+    uint8_t public_data, private_data; /* a bit for each type group */
+    /* owners.c */
+    uint8_t owner; /* enum owner */
+
+    uint32_t ruling, figures; /* zones.c and scores.c: one more than a number in the study's vector of these, or 0 */
+    float local_ancestors, other_ancestors; /* states.c: as in struct candidate_state */
+    int64_t time;                           /* states.c: of the evidence for its public state */
 };
+
+typedef bool node_test(const struct node *node);
 
 struct tree {
     VECTOR(struct node) nodes;
@@ -87,10 +118,10 @@ static inline bool tree_is_under(const struct tree *tree, uint32_t id, uint32_t 
     return tree_ancestor(tree, id, tree->nodes.at[ancestor].depth) == ancestor;
 }
 
-/* The nearest of the node and its ancestors that has one of `flags`, or NO_NODE. */
-static inline uint32_t tree_nearest(const struct tree *tree, uint32_t id, uint32_t flags)
+/* The nearest of the node and its ancestors that passes `test`, or NO_NODE. */
+static inline uint32_t tree_nearest(const struct tree *tree, uint32_t id, node_test *test)
 {
-    while (id != ROOT && !(tree->nodes.at[id].flags & flags))
+    while (id != ROOT && !test(&tree->nodes.at[id]))
         id = tree->nodes.at[id].parent;
     return id == ROOT ? NO_NODE : id;
 }
@@ -102,8 +133,17 @@ static inline void tree_prefetch_parent(const struct tree *tree, uint32_t id)
         memory_prefetch(&tree->nodes.at[tree->nodes.at[id + 16].parent], sizeof(struct node));
 }
 
-/* The farthest of them, or NO_NODE. */
-uint32_t tree_topmost(const struct tree *tree, uint32_t id, uint32_t flags);
+/* And for its label. */
+static inline void tree_prefetch_label(const struct tree *tree, uint32_t id)
+{
+    if (id + 8 < tree->nodes.count)
+        memory_prefetch(tree->nodes.at[id + 8].label, 32);
+}
+
+/* The deepest node that both lie at or under. */
+uint32_t tree_common(const struct tree *tree, uint32_t a, uint32_t b);
+/* As tree_nearest(), but the farthest. */
+uint32_t tree_topmost(const struct tree *tree, uint32_t id, node_test *test);
 
 /* The labels of the node that lie beneath its ancestor `above`; with ROOT, its name. A view of `out`. */
 struct name tree_name(const struct tree *tree, uint32_t id, uint32_t above, struct name_buffer *out);

@@ -70,7 +70,9 @@ static enum burst judge(struct recent_label *const *three, int64_t time)
 
     if (oddness > LEAST_ODDNESS && !one_length)
         return BURST_GIBBERISH;
-    return age_of(three[1], time) <= BURST_TIME && age_of(three[2], time) <= BURST_TIME ? BURST_WORDS : BURST_NONE;
+    return oddness > MOST_WORDS_ODDNESS && age_of(three[1], time) <= BURST_TIME && age_of(three[2], time) <= BURST_TIME
+               ? BURST_DOUBTFUL
+               : BURST_NONE;
 }
 
 bool bursts_note(struct bursts *bursts, const struct event *query)

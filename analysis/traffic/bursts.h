@@ -8,7 +8,7 @@
 enum { RECENT_LABELS = 8 };
 
 /* What the labels of a burst look like, the least like a browser's first. */
-enum burst { BURST_NONE, BURST_WORDS, BURST_GIBBERISH };
+enum burst { BURST_NONE, BURST_DOUBTFUL, BURST_GIBBERISH };
 
 /* A zeroed struct has seen nothing. */
 struct bursts {

@@ -68,13 +68,16 @@ static enum client_kind kind_of(const struct learner *learner, const struct sear
         return CLIENT_FORWARDER;
     if (list->traits & TRAIT_NSLOOKUP)
         return list->traits & TRAIT_SYSTEM ? CLIENT_WINDOWS : CLIENT_NSLOOKUP;
-    /* Samba, too, looks for domain controllers, and Avahi for services. */
-    if (list->ndots > 1 || list->traits & TRAIT_ONE_PORT ||
-        (profile->short_order == ORDER_PRE && list->system != CLIENT_APPLE))
-        return unix_kind(list, profile);
-    if (list->system)
+    /* Samba, too, looks for domain controllers, and Avahi for services. Apple may ask for a bare label as given. */
+    bool like_unix =
+        profile->short_order == ORDER_PRE || (list->traits & TRAIT_ONE_PORT && profile->short_order != ORDER_ALWAYS);
+
+    if (list->system &&
+        (!like_unix || (list->system == CLIENT_APPLE && !(list->traits & TRAIT_ONE_PORT) && list->ndots == 1)))
         return list->system;
-    return list->traits & TRAIT_DISCOVERY && profile->short_order == ORDER_ALWAYS ? CLIENT_WINDOWS : CLIENT_UNKNOWN;
+    if (list->traits & TRAIT_DISCOVERY && profile->short_order == ORDER_ALWAYS && list->ndots == 1)
+        return CLIENT_WINDOWS;
+    return profile->short_order == ORDER_ALWAYS && !list->post ? CLIENT_UNKNOWN : unix_kind(list, profile);
 }
 
 static void describe(const struct learner *learner, const struct search_list *list, struct profile *out)

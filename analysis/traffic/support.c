@@ -104,8 +104,8 @@ enum support support_of(const struct lookup *lookup, unsigned manner, const stru
 
     enum support support = support_of_suffixes(shape, known);
 
-    /* A library that puts its suffixes after a name with dots also asks for that name, unless a cache hides it. */
-    if (support == SUPPORT_WEAK && !bare && !as_given)
+    /* A name with dots under domains that are strange to the site is just what a blocklist is asked. */
+    if (support == SUPPORT_WEAK && !bare)
         return SUPPORT_NONE;
     return support == SUPPORT_PARTIAL && (manner & (MANNER_PROMPT | MANNER_CROWDED)) == MANNER_PROMPT ? SUPPORT_PROMPT
                                                                                                       : support;

@@ -56,8 +56,8 @@ enum {
 #define BURST_MEMORY MINUTE
 
 enum { BURST_LABELS = 3, LEAST_LETTERS = 7, MOST_LETTERS = 15 };
-/* Three random labels come to 24 on average, and three host names to -20; each is spread by about 11. */
-enum { LEAST_ODDNESS = 3 };
+/* Three random labels come to 22 on average, give or take 12, and three host names to -20. Between these is doubt. */
+enum { LEAST_ODDNESS = 3, MOST_WORDS_ODDNESS = -8 };
 
 /* Search lists. */
 

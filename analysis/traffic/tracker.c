@@ -110,14 +110,14 @@ static void teach_walk(struct tracker *tracker, struct learner *learner, const s
         teach(tracker, learner, lookup, walk_manner(&tracker->reading, pending, walk), walk->novel);
 }
 
-/* Marks a browser's random label. Words are taken for such only if they found nothing under several suffixes. */
+/* Marks a browser's random label. A doubtful one must have been searched for, and not found. */
 static void mark_burst(const struct tracked_client *client, struct lookup *lookup)
 {
     enum burst burst = client->has_bursts ? bursts_find(&client->bursts, lookup->name, lookup->time) : BURST_NONE;
     bool bare = !name_parent(lookup->name).size;
 
     if ((burst == BURST_GIBBERISH && (bare || lookup->shape.count == 1)) ||
-        (burst == BURST_WORDS && bare && shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
+        (burst == BURST_DOUBTFUL && bare && shape_outcome(&lookup->shape) != OUTCOME_POSITIVE))
         lookup->shape.marks |= SHAPE_RANDOM_LABEL;
 }
 

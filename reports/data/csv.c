@@ -9,12 +9,13 @@ static const struct sheet {
 } sheets[] = {
     {"names", "name lookups clients importance probability risk wrong leaking unverified folded tag"},
     {"findings", "severity kind name class title lookups names clients @first @last trend unverified muted.reason "
-                 "@muted.until sample_clients advice"},
+                 "@muted.until sample_clients advice because ended"},
     {"resolved", "severity kind name title lookups clients @last"},
-    {"fixes", "action name title wrong_ended risk_removed leaks_ended broken clients queries_saved time_saved"},
+    {"fixes", "action name title wrong_ended risk_removed leaks_ended broken clients queries_saved time_saved "
+              "failures_ended broken_at_most"},
     {"clients", "address site lookups queries @first @last profiles.0.search profiles.0.ndots profiles.0.short "
-                "profiles.0.long"},
-    {"profiles", "search ndots short long clients lookups sample_clients"},
+                "profiles.0.long profiles.0.kind"},
+    {"profiles", "search ndots short long clients lookups sample_clients kind devolution"},
     {"watch", "name tld names clients wrong unverified"},
     {"what_if_names", "name lookups clients wrong probability_before probability_after risk_before risk_after"},
     {"rules", "pattern tag file line lookups"},

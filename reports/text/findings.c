@@ -48,6 +48,8 @@ static void write_title(struct page *page, const struct report_finding *finding)
     write_severity(page, finding->severity);
     if (finding->trend > TREND_SAME)
         page_words(page, STYLE_CYAN, "[%s]", trend_word(finding->trend));
+    if (finding->ended)
+        page_words(page, STYLE_GREEN, "[ended]");
     page_words(page, STYLE_BOLD, "%s", finding->title);
     if (finding->clients)
         page_phrase(page, STYLE_PLAIN, "(%s, %s)", finding_rule(finding->kind)->phrase,
@@ -60,6 +62,10 @@ static void write_finding(struct page *page, const struct report_finding *findin
 {
     page_gap(page);
     write_title(page, finding);
+    if (finding->because && (finding->severity > SEVERITY_LOW || page->document->top)) {
+        page_line(page, PAGE_MARGIN);
+        page_words(page, STYLE_PLAIN, "because %s.", finding->because);
+    }
     /* Unless more is asked for, one sample of each label: "before" and "now", but not two that were "seen". */
     VECTOR_EACH (chain, &finding->chains)
         if (page->document->top || chain == finding->chains.at || strcmp(chain->label, chain[-1].label) != 0)

@@ -102,7 +102,7 @@ void text_names(struct page *page)
     const struct report *report = page->document->report;
     size_t count = 0;
 
-    while (count < report->names.count && report->names.at[count].risk > 0)
+    while (count < report->names.count && (report->names.at[count].risk > 0 || report->names.at[count].wrong))
         count++;
 
     size_t shown = table(page, "Names at risk", titles, count);

@@ -1,15 +1,6 @@
 #include "tests/analysis/story.h"
 
-static struct story s;
-
-static void end(void)
-{
-    story_end(&s);
-}
-
-TestSuite(findings, .fini = end);
-
-#define SAY(seconds, steps) search(&s, (seconds)*SECOND, NULL, steps)
+STORY_SUITE(findings);
 
 static void own_corp(void)
 {

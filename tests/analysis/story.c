@@ -69,17 +69,49 @@ void story_exchange(struct story *story, int64_t time, const char *name, const c
     *VECTOR_ADD(&story->messages) = response;
 }
 
-void search(struct story *story, int64_t time, const char *client, const char *steps)
+static void tell_search(struct story *story, int64_t time, const char *client, const char *steps, bool paired)
 {
     char *rest = arena_strdup(&story->arena, steps);
 
     for (char *step; (step = strsep(&rest, " ")); time += MS(1)) {
-        char *name = strsep(&step, "="), *own = strchr(step, '!');
+        char *name = strsep(&step, "="), *result = strsep(&step, "@"), *own = strchr(result, '!');
+        struct detail detail = {
+            .client = client, .flags = own ? FLAG_AUTHORITATIVE : 0, .port = (uint16_t)(2000 + story->serial)};
+        bool address = strchr(result, '.');
 
         if (own)
             *own = '\0';
-        exchange(story, time, name, step, .client = client, .flags = own ? FLAG_AUTHORITATIVE : 0);
+        detail.zone = step;
+        story_exchange(story, time, name, result, &detail);
+        detail.type = TYPE_AAAA;
+        if (paired)
+            story_exchange(story, time + 10, name, address ? NODATA : result, &detail);
     }
+}
+
+void search(struct story *story, int64_t time, const char *client, const char *steps)
+{
+    tell_search(story, time, client, steps, false);
+}
+
+void search_paired(struct story *story, int64_t time, const char *client, const char *steps)
+{
+    tell_search(story, time, client, steps, true);
+}
+
+const char *numbered(struct story *story, const char *text, int number)
+{
+    const char *mark = strchr(text, '#');
+
+    return mark ? arena_printf(&story->arena, "%.*s%d%s", (int)(mark - text), text, number,
+                               numbered(story, mark + 1, number))
+                : text;
+}
+
+void browse(struct story *story, const char *client)
+{
+    for (int i = 0; i < 60; i++)
+        search(story, HOUR + i * SECOND, client, numbered(story, "w#.site#.com=198.51.100.#", i));
 }
 
 void story_set(struct story *story, const char *key, const char *value)
@@ -204,6 +236,8 @@ const struct report *story_report(struct story *story)
     report_free(&story->report);
     assess(&story->report, &story->facts, story->site);
     check_scoring(story);
+    VECTOR_EACH (finding, &story->report.findings)
+        cr_assert(finding->severity <= SEVERITY_LOW || story->report.fixes.count, "%s has no fix", finding->name);
     return &story->report;
 }
 
@@ -253,11 +287,40 @@ const char *story_profiles(struct story *story)
         VECTOR_EACH (suffix, &profile->search)
             list = arena_printf(&story->arena, "%s%s ", list, *suffix);
         text = joined(story, text,
-                      arena_printf(&story->arena, "%sndots %u %s/%s", list, profile->ndots,
+                      arena_printf(&story->arena, "%s%s%s%sndots %u %s/%s", list, profile->kind ? profile->kind : "",
+                                   profile->kind ? " " : "", profile->devolution ? "devolution " : "", profile->ndots,
                                    profile->short_order ? order_word(profile->short_order) : "?",
                                    profile->long_order ? order_word(profile->long_order) : "?"));
     }
     return text;
+}
+
+const char *story_zones(struct story *story)
+{
+    const struct report *report = story_report(story);
+    const char *text = "";
+
+    VECTOR_EACH (zone, &report->local_zones)
+        text = joined(story, text, arena_printf(&story->arena, "%s (%s)", zone->name, zone->reason));
+    return text;
+}
+
+const char *story_fixes(struct story *story)
+{
+    const struct report *report = story_report(story);
+    const char *text = "";
+
+    VECTOR_EACH (fix, &report->fixes)
+        text = joined(story, text, arena_printf(&story->arena, "%s %s", fix_rule(fix->change.action)->word, fix->name));
+    return text;
+}
+
+const char *story_verdict(struct story *story)
+{
+    const struct report *report = story_report(story);
+
+    return arena_printf(&story->arena, "%s: %s", verdict_word(verdict_of(report)),
+                        verdict_headline(&story->arena, report));
 }
 
 const struct report_name *story_name(struct story *story, const char *name)

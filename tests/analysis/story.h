@@ -47,6 +47,21 @@ struct story {
     struct report report;
 };
 
+/* A suite of stories, each told to `s`. */
+#define STORY_SUITE(name)                                                                                              \
+    static struct story s;                                                                                             \
+    static void end(void)                                                                                              \
+    {                                                                                                                  \
+        story_end(&s);                                                                                                 \
+    }                                                                                                                  \
+    TestSuite(name, .fini = end)
+
+/* One lookup by the usual client; and `count` of them a second apart, with # standing for 0, 1 and so on. */
+#define SAY(seconds, steps) search(&s, (seconds)*SECOND, NULL, steps)
+#define REPEAT(count, seconds, how, client, steps)                                                                     \
+    for (int i_ = 0; i_ < (count); i_++)                                                                               \
+    how(&s, ((seconds) + i_) * SECOND, client, numbered(&s, steps, i_))
+
 #define exchange(story, time, name, ...) story_exchange(story, time, name, STORY_DETAIL(__VA_ARGS__, ))
 #define STORY_DETAIL(result, ...)                                                                                      \
     result, &(struct detail)                                                                                           \
@@ -57,9 +72,18 @@ struct story {
 void story_exchange(struct story *story, int64_t time, const char *name, const char *result,
                     const struct detail *detail);
 
-/* A lookup as "candidate=result candidate=result", a millisecond apart. A result that ends in ! is authoritative. */
+/*
+ * A lookup as "candidate=result candidate=result", a millisecond apart. After a result, ! makes it
+ * authoritative, and then @ZONE gives it that SOA.
+ */
 void search(struct story *story, int64_t time, const char *client, const char *steps);
 
+/* The same with A and AAAA from one port, as glibc and musl ask. */
+void search_paired(struct story *story, int64_t time, const char *client, const char *steps);
+/* `text` with each # replaced by the number. */
+const char *numbered(struct story *story, const char *text, int number);
+/* Sixty lookups of public names, in the first minute of the second hour. */
+void browse(struct story *story, const char *client);
 /* A site flag. */
 void story_set(struct story *story, const char *key, const char *value);
 /* A rule set. */
@@ -79,6 +103,12 @@ const char *story_lookups(struct story *story);
 const char *story_findings(struct story *story, enum severity least);
 /* Of the first client: "eng.example example ndots 1 pre/post; ...", with ? for what is not known. */
 const char *story_profiles(struct story *story);
+/* "corp.example (private addresses); ..." */
+const char *story_zones(struct story *story);
+/* In rank: "drop-suffix a.example; ..." */
+const char *story_fixes(struct story *story);
+/* "clear: No name got a wrong answer, and none leaks." */
+const char *story_verdict(struct story *story);
 const struct report_name *story_name(struct story *story, const char *name);
 const struct report_fix *story_fix(struct story *story, const char *action, const char *name);
 

@@ -3,14 +3,7 @@
 
 #define LATER MS(100000)
 
-static struct story s;
-
-static void end(void)
-{
-    story_end(&s);
-}
-
-TestSuite(tracker, .fini = end);
+STORY_SUITE(tracker);
 
 /* Five lookups that walk "eng.example lab.example example" and then the bare label, and one long name. */
 static void teach_glibc(int64_t start)

@@ -71,6 +71,7 @@ Test(text, leads_with_the_verdict_and_shows_a_finding_with_its_chains)
     cr_assert(!strncmp(page, verdict, strlen(verdict)), "%s", page);
     assert_has(page, "CRITICAL  db.lab now resolves outside the site\n"
                      "          (controlled interruption, 4 clients)\n"
+                     "          because db.lab got 127.0.53.53.\n"
                      "          before  db.lab NXDOMAIN -> db.lab.corp.example 10.1.4.7\n"
                      "          now     db.lab 127.0.53.53\n");
     assert_has(page, "  1. drop suffix lab.example (8 clients): ends 109 wrong answers, removes 61% of\n"
@@ -136,7 +137,9 @@ Test(text, a_cut_keeps_the_rarest_profile)
 Test(formats, only_sound_data_reads_as_all_clear)
 {
     const char *warning = "A fifth of the packets were lost.";
-    struct report empty = {0}, clear = {.totals = {.lookups = 10, .clients = 1}}, doubtful = clear;
+    struct report empty = {0},
+                  clear = {.totals = {.lookups = 50, .clients = 1, .judged_lookups = 50, .answered_lookups = 40}},
+                  doubtful = clear;
 
     doubtful.warnings.at = &warning;
     doubtful.warnings.count = 1;
@@ -180,7 +183,8 @@ Test(json, gives_null_for_what_the_traffic_has_not_shown)
     struct report report = sample_report("odd.lan");
     json_t *value = parse(DRAW(report, json_write));
     json_t *wanted =
-        parse("{\"search\": [\"odd.lan\"], \"ndots\": null, \"short\": null, \"long\": null, \"lookups\": 95}");
+        parse("{\"search\": [\"odd.lan\"], \"ndots\": null, \"short\": null, \"long\": null, \"lookups\": 95, "
+              "\"kind\": null, \"devolution\": false}");
 
     cr_assert(json_equal(at(value, "clients.1.profiles.0"), wanted));
     assert_text(json_string_value(at(value, "clients.0.profiles.0.short")), "pre");
@@ -215,9 +219,9 @@ Test(csv, quotes_text_and_disarms_formulas)
                 "\"db.lab\",19,4,0.5,1,0.5,12,7,false,false,\r\n"
                 "\"'=a\"\"b,c;'-d\",30,2,0.6,0.2,0.25,0,30,true,false,\"'=a\"\"b,c;'-d\"\r\n");
     assert_text(DRAW(report, csv_write, .top = 1, .table = "clients"),
-                "address,site,lookups,queries,first,last,search,ndots,short,long\r\n"
+                "address,site,lookups,queries,first,last,search,ndots,short,long,kind\r\n"
                 "\"10.0.0.7\",,2000,5000,2026-03-02T03:41:00+0000,2026-03-02T03:42:00+0000,"
-                "\"corp.example example\",5,\"pre\",\"post\"\r\n");
+                "\"corp.example example\",5,\"pre\",\"post\",\r\n");
     report_free(&report);
 }
 

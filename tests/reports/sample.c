@@ -16,12 +16,12 @@ static void add_findings(struct report *report, const char *odd)
 {
     FILL(report->findings,
          {FINDING_CONTROLLED_INTERRUPTION, CLASS_ACTIVE, SEVERITY_CRITICAL, "db.lab",
-          "db.lab now resolves outside the site", "Use the full name db.lab.corp.example.", NULL, 12, 1, 4,
-          .first = SAMPLE_START, .last = SAMPLE_START + MINUTE},
-         {FINDING_UNDELEGATED_TLD, CLASS_POTENTIAL, SEVERITY_MEDIUM, odd, odd, odd, odd, 30, 5, 2,
+          "db.lab now resolves outside the site", "db.lab got 127.0.53.53", "Use the full name db.lab.corp.example.",
+          NULL, 12, 1, 4, .first = SAMPLE_START, .last = SAMPLE_START + MINUTE},
+         {FINDING_UNDELEGATED_TLD, CLASS_POTENTIAL, SEVERITY_MEDIUM, odd, odd, odd, odd, odd, 30, 5, 2,
           .first = SAMPLE_START, .last = SAMPLE_START},
          {FINDING_DOTLESS_LEAK, CLASS_PASSIVE, SEVERITY_LOW, "wiki", "wiki leaks as a single label",
-          "Use its full name.", NULL, 9, 1, 3, .first = SAMPLE_START, .last = SAMPLE_START});
+          "it is asked as given", "Use its full name.", NULL, 9, 1, 3, .first = SAMPLE_START, .last = SAMPLE_START});
 
     struct report_finding *first = &report->findings.at[0], *second = &report->findings.at[1];
     FILL(first->sample_clients, "10.0.0.7", "10.0.0.8");
@@ -61,8 +61,10 @@ static void add_lists(struct report *report, const char *odd)
           0,
           8,
           936,
-          2 * SECOND},
-         {{FIX_USE_FULL_NAME, odd, odd, 0}, odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0});
+          2 * SECOND,
+          0,
+          false},
+         {{FIX_USE_FULL_NAME, odd, odd, 0}, odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0, 0, true});
     FILL(report->names, {"db.lab", 19, 4, 12, 7, 0.5, 1, .risk = 0.5},
          {odd, 30, 2, 0, 30, 0.6, 0.2, 0.25, true, false, odd}, {"www.example", 2046, 32, .importance = 1});
     FILL(report->watch, {odd, true, true, 5, 2, 30});

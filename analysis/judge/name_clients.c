@@ -1,4 +1,6 @@
 /* Counts the distinct clients of each name, over all its entries. */
+#include "analysis/judge/scores.h"
+#include "analysis/study/clients.h"
 #include "analysis/study/passes.h"
 #include "base/sort.h"
 

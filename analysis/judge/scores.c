@@ -1,10 +1,14 @@
-/* Puts each entry's meant chain through the model, and sums the figures by name. */
+#include "analysis/judge/scores.h"
+
+#include "analysis/judge/leaks.h"
+#include "analysis/study/clients.h"
 #include "analysis/study/passes.h"
+#include "analysis/study/zones.h"
 #include "base/sort.h"
-#include "base/thread.h"
 
 static void add_candidate(struct meant *meant, uint32_t node, bool suspect)
 {
+    assert(meant->count < MAX_CANDIDATES);
     meant->suspects |= (uint32_t)suspect << meant->count;
     meant->nodes[meant->count++] = node;
 }
@@ -12,7 +16,7 @@ static void add_candidate(struct meant *meant, uint32_t node, bool suspect)
 /* In a lookup that found nothing, a public name is a typo or a dead name, and a bare name by itself is no search. */
 static bool is_excused(const struct study *study, const struct entry *entry, uint32_t node)
 {
-    if (node != entry->name || study_has(study, node, NODE_LOCAL))
+    if (node != entry->name || study_node(study, node)->zone.local)
         return false;
     return entry->shape->count == 1 || (study_node(study, node)->depth >= 2 && states_tld_delegated(study, node));
 }
@@ -24,11 +28,11 @@ static void add_suspects(const struct study *study, const struct entry *entry, s
         uint32_t node = entry_candidate(study, entry, i);
         bool answered = i == entry->answered;
 
-        if (answered && !entry->cause)
+        if (answered ? !entry->cause : node == entry->meant)
             continue;
         add_candidate(meant, node,
                       answered ||
-                          !(study_has(study, node, NODE_IGNORED) || (negative && is_excused(study, entry, node))));
+                          !(study_node(study, node)->zone.ignored || (negative && is_excused(study, entry, node))));
     }
 }
 
@@ -37,11 +41,14 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
     const struct shape *shape = entry->shape;
 
     out->count = out->suspects = 0;
-    out->positive = entry->cause ? entry->meant != NO_NODE : entry_is_positive(entry);
-    if (entry->cause && entry->before != INDEX_NONE) {
-        scores_meant(study, &study->entries.at[entry->before], out);
-    } else if (entry->cause) {
-        add_suspects(study, entry, MIN_OF(entry->answered + 1U, MAX_CANDIDATES - 1U), !out->positive, out);
+    bool diverted = entry->cause || (entry->stopped && entry->meant != NO_NODE);
+
+    out->positive = diverted ? entry->meant != NO_NODE : entry_is_positive(entry);
+    if (entry->cause && entry_was_different(study, entry) && !study->entries.at[entry->witness].cause) {
+        scores_meant(study, &study->entries.at[entry->witness], out);
+    } else if (diverted) {
+        add_suspects(study, entry, MIN_OF(MIN_OF(entry->answered + 1U, shape->count), MAX_CANDIDATES - 1U),
+                     !out->positive, out);
         if (out->positive)
             add_candidate(out, entry->meant, false);
     } else {
@@ -54,9 +61,12 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
     }
 }
 
-bool scores_lets_out(const struct candidate_state *suspect)
+bool scores_is_strangers(const struct study *study, const struct entry *entry, uint32_t candidate)
 {
-    return !suspect->local && !suspect->owned;
+    const struct node *node = study_node(study, candidate);
+
+    return node->owner == OWNER_FOREIGN ||
+           (node->owner == OWNER_UNKNOWN && candidate == entry->given && !node->use.searched);
 }
 
 /* A name that is no suspect still leaks if it is asked under a TLD that does not exist. */
@@ -66,8 +76,10 @@ static bool leaks(const struct study *study, const struct entry *entry, const st
         uint32_t node = entry_candidate(study, entry, i);
         bool suspect = false;
 
-        if (study_has(study, node, NODE_OWNED | NODE_IGNORED) || !zones_step_leaves(study, entry, i) ||
-            states_is_mistyped(study, entry, node))
+        if (leaks_of_step(study, entry, i))
+            return true;
+        if (!scores_is_strangers(study, entry, node) || study_node(study, node)->zone.ignored ||
+            !zones_step_leaves(study, entry, i) || states_is_mistyped(study, entry, node))
             continue;
         for (size_t j = 0; j < meant->count; j++)
             suspect |= meant->nodes[j] == node && meant->suspects >> j & 1;
@@ -98,7 +110,7 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
 
     scores_meant(study, entry, &meant);
     for (size_t i = 0; i < meant.count; i++)
-        chain[i] = states_of(study, meant.nodes[i], entry->shape->group);
+        chain[i] = owners_state_of(study, meant.nodes[i], entry->shape->group);
 
     struct score score = model_score(chain, meant.count, meant.suspects, clients_locality(study, &entry->row->clients));
     entry->probability = score.probability;
@@ -106,7 +118,8 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
     entry->leaks = !entry->cause && leaks(study, entry, &meant);
     figures->probability += lookups * score.probability;
     figures->exposure += lookups * score.exposure;
-    figures->unverified |= score.unverified;
+    figures->unverified |= score.unverified || entry->unverified;
+    figures->latest_wrong = entry->cause;
     figures->wrong += entry->cause ? entry->lookups : 0;
     figures->leaking += entry->leaks ? entry->lookups : 0;
 }
@@ -126,10 +139,10 @@ void scores_settle(struct study *study)
             score_entry(study, entry, figures);
     }
     VECTOR_EACH (figures, &study->names)
-        if (!figures->folded && !study_has(study, figures->node, NODE_IGNORED))
+        if (!figures->folded && !study_node(study, figures->node)->zone.ignored)
             study->busiest = MAX_OF(study->busiest, figures->lookups);
     VECTOR_EACH (figures, &study->names) {
-        const struct ruling *ruling = study_ruling(study, figures->node);
+        const struct ruling *ruling = zones_ruling(study, figures->node);
         double lookups = (double)MAX_OF(figures->lookups, 1);
 
         figures->probability /= lookups;
@@ -147,57 +160,19 @@ double scores_weight(const struct study *study, const struct entry *entry)
 
     return figures->importance * (double)entry->lookups / (double)MAX_OF(figures->lookups, 1);
 }
-
-/* What a name's row in the report has beside its figures. */
-struct listed_name {
-    const struct figures *figures;
-    const char *text, *tag;
-    uint64_t initials; /* the first sort key of `text`, which settles most ties without another read from memory */
-};
-
-static const char *tag_of(const struct study *study, uint32_t node)
-{
-    const struct ruling *ruling = study_ruling(study, node);
-
-    return ruling ? ruling->settings.tag : NULL;
-}
-
-/* A name takes its own rule's tag, or else that of a candidate. */
-static void tag_names(const struct study *study, struct listed_name *names, struct arena *arena)
-{
-    ENTRIES_EACH (entry, study) {
-        if (entry->earlier)
-            continue;
-
-        struct listed_name *name = &names[study_node(study, entry->name)->figures - 1];
-        const char *tag = tag_of(study, entry->name);
-        for (size_t i = entry->shape->count; i-- && !tag;)
-            tag = tag_of(study, entry_candidate(study, entry, i));
-        if (tag && !name->tag)
-            name->tag = arena_strdup(arena, tag);
-    }
-}
-
-/* By risk, probability, lookups and then name. */
-static bool rank_key(const void *item, size_t level, uint64_t *key, const void *context)
-{
-    const struct listed_name *name = item;
-
-    if (level > 3)
-        return sort_text_key(name->text, level - 3, key, context);
-    if (level == 3) {
-        *key = name->initials;
-        return true;
-    }
-
-    const struct figures *figures = name->figures;
-    *key = level == 2 ? ~figures->lookups : sort_descending_key(level ? figures->probability : figures_risk(figures));
-    return true;
-}
-
 void scores_total(const struct study *study, struct report_totals *totals)
 {
     totals->names = study->names.count;
+    VECTOR_EACH (entry, &study->entries) {
+        enum outcome outcome = shape_outcome(entry->shape);
+
+        if (!entry_is_active(entry))
+            continue;
+        totals->judged_lookups += entry->lookups;
+        totals->answered_lookups += outcome == OUTCOME_POSITIVE ? entry->lookups : 0;
+        totals->failed_lookups += outcome == OUTCOME_FAILED ? entry->lookups : 0;
+        totals->stopped_lookups += entry->stopped ? entry->lookups : 0;
+    }
     VECTOR_EACH (name, &study->names) {
         totals->wrong_names += name->wrong > 0;
         totals->wrong_lookups += name->wrong;
@@ -205,25 +180,6 @@ void scores_total(const struct study *study, struct report_totals *totals)
         totals->leaking_lookups += name->leaking;
         totals->risk += figures_risk(name);
     }
-}
-
-static struct listed_name *list_names(const struct study *study, struct arena *arena)
-{
-    struct listed_name *names = memory_alloc(study->names.count, sizeof *names);
-
-    for (size_t i = 0; i < study->names.count; i++) {
-        const struct figures *figures = &study->names.at[i];
-
-        if (i + 16 < study->names.count) {
-            memory_prefetch(study_node(study, figures[16].node), sizeof(struct node));
-            memory_prefetch_line(study_node(study, figures[8].node)->label);
-        }
-        names[i] = (struct listed_name){.figures = figures, .text = tree_text(&study->tree, figures->node, arena)};
-        sort_text_key(names[i].text, 0, &names[i].initials, NULL);
-    }
-    if (study->rulings.count)
-        tag_names(study, names, arena);
-    return names;
 }
 
 struct report_name scores_name(const struct figures *figures, const char *text, uint64_t clients)
@@ -240,35 +196,8 @@ struct report_name scores_name(const struct figures *figures, const char *text, 
                                 .folded = figures->folded};
 }
 
-static void *count_name_clients(void *study)
+uint64_t scores_rank_key(const struct figures *figures)
 {
-    return name_clients_count(study);
-}
-
-void scores_report(const struct study *study, struct report *report)
-{
-    size_t count = report->names.count = study->names.count;
-    pthread_t counter = thread_start(count_name_clients, (void *)study);
-    struct listed_name *names = list_names(study, &report->arena);
-    struct sort_item *order = memory_alloc(count, sizeof *order);
-    void *clients;
-
-    for (size_t i = 0; i < count; i++)
-        order[i].item = &names[i];
-    sort_items(order, count, &(struct sort_order){.key = rank_key});
-    report->names.at = arena_alloc(&report->arena, count, sizeof *report->names.at);
-    pthread_join(counter, &clients);
-    for (size_t i = 0; i < count; i++) {
-        const struct listed_name *name = order[i].item;
-
-        if (i + 16 < count) {
-            memory_prefetch(order[i + 16].item, sizeof *names);
-            memory_prefetch(((const struct listed_name *)order[i + 8].item)->figures, sizeof *names->figures);
-        }
-        report->names.at[i] = scores_name(name->figures, name->text, ((uint64_t *)clients)[name - names]);
-        report->names.at[i].tag = name->tag;
-    }
-    free(clients);
-    free(order);
-    free(names);
+    /* A risk has no sign, so the top bit of its key is free. */
+    return (uint64_t)!figures->wrong << 63 | (sort_descending_key(figures_risk(figures)) & INT64_MAX);
 }

@@ -1,0 +1,37 @@
+/*
+ * The name was answered at one candidate, and is now answered at an earlier one, across the site's border. But not a
+ * host that moved between the site's zones, nor the same address as before.
+ */
+#include "analysis/evidence/row.h"
+
+bool recall_earlier_chain(const struct witnesses *witnesses, const struct answer *answer, struct grounds *grounds)
+{
+    uint32_t passed_by = witnesses_of(witnesses, answer->candidate)->passed_by;
+    const struct entry *now = answer->entry, *before = passed_by ? &witnesses->study->entries.at[passed_by - 1] : NULL;
+
+    if (!before || before->given != now->given || before->shape->group != now->shape->group ||
+        before->row->lookups.first >= now->row->lookups.first)
+        return false;
+    grounds->witness = passed_by - 1;
+    grounds->meant = entry_answerer(witnesses->study, before);
+    return true;
+}
+
+static bool fits(const struct witnesses *witnesses, const struct answer *answer, struct grounds *grounds)
+{
+    return recall_earlier_chain(witnesses, answer, grounds) &&
+           witnesses->study->entries.at[grounds->witness].inside != answer->entry->inside &&
+           !witnesses_same_host(witnesses, answer, grounds->witness);
+}
+
+static const char *because(const struct study *study, const struct entry *entry, struct arena *arena)
+{
+    const struct entry *before = &study->entries.at[entry->witness];
+
+    return arena_printf(arena, "%s used to reach %s %s the site, and now stops at %s, which gets %s %s",
+                        study_text(study, entry->given, arena), study_text(study, entry->meant, arena),
+                        before->inside ? "inside" : "outside", study_text(study, entry_answerer(study, entry), arena),
+                        answer_words(entry, arena), entry->inside ? "inside" : "outside");
+}
+
+const struct evidence_row evidence_moved = {fits, because, CAUSE_COLLISION};

@@ -1,0 +1,172 @@
+#include "analysis/findings/findings.h"
+
+#include "analysis/findings/endings.h"
+#include "analysis/findings/wording.h"
+#include "analysis/study/clients.h"
+#include "analysis/study/zones.h"
+
+/* A finding with more names than this was never muted name by name. */
+enum { MOST_PARTS = 1000 };
+
+struct report_chain findings_chain(const struct study *study, const struct entry *entry, const char *label,
+                                   struct arena *arena)
+{
+    struct report_chain chain = {
+        label,
+        study_text(study, entry->name, arena),
+        entry->lookups,
+        {arena_alloc(arena, entry->shape->count, sizeof *chain.steps.at), entry->shape->count}};
+
+    for (size_t i = 0; i < chain.steps.count; i++) {
+        bool shown = i == entry->answered && !address_is_none(&entry->row->answer);
+
+        chain.steps.at[i] =
+            (struct report_step){.candidate = study_text(study, entry_candidate(study, entry, i), arena),
+                                 .result = entry->shape->steps[i].result,
+                                 .answer = shown ? arena_strdup(arena, address_text(&entry->row->answer).text) : NULL,
+                                 .leaves = zones_step_leaves(study, entry, i),
+                                 .wrong = i == entry->answered && entry->cause};
+    }
+    return chain;
+}
+
+static void add_chains(const struct study *study, const struct gathered *gathered, struct report_finding *out,
+                       struct arena *arena)
+{
+    const struct entry *first = gathered->samples[0], *second = gathered->samples[1];
+    bool changed = gathered->wrong.count && entry_was_different(study, first);
+
+    out->chains.at = arena_alloc(arena, SAMPLE_CHAINS, sizeof *out->chains.at);
+    if (changed)
+        out->chains.at[out->chains.count++] =
+            findings_chain(study, &study->entries.at[first->witness], "before", arena);
+    if (first)
+        out->chains.at[out->chains.count++] = findings_chain(study, first, changed ? "now" : "seen", arena);
+    if (second && !changed)
+        out->chains.at[out->chains.count++] = findings_chain(study, second, "seen", arena);
+}
+
+/* The findings that its names would be, each by itself. */
+static void add_parts(const struct study *study, const struct gathered *gathered, struct report_finding *out,
+                      struct arena *arena)
+{
+    bool marker = gathered->kind == FINDING_CONTROLLED_INTERRUPTION;
+
+    if ((!marker && gathered->kind != FINDING_WILDCARD_CAPTURE) || gathered->wrong.count > MOST_PARTS)
+        return;
+    out->part_kind = marker ? FINDING_CONTROLLED_INTERRUPTION : FINDING_ACTIVE_COLLISION;
+    out->parts.at = arena_alloc(arena, gathered->wrong.count, sizeof *out->parts.at);
+    VECTOR_EACH (entry, &gathered->wrong)
+        out->parts.at[out->parts.count++] =
+            study_text(study, marker ? entry_answerer(study, *entry) : (*entry)->given, arena);
+}
+
+static struct report_finding finish(const struct study *study, const struct gathered *gathered, struct arena *arena)
+{
+    struct report_finding finding = {.kind = gathered->kind,
+                                     .lookups = gathered->lookups.count,
+                                     .names = gathered->names,
+                                     .clients = clients_count(study, &gathered->clients, gathered->lookups.count),
+                                     .first = gathered->lookups.first,
+                                     .last = gathered->lookups.last};
+
+    wording_describe(study, gathered, &finding, arena);
+    clients_sample(study, &gathered->clients, arena, &finding.sample_clients.at, &finding.sample_clients.count);
+    add_chains(study, gathered, &finding, arena);
+    add_parts(study, gathered, &finding, arena);
+    return finding;
+}
+
+static int compare_findings(const void *a, const void *b)
+{
+    const struct report_finding *x = a, *y = b;
+
+    if (x->severity != y->severity)
+        return COMPARE(y->severity, x->severity);
+    if (x->kind != y->kind)
+        return COMPARE(finding_rule(x->kind)->rank, finding_rule(y->kind)->rank);
+    if (x->lookups != y->lookups)
+        return COMPARE(y->lookups, x->lookups);
+    return strcmp(x->name, y->name) ? strcmp(x->name, y->name) : strcmp(x->title, y->title);
+}
+
+static int compare_algs(const void *a, const void *b, void *facts)
+{
+    const struct alg_fact *x = a, *y = b;
+    int order = name_compare(facts_name(facts, x->name), facts_name(facts, y->name));
+
+    order = order ? order : COMPARE(!*facts_text(facts, x->fault), !*facts_text(facts, y->fault));
+    order = order ? order : COMPARE(y->seen.last, x->seen.last);
+    return order ? order : strcmp(facts_text(facts, x->fault), facts_text(facts, y->fault));
+}
+
+/* One finding for each name and kind, worded from its latest row. */
+static size_t add_algs(const struct study *study, struct report_finding *out, struct arena *arena)
+{
+    const struct facts *facts = study->facts;
+    struct arena scratch = {0};
+    struct alg_fact *rows = arena_copy(&scratch, facts->algs.at, facts->algs.count * sizeof *rows);
+    struct seen seen = {0};
+    size_t count = 0;
+
+    qsort_r(rows, facts->algs.count, sizeof *rows, compare_algs, (void *)facts);
+    for (const struct alg_fact *row = rows; row < rows + facts->algs.count; row++) {
+        if (row == rows || row[-1].name != row->name ||
+            !*facts_text(facts, row[-1].fault) != !*facts_text(facts, row->fault)) {
+            wording_describe_alg(facts, row, &out[count++], arena);
+            seen = (struct seen){0};
+        }
+        seen_merge(&seen, &row->seen);
+        out[count - 1].lookups = seen.count;
+        out[count - 1].first = seen.first;
+        out[count - 1].last = seen.last;
+    }
+    arena_free(&scratch);
+    return count;
+}
+
+static void sum_up(struct report *report)
+{
+    VECTOR(const char *) questions = {0};
+    size_t wrong = 0, ended = 0;
+
+    VECTOR_EACH (finding, &report->findings) {
+        if (finding->question)
+            *VECTOR_ADD(&questions) = finding->name;
+        if (finding->question && finding->class == CLASS_PASSIVE && !report->open_question)
+            report->open_question = finding->name;
+        if (finding_rule(finding->kind)->wrong_answers && finding->class == CLASS_ACTIVE) {
+            wrong++;
+            ended += finding->ended;
+            report->last_wrong = MAX_OF(report->last_wrong, finding->last);
+        }
+    }
+    report->wrong_ended = wrong && ended == wrong;
+    MOVE_TO_LIST(&report->assumed_owned, &questions, &report->arena);
+}
+
+void findings_report(const struct study *study, struct report *report)
+{
+    struct gathering gathering;
+
+    gather_findings(&gathering, study);
+
+    bool *ended = memory_alloc(gathering.all.count, sizeof *ended);
+    struct report_finding *findings =
+        arena_alloc(&report->arena, gathering.all.count + study->facts->algs.count, sizeof *findings);
+    size_t count = add_algs(study, findings, &report->arena);
+
+    endings_find(&gathering, ended);
+    VECTOR_EACH (gathered, &gathering.all) {
+        if (gathered_is_cure(study, gathered))
+            continue;
+        findings[count] = finish(study, gathered, &report->arena);
+        findings[count++].ended = ended[gathered - gathering.all.at];
+    }
+    qsort(findings, count, sizeof *findings, compare_findings);
+    report->findings.at = findings;
+    report->findings.count = count;
+    sum_up(report);
+    free(ended);
+    gathering_free(&gathering);
+}

@@ -1,0 +1,10 @@
+/* The changes that the site could make, tried on its traffic and ranked. */
+#pragma once
+
+#include "analysis/study/study.h"
+
+/* Runs the model again under each change. It only reads the study, which must outlive the result. */
+struct fixes *fixes_try(const struct study *study);
+/* Ranks them into the report, which has its totals and findings, so that every finding above low has one. Frees
+ * `fixes`. */
+void fixes_report(struct fixes *fixes, struct report *report);

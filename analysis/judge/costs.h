@@ -1,0 +1,12 @@
+/* What each step of an entry cost its clients. A row holds only sums, which are shared out by what each step got. */
+#pragma once
+
+#include "analysis/study/study.h"
+
+/* Summed over the entry's lookups. */
+struct step_costs {
+    double queries[MAX_CANDIDATES];
+    double wait[MAX_CANDIDATES]; /* microseconds; the wait for the answer itself is not counted */
+};
+
+void costs_of(const struct study *study, const struct entry *entry, struct step_costs *out);

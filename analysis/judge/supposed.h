@@ -1,0 +1,9 @@
+/* Where a lookup could be answered wrongly, if the public DNS changed. */
+#pragma once
+
+#include "analysis/study/study.h"
+
+/* Whether the lookup would go wrong if this step were answered from outside. */
+bool supposed_is_open(const struct study *study, const struct entry *entry, size_t step);
+/* The suspect that a wildcard under a what-if's name would answer, or NO_NODE. */
+uint32_t supposed_capture(const struct study *study, const struct entry *entry);

@@ -1,0 +1,13 @@
+/* Stage: the public and private state of every name. It sets `node.state`, and the fields that follow it. */
+#pragma once
+
+#include "analysis/study/names.h"
+
+void states_settle(struct study *study);
+
+/* Whether the node's TLD is in the root today, what-ifs apart. `example` stands in for one that is. */
+bool states_tld_delegated(const struct study *study, uint32_t node);
+/* Whether the evidence says that nobody has registered this domain. */
+bool states_is_vacant(const struct study *study, uint32_t domain);
+/* Whether `node` is the name as given of a lookup that found nothing, and its TLD a slip for a common one. */
+bool states_is_mistyped(const struct study *study, const struct entry *entry, uint32_t node);
