@@ -122,7 +122,7 @@ const char *sentence_question(struct arena *arena, const struct document *docume
     return arena_printf(
         arena,
         "Do you own %s? Traffic cannot show that. If not, whoever holds %s can answer your clients. "
-        "Say which domains are yours with --owned; until then, only what the site serves is scored as yours.",
+        "Say which domains are yours with --owned.",
         sentence_list(arena, report->assumed_owned.at, document_cut(document, count, USUAL_ZONES), count),
         count == 1 ? "it" : "one");
 }

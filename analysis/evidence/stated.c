@@ -9,7 +9,7 @@ static bool has_marker(const struct witnesses *witnesses, const struct answer *a
 
 static const char *because_of_marker(const struct study *study, const struct entry *entry, struct arena *arena)
 {
-    return arena_printf(arena, "%s got %s, by which a registry warns that its new TLD collides with a private name",
+    return arena_printf(arena, "%s got %s, a registry's warning that the name collides",
                         study_text(study, entry_answerer(study, entry), arena),
                         entry->shape->group == GROUP_ADDRESS ? "127.0.53.53" : "your-dns-needs-immediate-attention");
 }

@@ -4,11 +4,9 @@
 /* Names that end in net or org, with one address. One alone may be a host in a subdomain called so. */
 enum { TELLING_COMMON_NAMES = 2 };
 
-/* Whether the names that got this address include a public one, or no one made any of them. */
-static bool shares_with_public(const struct witnesses *witnesses, const struct answer *answer)
+static bool shares_with_public(const struct answer *answer)
 {
-    return answer->shared->com || answer->shared->common >= TELLING_COMMON_NAMES ||
-           witnesses_prove_wildcard(witnesses, answer);
+    return answer->shared->com || answer->shared->common >= TELLING_COMMON_NAMES;
 }
 
 /* Private names such as db.prod end in a TLD too, so that alone says nothing. */
@@ -21,10 +19,11 @@ static bool is_full_name(const struct witnesses *witnesses, const struct answer 
         return false;
     /* The site's own full names, and those that repeat the suffix, are sometimes made by mistake. */
     if (answer->given->zone.local || tree_is_under(&study->tree, given, names_domain(study, answer->suffix)))
-        return shares_with_public(witnesses, answer);
+        return shares_with_public(answer) || witnesses_prove_wildcard(witnesses, answer);
     if (names_label_is(study, tld, NAME_LITERAL("\3com")) || witnesses->seen[given] & SEEN_OUTSIDE)
         return true;
-    return answer->given->name.real_tld && shares_with_public(witnesses, answer);
+    return shares_with_public(answer) ||
+           (study_node(study, tld)->name.common_tld && witnesses_prove_wildcard(witnesses, answer));
 }
 
 /* A public name plus a suffix of the client's list. CoreDNS's autopath, and an alias to that name, are no plain answer.

@@ -21,7 +21,8 @@ static unsigned merit_of(const struct study *study, const struct entry *entry)
     if (entry->cause == CAUSE_REWRITE)
         return !study_node(study, entry_answerer(study, entry))->name.real_tld;
     return 16U * !entry->unverified + 8U * entry->stopped + 4U * (entry->witness != INDEX_NONE) +
-           2U * study_node(study, entry->given)->name.credential + !entry->random;
+           2U * study_node(study, entry->given)->name.credential +
+           (entry->meant == entry->given ? study_node(study, entry->given)->name.real_tld : !entry->random);
 }
 
 static bool is_better_sample(const struct study *study, const struct entry *entry, const struct entry *than)

@@ -70,9 +70,16 @@ static enum burst judge(struct recent_label *const *three, int64_t time)
 
     if (oddness > LEAST_ODDNESS && !one_length)
         return BURST_GIBBERISH;
-    return oddness > MOST_WORDS_ODDNESS && age_of(three[1], time) <= BURST_TIME && age_of(three[2], time) <= BURST_TIME
-               ? BURST_DOUBTFUL
-               : BURST_NONE;
+    return oddness > MOST_WORDS_ODDNESS && age_of(three[2], time) <= BURST_TIME ? BURST_DOUBTFUL : BURST_NONE;
+}
+
+/* An ordinary name may come a moment before a burst, so one that was not sent with it must look the part by itself. */
+static bool may_be_sibling(const struct recent_label *label, const struct recent_label *latest, int64_t time)
+{
+    if (!label->letters || label->parent != latest->parent || label->label == latest->label)
+        return false;
+    return age_of(label, time) <= BURST_TIME || (age_of(label, time) <= SLOW_BURST_TIME && !label->burst &&
+                                                 MIN_OF(label->oddness, latest->oddness) >= LEAST_SLOW_ODDNESS);
 }
 
 bool bursts_note(struct bursts *bursts, const struct event *query)
@@ -92,18 +99,27 @@ bool bursts_note(struct bursts *bursts, const struct event *query)
     size_t count = 1;
 
     for (struct recent_label *label = bursts->labels; label < bursts->labels + RECENT_LABELS; label++) {
-        if (label->letters && label->label == latest.label && age_of(label, query->time) <= BURST_MEMORY &&
-            label->burst)
+        if (label->burst && label->label == latest.label && age_of(label, query->time) <= BURST_MEMORY)
             return false;
-        if (label->letters && label->parent == latest.parent && label->label != latest.label && !label->burst &&
-            age_of(label, query->time) <= SLOW_BURST_TIME && count < BURST_LABELS)
+        if (!may_be_sibling(label, &latest, query->time))
+            continue;
+        /* The latest two. */
+        if (count < BURST_LABELS)
             three[count++] = label;
+        else if (age_of(label, query->time) < age_of(three[2], query->time))
+            three[2] = label;
+        if (count == BURST_LABELS && age_of(three[2], query->time) < age_of(three[1], query->time)) {
+            struct recent_label *later = three[2];
+
+            three[2] = three[1];
+            three[1] = later;
+        }
     }
 
     enum burst burst = count == BURST_LABELS ? judge(three, query->time) : BURST_NONE;
 
     for (size_t i = 0; i < count; i++)
-        three[i]->burst = (uint8_t)burst;
+        three[i]->burst = (uint8_t)MAX_OF(three[i]->burst, burst);
     *place_for(bursts, query->time) = latest;
     return burst != BURST_NONE;
 }

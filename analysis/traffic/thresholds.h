@@ -58,6 +58,8 @@ enum {
 enum { BURST_LABELS = 3, LEAST_LETTERS = 7, MOST_LETTERS = 15 };
 /* Three random labels come to 22 on average, give or take 12, and three host names to -20. Between these is doubt. */
 enum { LEAST_ODDNESS = 3, MOST_WORDS_ODDNESS = -8 };
+/* Nineteen random labels in twenty are at least this odd, and few words are. */
+enum { LEAST_SLOW_ODDNESS = -3 };
 
 /* Search lists. */
 

@@ -81,7 +81,7 @@ def test_a_what_if_on_the_first_half_predicts_the_second(namesake, demo, tmp_pat
     assert not [f for f in namesake.report(db)["findings"] if f["severity"] == "critical"]
     report = namesake.report(db, "--delegate", "gapudol", "--delegate", "puzetal")
     predicted = {f["name"] for f in report["findings"] if f["kind"] == "active-collision"}
-    assert {name["name"] for name in report["names"][:2]} == predicted
+    assert set([name["name"] for name in report["names"] if not name["wrong"]][:2]) == predicted
     assert db.read_bytes() == stored
     namesake.run("replay", "--db", db, after)
     broken = {f["name"] for f in namesake.report(db)["findings"] if f["severity"] == "critical"}
