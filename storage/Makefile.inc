@@ -4,6 +4,7 @@ storage_scripts += storage/clickhouse/load.sql
 storage_scripts += storage/clickhouse/push.sql
 storage_scripts += storage/clickhouse/tables.sql
 storage_scripts += storage/sqlite/format-1.sql
+storage_scripts += storage/sqlite/format-2.sql
 storage_scripts += storage/sqlite/history.sql
 storage_scripts += storage/sqlite/identity.sql
 storage_scripts += storage/sqlite/ledger.sql

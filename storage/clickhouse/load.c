@@ -9,22 +9,35 @@ static const char sql[] = {
 struct loading {
     struct loader *loader;
     const struct row_kind *kind;
+    struct row_kind held;       /* the columns that the server has: the first of `kind` */
+    struct cell row[MAX_CELLS]; /* the others stay zero or empty */
 };
 
 static bool take_row(void *context, const struct cell *row)
 {
     struct loading *loading = context;
 
-    return loader_add(loading->loader, loading->kind, row);
+    memcpy(loading->row, row, loading->held.count * sizeof *row);
+    return loader_add(loading->loader, loading->kind, loading->row);
 }
 
 static bool load_kind(struct fleet *fleet, struct loader *loader, const struct row_kind *kind, struct window window,
                       struct error *error)
 {
-    struct blanks blanks = {.kind = kind, .since = window.since, .until = window.until};
+    struct column columns[MAX_CELLS];
+    struct loading loading = {loader, .kind = kind};
+    struct blanks blanks = {.kind = &loading.held, .since = window.since, .until = window.until};
 
-    return fleet_run(fleet, sql, "load", &blanks, &(struct row_sink){kind, take_row, &(struct loading){loader, kind}},
-                     error);
+    if (!fleet_held_part(fleet, kind, columns, &loading.held, error))
+        return false;
+    for (size_t i = loading.held.count; i < kind->count; i++) {
+        enum cell_kind cell = fleet_cell_kind(&kind->columns[i]);
+
+        loading.row[i] = cell == CELL_NUMBER ? cell_number(0) : (struct cell){cell, .data = ""};
+    }
+    return !loading.held.count ||
+           fleet_run(fleet, sql, "load", &blanks, &(struct row_sink){&loading.held, take_row, &loading}, error) ||
+           fleet_blame_shards(fleet, error);
 }
 
 bool fleet_load(struct fleet *fleet, struct window window, struct facts *facts, struct error *error)

@@ -51,7 +51,14 @@ toInt64(groupBitOr(toUInt64({column})))
 arraySlice(arraySort(groupUniqArrayArray({column})), 1, 256)
 
 -- name: total.latest
-argMax({column}, ({last}, {latest}))
+argMax({column}, ({last}, {latest: {rank}}))
+
+-- name: rank
+{column}
+
+-- name: rank.kind
+-- The order of enum client_kind.
+indexOf(['windows', 'nslookup', 'apple', 'glibc', 'musl', 'forwarder'], kind)
 
 -- name: total.last
 max({last})

@@ -78,8 +78,10 @@ static void send_table(struct push *push, struct pending *table)
         return;
 
     char *statement = fleet_statement(push->fleet, sql, "insert", &(struct blanks){.kind = table->kind});
-    push->store->failed =
-        !http_insert(push->fleet->http, statement, &table->rows, &push->pushed->bytes, &push->store->error);
+    if (!http_insert(push->fleet->http, statement, &table->rows, &push->pushed->bytes, &push->store->error)) {
+        push->store->failed = true;
+        fleet_blame_shards(push->fleet, &push->store->error);
+    }
     table->rows.size = 0;
     free(statement);
 }

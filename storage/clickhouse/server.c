@@ -30,7 +30,8 @@ struct fleet *fleet_open(const struct fleet_options *options, struct error *erro
         return NULL;
 
     struct fleet *fleet = memory_alloc(1, sizeof *fleet);
-    *fleet = (struct fleet){http, memory_strdup(database), memory_strdup(options->cluster ? options->cluster : "")};
+    *fleet = (struct fleet){http, memory_strdup(database),
+                            .cluster = memory_strdup(options->cluster ? options->cluster : "")};
     return fleet;
 }
 

@@ -1,4 +1,4 @@
-/* What the files of this fnewer share: a server, and statements from embedded scripts. */
+/* What the files of this folder share: a server, and statements from embedded scripts. */
 #pragma once
 
 #include "storage/clickhouse/http.h"
@@ -26,6 +26,7 @@ extern const struct row_kind fleet_bucket_rows, fleet_sensor_rows;
 struct fleet {
     struct http *http;
     char *database, *cluster; /* plain identifiers; `cluster` may be empty */
+    int64_t format;           /* of the server's tables, as fleet_check_tables() found it */
 };
 
 /* The section with its blanks filled in. The caller frees it. */
@@ -37,5 +38,10 @@ bool fleet_run(struct fleet *fleet, const char *script, const char *name, const 
 bool fleet_numbers(struct fleet *fleet, const char *script, const char *name, const struct blanks *blanks,
                    int64_t *const *out, struct error *error);
 
-/* Fails unless the server has the tables of this format, for this cluster. */
+/* Fails unless the server has tables of this format or an older one, for this cluster. */
 bool fleet_check_tables(struct fleet *fleet, struct error *error);
+/* After that: `kind` with only the columns that the server has, if any. They are kept in `columns`, of MAX_CELLS. */
+bool fleet_held_part(struct fleet *fleet, const struct row_kind *kind, struct column *columns, struct row_kind *part,
+                     struct error *error);
+/* After a failure: if only some of the shards were migrated, `error` says that instead. Returns false. */
+bool fleet_blame_shards(struct fleet *fleet, struct error *error);

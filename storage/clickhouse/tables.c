@@ -8,6 +8,8 @@
 #include "storage/rows/decode.h"
 #include "storage/rows/tables.h"
 
+#define UNFINISHED "the tables are not upgraded on every shard; run `namesake push --set-up` on each server"
+
 static const char sql[] = {
 #include "storage/clickhouse/tables.sql.inc"
 };
@@ -114,9 +116,23 @@ bool fleet_check_tables(struct fleet *fleet, struct error *error)
 
     if (!read_layout(fleet, &now, error))
         return false;
-    return now.format >= current_format() ||
-           error_failed(error, "%s: the database \"%s\" has %s; run `namesake push` first", http_url(fleet->http),
-                        fleet->database, now.format ? "tables of an older format" : "no tables of namesake's");
+    fleet->format = now.format;
+    return now.format ||
+           error_failed(error, "%s: the database \"%s\" has no tables of namesake's; run `namesake push` first",
+                        http_url(fleet->http), fleet->database);
+}
+
+/* Asked only after a failure, since a user who may only read may not ask it. */
+bool fleet_blame_shards(struct fleet *fleet, struct error *error)
+{
+    struct blanks now = {.format = current_format()};
+    struct error unused;
+    int64_t ready = 0;
+
+    if (*fleet->cluster && count_shards(fleet, &now.shards, &unused) &&
+        fleet_numbers(fleet, sql, "shards_with_format", &now, INTO(&ready), &unused) && ready && ready < now.shards)
+        error_failed(error, "%s: " UNFINISHED, http_url(fleet->http));
+    return false;
 }
 
 static bool create_table(struct fleet *fleet, const struct row_kind *kind, struct error *error)
@@ -141,6 +157,37 @@ static struct row_kind part_of_kind(const struct row_kind *kind, int64_t from, i
     return part;
 }
 
+/* Another shard may have made the table of `kind`, and not yet filled it. */
+static bool check_moved(struct fleet *fleet, const struct row_kind *kind, struct error *error)
+{
+    struct column columns[MAX_CELLS];
+    struct row_kind older = part_of_kind(kind, 1, kind->columns[kind->count - 1].since - 1, columns);
+    int64_t left = 0;
+
+    if (!*fleet->cluster || !older.count)
+        return true;
+    return fleet_numbers(fleet, sql, "rows_left", &(struct blanks){.kind = &older}, INTO(&left), error) &&
+           (!left || error_failed(error, "%s: " UNFINISHED, http_url(fleet->http)));
+}
+
+/* A migration that is under way, or was cut off, empties a table only when its successor has all the rows. */
+bool fleet_held_part(struct fleet *fleet, const struct row_kind *kind, struct column *columns, struct row_kind *part,
+                     struct error *error)
+{
+    int64_t holds_rows = 0;
+
+    *part = part_of_kind(kind, 1, fleet->format, columns);
+    if (!part->count)
+        return true;
+    if (part->count < kind->count) {
+        if (!fleet_numbers(fleet, sql, "holds_rows", &(struct blanks){.kind = part}, INTO(&holds_rows), error))
+            return false;
+        if (!holds_rows)
+            *part = part_of_kind(kind, 1, fleet->format + 1, columns);
+    }
+    return check_moved(fleet, part, error);
+}
+
 static bool migrate_table(struct fleet *fleet, const struct row_kind *kind, int64_t format, struct error *error)
 {
     struct column older_columns[MAX_CELLS], added_columns[MAX_CELLS], newer_columns[MAX_CELLS];
@@ -155,9 +202,7 @@ static bool migrate_table(struct fleet *fleet, const struct row_kind *kind, int6
 
     char *zeros = fleet_statement(fleet, sql, "zeros", &(struct blanks){.kind = &added});
     struct blanks blanks = {.kind = &older, .newer = &newer, .added = zeros};
-    /* An earlier try may have been cut off when it had just dropped the older table. */
-    bool done = create_table(fleet, &older, error) && create_table(fleet, &newer, error) &&
-                fleet_run(fleet, sql, "forward", &blanks, NULL, error);
+    bool done = create_table(fleet, &newer, error) && fleet_run(fleet, sql, "forward", &blanks, NULL, error);
 
     free(zeros);
     return done;

@@ -14,6 +14,16 @@ SELECT {columns} FROM `{database}`.layout ORDER BY version DESC LIMIT 1;
 SELECT max(toInt64OrZero(substring(name, 8))) FROM system.tables
 WHERE database = '{database}' AND match(name, '^layout_[0-9]+$');
 
+-- name: holds_rows
+SELECT toInt64(count()) FROM system.tables WHERE database = '{database}' AND name = '{fleet_table}' AND engine != 'Null';
+
+-- name: rows_left
+SELECT toInt64(count()) FROM (SELECT sensor FROM `{database}`.{fleet_table}_all LIMIT 1);
+
+-- name: shards_with_format
+SELECT toInt64(count()) FROM cluster('{cluster}', system, tables)
+WHERE database = '{database}' AND name = 'layout_{format}';
+
 -- name: count_shards
 SELECT toInt64(uniqExact(shard_num)) FROM system.clusters WHERE cluster = '{cluster}';
 
@@ -77,16 +87,21 @@ toInt64(0)
 -- name: zero.union
 emptyArrayUInt64()
 
+-- name: empty_table
+CREATE TABLE IF NOT EXISTS `{database}`.{fleet_table} {definition} ENGINE = Null
+
 -- name: forward
 -- The table has a successor. It gets the rows that are here, and those that older sensors will send. The
 -- renaming waits for inserts that began before the view. An older report then fails on FINAL, and so misses nothing.
+-- The first statement is for an earlier try that was cut off just before the last.
+{empty_table};
 CREATE MATERIALIZED VIEW IF NOT EXISTS `{database}`.{fleet_table}_forward TO `{database}`.{newer_table}
 AS SELECT {scope}, {columns}, {added} FROM `{database}`.{fleet_table};
 RENAME TABLE `{database}`.{fleet_table} TO `{database}`.{fleet_table}_idle,
     `{database}`.{fleet_table}_idle TO `{database}`.{fleet_table};
 INSERT INTO `{database}`.{newer_table} ({scope}, {columns}) SELECT {scope}, {columns} FROM `{database}`.{fleet_table};
 DROP TABLE `{database}`.{fleet_table};
-CREATE TABLE `{database}`.{fleet_table} {definition} ENGINE = Null;
+{empty_table};
 
 -- name: stamp
 INSERT INTO `{database}`.layout SELECT toInt64({format}), '{cluster}', toInt64({shards});

@@ -65,6 +65,12 @@ static bool decode_answer(struct address *out, const struct cell *cell)
     return !cell->size || cell->size == sizeof *out;
 }
 
+static bool decode_client_kind(uint8_t *out, const char *word)
+{
+    *out = (uint8_t)client_kind_parse(word);
+    return *out != CLIENT_UNKNOWN || !*word;
+}
+
 static bool decode_small(void *field, const struct column *column, uint64_t number)
 {
     if (column->size == sizeof(uint8_t))
@@ -118,6 +124,8 @@ __attribute__((always_inline)) static inline bool decode_cell(struct decoder *de
     case COLUMN_SHAPE:
         decoder->shape = cell;
         return cell->kind == (decoder->from_fleet ? CELL_TEXT : CELL_NUMBER);
+    case COLUMN_CLIENT:
+        return cell->kind == CELL_TEXT && decode_client_kind(field, cell->data);
     case COLUMN_ADDRESS:
         return cell->kind == CELL_TEXT && address_parse(field, cell->data, &unused);
     case COLUMN_ANSWER:

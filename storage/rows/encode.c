@@ -27,6 +27,12 @@ static struct cell encode_digests(const uint64_t *digests, size_t size, union ce
     return cell_bytes(room->digests, used * sizeof *digests);
 }
 
+static struct cell encode_client_kind(enum client_kind kind)
+{
+    assert(kind < CLIENT_KINDS);
+    return cell_text(kind == CLIENT_UNKNOWN ? "" : client_kind_word(kind));
+}
+
 static uint32_t small_field(const void *field, size_t size)
 {
     assert(size <= sizeof(uint32_t));
@@ -70,6 +76,8 @@ encode_cell(const struct encoder *encoder, const struct column *column, const vo
                              .data = room->name};
     case COLUMN_SHAPE:
         return cell_number(encoder->shape_ids[*id]);
+    case COLUMN_CLIENT:
+        return encode_client_kind(*(const uint8_t *)field);
     case COLUMN_ADDRESS:
         address_format(&room->address, field);
         return cell_text(room->address.text);

@@ -24,6 +24,7 @@ enum column_type {
     COLUMN_NAME,       /* a number in the facts' `names`, as text */
     COLUMN_CHAIN_NAME, /* the same, but the loader gives it its number */
     COLUMN_SHAPE,      /* a number in the facts' `shapes`: in SQLite an id of the table `shape`, in ClickHouse text */
+    COLUMN_CLIENT,     /* an enum client_kind in a byte, as its word; empty for CLIENT_UNKNOWN */
     COLUMN_ADDRESS,    /* a struct address, as text */
     COLUMN_ANSWER,     /* a struct address, as 16 bytes or none */
     COLUMN_SKETCH,     /* a struct sketch: in SQLite its hashes, in ClickHouse its members */
@@ -90,7 +91,7 @@ static inline enum cell_kind sqlite_cell_kind(const struct column *column)
         [COLUMN_REAL] = CELL_REAL,     [COLUMN_STRING] = CELL_TEXT,   [COLUMN_CHARS] = CELL_TEXT,
         [COLUMN_TEXT] = CELL_TEXT,     [COLUMN_NAME] = CELL_TEXT,     [COLUMN_CHAIN_NAME] = CELL_TEXT,
         [COLUMN_SHAPE] = CELL_NUMBER,  [COLUMN_ADDRESS] = CELL_TEXT,  [COLUMN_ANSWER] = CELL_BYTES,
-        [COLUMN_SKETCH] = CELL_BYTES,  [COLUMN_DIGESTS] = CELL_BYTES,
+        [COLUMN_SKETCH] = CELL_BYTES,  [COLUMN_DIGESTS] = CELL_BYTES, [COLUMN_CLIENT] = CELL_TEXT,
     };
 
     return kinds[column->type];

@@ -25,6 +25,7 @@ static const struct column chain_columns[] = {
     {"wasted_queries", COLUMN_COUNT, FIELD(wasted_queries), .merge = MERGE_SUM},
     {"wasted_time", COLUMN_COUNT, FIELD(wasted_time), .merge = MERGE_SUM},
     {"clients", COLUMN_SKETCH, FIELD(clients), .merge = MERGE_UNION},
+    {"slow_time", COLUMN_COUNT, FIELD(slow_time), .merge = MERGE_SUM, .since = 2},
 };
 
 const struct row_kind chain_rows = {"chain", COLUMNS(chain_columns), SCOPE_BUCKETED, FACTS(chains)};
@@ -71,6 +72,7 @@ static const struct column profile_columns[] = {
     {"ndots", COLUMN_SMALL, FIELD(ndots), .merge = MERGE_LATEST, .most = MAX_NDOTS},
     {"short_order", COLUMN_SMALL, FIELD(short_order), .merge = MERGE_LATEST, .most = ORDER_POST},
     {"long_order", COLUMN_SMALL, FIELD(long_order), .merge = MERGE_LATEST, .most = ORDER_POST},
+    {"kind", COLUMN_CLIENT, FIELD(kind), .merge = MERGE_LATEST, .since = 2},
 };
 
 static bool add_profile(struct facts *facts, const void *profile)
@@ -86,7 +88,7 @@ const struct row_kind profile_rows = {"profile", COLUMNS(profile_columns), SCOPE
 static const struct column upstream_columns[] = {
     {"name", COLUMN_NAME, FIELD(name), .merge = MERGE_KEY},
     {"server", COLUMN_ADDRESS, FIELD(server), .merge = MERGE_KEY},
-    {"result", COLUMN_SMALL, FIELD(result), .merge = MERGE_KEY, .most = UPSTREAM_NXDOMAIN},
+    {"result", COLUMN_SMALL, FIELD(result), .merge = MERGE_KEY, .most = UPSTREAM_RETURNED},
     {"type_group", COLUMN_SMALL, FIELD(group), .merge = MERGE_KEY, .most = TYPE_GROUPS - 1},
     {"zone_labels", COLUMN_SMALL, FIELD(zone_labels), .merge = MERGE_KEY, .most = LABELS_UNKNOWN},
     {"forwarded", COLUMN_SMALL, FIELD(forwarded), .merge = MERGE_KEY, .most = 1},

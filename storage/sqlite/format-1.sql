@@ -1,4 +1,4 @@
--- Format 1. docs/schema.md describes it. A released format never changes: add format-2.sql to sqlite/schema.c.
+-- Format 1. docs/schema.md describes it. A released format never changes: add the next to sqlite/schema.c.
 -- Times are microseconds since the epoch. The views give seconds.
 
 CREATE TABLE sensor (

@@ -55,6 +55,12 @@ static void tag_members(sqlite3_context *result, int count, sqlite3_value **valu
     sqlite3_result_blob(result, members, sketch.count * MEMBER_SIZE, SQLITE_TRANSIENT);
 }
 
+/* client_kind_number(WORD): its place in enum client_kind. */
+static void client_kind_number(sqlite3_context *result, int count, sqlite3_value **values)
+{
+    sqlite3_result_int(result, (int)client_kind_parse((const char *)sqlite3_value_text(values[count - 1])));
+}
+
 static void install(struct store *store, const char *name, int count,
                     void (*function)(sqlite3_context *, int, sqlite3_value **))
 {
@@ -68,4 +74,5 @@ void store_install_functions(struct store *store)
     install(store, "sketch_union", 2, sketch_union);
     install(store, "bit_count", 1, bit_count);
     install(store, "sketch_members", 2, tag_members);
+    install(store, "client_kind_number", 1, client_kind_number);
 }

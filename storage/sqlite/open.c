@@ -6,6 +6,7 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -162,6 +163,20 @@ static void switch_to_copy(struct store *store)
     configure(store);
 }
 
+/*
+ * An older sensor would take the new tables for damage, and lose what it has not yet written. In WAL mode every
+ * connection holds a shared lock, even an idle one, so only a process that is alone gets this one.
+ */
+static void claim_file(struct store *store, int64_t format)
+{
+    store_execute(store, "PRAGMA locking_mode = EXCLUSIVE");
+    if (!store->failed && sqlite3_exec(store->sqlite, "BEGIN IMMEDIATE; COMMIT", NULL, NULL, NULL) == SQLITE_BUSY)
+        store_fail(store,
+                   "cannot upgrade the database from format %" PRId64 " while another process has it open; "
+                   "if that is an older sensor, restart it with this namesake",
+                   format);
+}
+
 static void bring_up_to_date(struct store *store, enum store_access mode, const struct schema *schema)
 {
     int64_t format = schema_format(store, schema);
@@ -172,9 +187,12 @@ static void bring_up_to_date(struct store *store, enum store_access mode, const 
         return;
     if (!format)
         store_run(store, sql, "lay_out", NO_ARGUMENTS);
-    if (mode == STORE_READ)
+    else if (mode == STORE_READ)
         switch_to_copy(store);
+    else
+        claim_file(store, format);
     schema_migrate(store, schema);
+    store_execute(store, "PRAGMA locking_mode = NORMAL"); /* the next read lets go of the lock */
 }
 
 void store_enter_wal(struct store *store)

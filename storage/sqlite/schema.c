@@ -9,11 +9,15 @@ static const char format_1[] = {
 #include "storage/sqlite/format-1.sql.inc"
 };
 
+static const char format_2[] = {
+#include "storage/sqlite/format-2.sql.inc"
+};
+
 static const char sql[] = {
 #include "storage/sqlite/schema.sql.inc"
 };
 
-static const char *const scripts[] = {format_1};
+static const char *const scripts[] = {format_1, format_2};
 const struct schema current_schema = {scripts, COUNT_OF(scripts)};
 
 void schema_accept(struct store *store, const struct schema *schema, int64_t application, int64_t format,

@@ -57,7 +57,15 @@ max({column}, excluded.{column})
 sketch_union({column}, excluded.{column})
 
 -- name: merged.latest
-iif((excluded.last, {latest: excluded.{column}}) > (last, {latest}), excluded.{column}, {column})
+iif((excluded.last, {latest: {rank}(excluded.{column})}) > (last, {latest: {rank}({column})}),
+    excluded.{column}, {column})
+
+-- name: rank
+-- What orders a column's values as facts_add_*() does. Most need nothing.
++
+
+-- name: rank.kind
+client_kind_number
 
 -- name: parameters
 {stored: ?{place}}

@@ -66,7 +66,7 @@ Test(open, a_new_database_is_marked_and_not_world_readable)
     umask(0);
     store_close(must_open("odd ?name%41#.db", STORE_CREATE));
     assert_text(sql_of("odd ?name%41#.db", "PRAGMA application_id; PRAGMA user_version; PRAGMA journal_mode"),
-                "1852666731;1;wal");
+                "1852666731;2;wal");
 
     struct store *store = must_open("odd ?name%41#.db", STORE_UPDATE);
     cr_assert(!stat("odd ?name%41#.db", &status) && (status.st_mode & 0777) == 0640);
@@ -153,21 +153,60 @@ Test(open, a_reader_migrates_a_copy)
     cr_assert_eq(lookups_in("a.db"), 1);
 }
 
-Test(open, a_database_of_format_1_can_be_read_and_added_to)
+static void make_format_1(const char *path)
 {
-    struct facts facts = {0}, fresh = {0};
     size_t size;
     char *dump = contents_of(SOURCE_DIR "/tests/storage/format-1.sql", &size);
 
-    sql_of("old.db", dump);
+    sql_of(path, dump);
+    sql_of(path, "PRAGMA journal_mode = WAL");
     free(dump);
+}
+
+Test(open, a_database_of_format_1_can_be_read_and_added_to)
+{
+    struct facts facts = {0}, fresh = {0};
+
+    make_format_1("old.db");
     save_one_lookup("new.db");
     must_load("old.db", ALL_TIME, &facts);
     must_load("new.db", ALL_TIME, &fresh);
     cr_assert(facts.probes.count == 1 && facts.algs.count == 1);
+    fresh.chains.at[0].slow_time = 0;
+    fresh.profiles.at[0].kind = CLIENT_UNKNOWN;
     assert_same_facts(&facts, &fresh);
     save_one_lookup("old.db");
     assert_text(sql_of("old.db", "SELECT lookups, clients FROM lookups"), "2|1");
+    assert_text(sql_of("old.db", "SELECT slow_time FROM chain; SELECT kind FROM profiles"), "700;apple");
+}
+
+Test(open, a_writer_shares_the_database_once_it_has_migrated_it)
+{
+    make_format_1("a.db");
+
+    struct store *store = must_open("a.db", STORE_UPDATE);
+    save_one_lookup("a.db");
+    cr_assert_eq(lookups_in("a.db"), 2);
+    store_close(store);
+}
+
+Test(open, one_who_may_only_read_can_read_format_1)
+{
+    static const struct {
+        mode_t file, folder;
+    } modes[] = {{0444, 0555}, {0444, 0777}, {0666, 0555}};
+    bool is_root = !geteuid();
+
+    make_format_1("a.db");
+    for (size_t i = 0; i < COUNT_OF(modes); i++) {
+        cr_assert(!chmod("a.db", modes[i].file) && !chmod(".", modes[i].folder));
+        if (is_root && seteuid(NOBODY))
+            cr_skip_test("root cannot become another user here");
+        cr_assert_eq(lookups_in("a.db"), 1);
+        cr_assert((!is_root || !seteuid(0)) && !chmod(".", 0700));
+        cr_assert(access("a.db-wal", F_OK) && access("a.db-shm", F_OK));
+    }
+    assert_text(sql_of("a.db", "PRAGMA user_version"), "1");
 }
 
 Test(open, one_who_may_only_read_can_do_so_and_notices_a_writer)

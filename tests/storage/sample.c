@@ -47,12 +47,15 @@ void sample_lookup(struct facts *facts, int64_t time, const char *client, const 
                                4,
                                2,
                                900,
+                               .slow_time = 700,
                                .answer = address_from_v4((uint8_t[]){10, 9, 0, address.bytes[15]})};
     sketch_add(&chain.clients, sketch_member(sketch_hash(&address), 0), &facts->arena);
     facts_add_chain(facts, &chain);
     facts_add_client(facts, &(struct client_fact){bucket, address, site, seen, 4, 1U << time % DAY / HOUR, 1});
-    facts_add_profile(facts, &(struct profile_fact){bucket, address, site, search, seen, (uint8_t)(strlen(name) % 3),
-                                                    ORDER_PRE, (uint8_t)(time / SECOND % 5), CLIENT_GLIBC});
+    facts_add_profile(
+        facts, &(struct profile_fact){bucket, address, site, search, seen, (uint8_t)(strlen(name) % 3), ORDER_PRE,
+                                      (uint8_t)(time / SECOND % 5),
+                                      (uint8_t)((uint64_t)(CLIENT_APPLE + (time - DAY_ONE) / SECOND) % CLIENT_KINDS)});
     facts_add_counter(facts, &(struct counter_fact){time - time % MINUTE, facts_text_id(facts, COUNTER_LOOKUPS), seen});
 }
 
@@ -70,7 +73,8 @@ void sample_traffic(struct facts *facts, uint64_t seed, size_t lookups, int64_t 
         sample_lookup(facts, time, client, name, draw(&seed, 2) ? SEARCHED : DIRECT);
         if (i % 16 == 0)
             facts_add_upstream(facts, &(struct upstream_fact){time - time % HOUR, parsed_address("192.0.2.1"),
-                                                              facts_name_id(facts, NAME(name)), UPSTREAM_NXDOMAIN,
+                                                              facts_name_id(facts, NAME(name)),
+                                                              host % 2 ? UPSTREAM_RETURNED : UPSTREAM_NXDOMAIN,
                                                               GROUP_SRV, 1, form % 2, .seen = {1, time, time}});
     }
 }
@@ -121,9 +125,9 @@ static void add_chain_line(struct lines *lines, const struct facts *facts, const
 
     shape_format(shape, facts_shape(facts, row->shape));
     add_line(lines,
-             arena_printf(&lines->arena, "chain %s [%s] %s %" PRIu64 " %" PRIu64 " %" PRIu64 " %u %x",
+             arena_printf(&lines->arena, "chain %s [%s] %s %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64 " %u %x",
                           name_text(facts_name(facts, row->name)).text, shape, address_text(&row->answer).text,
-                          row->queries, row->wasted_queries, row->wasted_time, row->clients.count,
+                          row->queries, row->wasted_queries, row->wasted_time, row->slow_time, row->clients.count,
                           hash_bytes(0, sketch_members(&row->clients), row->clients.count * sizeof(uint64_t))),
              &row->lookups);
 }
@@ -148,8 +152,8 @@ char *facts_dump(const struct facts *facts)
                  &row->lookups);
     VECTOR_EACH (row, &facts->profiles)
         add_line(&lines,
-                 arena_printf(&lines.arena, "profile %s %s %u %u/%u", address_text(&row->address).text,
-                              facts_text(facts, row->search), row->ndots, row->short_order, row->long_order),
+                 arena_printf(&lines.arena, "profile %s %s %u %u/%u %u", address_text(&row->address).text,
+                              facts_text(facts, row->search), row->ndots, row->short_order, row->long_order, row->kind),
                  &row->lookups);
     VECTOR_EACH (row, &facts->upstream)
         add_line(&lines,

@@ -98,6 +98,35 @@ Test(store, an_hour_counts_once_for_a_client_however_often_it_is_written)
     facts_free(&facts);
 }
 
+Test(store, of_two_profiles_of_one_moment_the_same_holds_as_in_memory)
+{
+    struct facts facts = {0};
+
+    for (unsigned turn = 0; turn < 2 * CLIENT_KINDS; turn++) {
+        unsigned greatest = MIN_OF(turn, CLIENT_KINDS - 1U);
+
+        sample_lookup(&facts, DAY_ONE, "10.0.0.1", "db", DIRECT);
+        facts.profiles.at[0].kind = (uint8_t)(turn % CLIENT_KINDS);
+        must_save("a.db", &facts);
+        assert_text(sql_of("a.db", "SELECT kind FROM profiles"), greatest ? client_kind_word(greatest) : "NULL");
+    }
+}
+
+Test(store, what_the_traffic_has_not_shown_of_a_profile_is_null)
+{
+    struct facts facts = {0};
+
+    sample_lookup(&facts, DAY_ONE, "10.0.0.1", "db", DIRECT);
+    facts.profiles.at[0].kind = CLIENT_FORWARDER;
+    sample_lookup(&facts, DAY_ONE + HOUR, "10.0.0.1", "db", DIRECT);
+    facts.profiles.at[1].ndots = facts.profiles.at[1].long_order = facts.profiles.at[1].kind = 0;
+    must_save("a.db", &facts);
+    assert_text(sql_of("a.db", "SELECT ndots, short, long, kind FROM profiles"), "NULL|pre|NULL|NULL");
+    must_load("a.db", ALL_TIME, &facts);
+    cr_assert(facts.profiles.count == 1 && !facts.profiles.at[0].ndots && !facts.profiles.at[0].kind);
+    facts_free(&facts);
+}
+
 Test(store, evidence_is_for_the_names_at_hand_and_profiles_for_the_newest_week)
 {
     struct facts facts = {0};
@@ -193,7 +222,8 @@ Test(store, the_views_and_the_metrics_need_only_plain_sqlite)
                 "1641600000|3600|db|" SEARCHED "|2|8|4|2|1641600004.0|1641600009.0");
     assert_text(sql_of("a.db", "SELECT * FROM names"), "db|2|8|4|1641600004.0|1641600009.0");
     assert_text(sql_of("a.db", "SELECT * FROM clients LIMIT 1"), "10.0.0.1|1|4|1641600004.0|1641600004.0");
-    assert_text(sql_of("a.db", "SELECT * FROM profiles LIMIT 1"), "10.0.0.1|corp.example|2|pre|post|1|1641600004.0");
+    assert_text(sql_of("a.db", "SELECT * FROM profiles LIMIT 1"),
+                "10.0.0.1|corp.example|2|pre|post|1|1641600004.0|NULL");
     assert_text(sql_of("a.db", "SELECT * FROM counters"), "1641600000|lookups|2");
 }
 
@@ -234,8 +264,10 @@ Test(store, rows_that_would_break_the_analysis_are_refused)
         "UPDATE client SET address = 'nobody'",
         "UPDATE profile SET ndots = 16",
         "UPDATE profile SET short_order = 5",
+        "UPDATE profile SET kind = 'toaster'",
+        "UPDATE chain SET slow_time = -1",
         "UPDATE upstream SET type_group = 6",
-        "UPDATE upstream SET result = 5",
+        "UPDATE upstream SET result = 6",
         "UPDATE counter SET name = ''",
         "UPDATE bucket SET first = -1",
         "INSERT INTO probe VALUES ('corp', 0, 1, 1, 3, '', 0)",

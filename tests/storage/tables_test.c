@@ -13,8 +13,21 @@ Test(tables, a_template_is_filled_from_a_description)
 {
     char *text = script_fill(script, "list", &profile_rows, (struct blank[]){{"limit", NULL, -7}, {0}});
 
-    assert_text(text, "site, 2, 3, sum(lookups), 5, 6, 7, 8, 9 FROM profile "
-                      "WHERE a.ndots, a.short_order, a.long_order = -7");
+    assert_text(text, "site, 2, 3, sum(lookups), 5, 6, 7, 8, 9, 10 FROM profile "
+                      "WHERE a.ndots, a.short_order, a.long_order, a.kind = -7");
+    free(text);
+}
+
+Test(tables, the_fleet_store_ranks_the_kinds_of_client_as_their_enum_does)
+{
+    static const char sql[] = {
+#include "storage/clickhouse/load.sql.inc"
+    };
+    char *text = script_fill(sql, "rank.kind", NULL, NULL);
+    const char *rest = text;
+
+    for (enum client_kind kind = CLIENT_UNKNOWN + 1; kind < CLIENT_KINDS; kind++)
+        cr_assert((rest = strstr(rest, client_kind_word(kind))), "%s", client_kind_word(kind));
     free(text);
 }
 
@@ -72,6 +85,8 @@ static bool field_fits(const struct column *column)
     case COLUMN_CHAIN_NAME:
     case COLUMN_SHAPE:
         return column->size == sizeof(uint32_t);
+    case COLUMN_CLIENT:
+        return column->size == sizeof(uint8_t);
     case COLUMN_ADDRESS:
     case COLUMN_ANSWER:
         return column->size == sizeof(struct address);
@@ -89,6 +104,8 @@ Test(tables, each_column_of_facts_suits_its_field)
         COLUMNS_EACH (column, kind) {
             cr_assert(field_fits(column), "%s.%s", kind->table, column->name);
             cr_assert(column->merge || kind->scope != SCOPE_BUCKETED, "%s.%s", kind->table, column->name);
+            /* The fleet's loader takes an older table for the first columns. */
+            cr_assert(column == kind->columns || column->since >= column[-1].since, "%s", column->name);
             /* The thread that sums chains numbers their names. */
             cr_assert(kind != &chain_rows || column->type != COLUMN_NAME, "%s", column->name);
         }

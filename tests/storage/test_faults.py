@@ -8,7 +8,7 @@ import signal
 import pytest
 
 from conftest import gen_traffic
-from storage.traffic import DAY, generate, select
+from storage.traffic import DAY, answers, columns_of, generate, released_database, rows_of, select
 
 TRIES = 6  # NAMESAKE_FAULT_TRIES asks for more
 TOTALS = "SELECT counter, sum(value) FROM counters WHERE counter IN ('packets', 'lookups') GROUP BY 1"
@@ -84,6 +84,42 @@ def test_a_replay_survives(namesake, build, tmp_path, kind, is_new):
         namesake.run(*scene.replay, scene.capture)
         assert scene.state() == scene.after and select(scene.db, "PRAGMA journal_mode") == [("wal",)], call
     assert failures
+
+
+@pytest.mark.parametrize("kind", ["write", "full", "kill"])
+def test_a_migration_is_whole_or_not_at_all_at_every_write(namesake, build, source, tmp_path, kind):
+    """A replay of no packets changes no row, but for the revision."""
+    def migrate(call):
+        folder = tmp_path / str(call)
+        folder.mkdir()
+        db = released_database(source, folder / "site.db")
+        return db, namesake.run("replay", "--db", db, empty, status=None, env=faulty(build, kind, call))
+
+    def state(db):
+        assert select(db, "PRAGMA integrity_check") == [("ok",)]
+        assert rows_of(db, columns) == rows
+        return select(db, "PRAGMA user_version")[0][0], select(db, "SELECT sql FROM sqlite_schema")
+
+    empty = answers(tmp_path / "empty.pcap", [])
+    old = released_database(source, tmp_path / "old.db")
+    columns = [(table, names.replace(",revision", "") if table == "sensor" else names)
+               for table, names in columns_of(old)]
+    rows = rows_of(old, columns)
+    new, counted = migrate(0)
+    before, after, kept = state(old), state(new), 0
+    assert (before[0], after[0]) == (1, 2)
+    for call in range(1, int(counted.stderr.split()[-1]) + 1):
+        db, done = migrate(call)
+        assert namesake.report(db)["totals"]["lookups"] == 2095
+        if state(db) == after:
+            break
+        kept += 1
+        assert state(db) == before
+        assert done.returncode == -signal.SIGKILL if kind == "kill" else any(
+            cause in done.stderr for cause in CAUSES[kind]), done.stderr
+        namesake.run("replay", "--db", db, empty)
+        assert state(db) == after
+    assert kept > 2
 
 
 def test_a_large_replay_stores_nothing_if_a_sync_behind_it_fails(namesake, build, tmp_path):

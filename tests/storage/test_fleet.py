@@ -2,6 +2,7 @@
 
 import contextlib
 import http.server
+import itertools
 import json
 import os
 import shutil
@@ -13,7 +14,7 @@ import urllib.request
 import pytest
 
 import clickhouse
-from storage.traffic import DAY, START, generate, select
+from storage.traffic import DAY, START, generate, released_database, select
 
 
 @pytest.fixture(autouse=True)
@@ -71,13 +72,13 @@ def forward(url, request, body):
         return answer.status, answer.read()
 
 
-def kill_push(namesake, url, inserts, *flags):
+def kill_push(namesake, url, inserts, *flags, counts=lambda path, body: "INSERT" in path):
     """Kills a push once the server has taken that many inserts, before it hears of the last. False if it ends first."""
     left, started = [inserts], threading.Event()
 
     def respond(request, body):
         answer = forward(url, request, body)
-        left[0] -= "INSERT" in request.path
+        left[0] -= counts(request.path, body)
         if left[0]:
             return answer
         started.wait()
@@ -122,7 +123,7 @@ def test_three_sensors_on_two_shards(namesake, shards, demo, tmp_path):
             namesake.run("replay", "--db", dbs[0], "--roll-up", "never", demo)
             namesake.run("replay", "--db", dbs[2], generate(tmp_path / "more.pcap", 2000, seed=9, shift=600))
 
-    assert all(int(clickhouse.ask(url, "SELECT count() FROM three.chain")) for url in shards)
+    assert all(int(clickhouse.ask(url, "SELECT count() FROM three.chain_2")) for url in shards)
     for flags in [], ["--delegate", "example", "--since", "2023-11-14T23:00", "--until", "2023-11-15"]:
         wanted = report(namesake, *merged(dbs), *flags)
         assert wanted["totals"]["lookups"] > 1000 and wanted["findings"]
@@ -161,11 +162,11 @@ def test_a_push_after_an_outage_loses_nothing(namesake, shards, db):
     assert "format 99" in namesake.run("push", "--db", db, "--clickhouse", shards[1], status=1).stderr
 
 
-def push_as_released(url, sensor):
+def push_as_released(url, database, sensor, ending="", revision=1):
     """One lookup, as the first release sends it: it refuses a later layout, and its inserts name no columns."""
-    assert clickhouse.ask(url, "SELECT max(version) FROM released.layout") == "1"
+    assert clickhouse.ask(url, f"SELECT max(version) FROM {database}.layout") == "1"
     span = f"{START * 10**6}, {START * 10**6}"
-    bucket = f"{START // 3600 * 3600 * 10**6}, {sensor}, 1, 1"
+    bucket = f"{START // 3600 * 3600 * 10**6}, {sensor}, 1, {revision}"
     shape = "'address 10.0.0.53 | . nxdomain zone=0 | corp.example data authoritative private'"
     for table, row in {
         "chain": f"{bucket}, 'db', {shape}, 1, {span}, '', 2, 1, 900, [{sensor << 32}]",
@@ -179,34 +180,110 @@ def push_as_released(url, sensor):
         "bucket": f"{bucket}, {span}, 1",
         "sensor": f"{sensor}, 1, 'old{sensor}', ''",
     }.items():
-        clickhouse.ask(url + "/?insert_distributed_sync=1", f"INSERT INTO released.{table}_all VALUES ({row})")
+        clickhouse.ask(url + "/?insert_distributed_sync=1", f"INSERT INTO {database}.{table}{ending} VALUES ({row})")
+
+
+def set_up_as_released(source, urls, database):
+    """released/fleet-1.sql has the tables that it made. Never change that file. Several servers are a cluster."""
+    script = (source / "tests/storage/released/fleet-1.sql").read_text().format(database=database)
+    cluster, count = (clickhouse.CLUSTER, len(urls)) if urls[1:] else ("", 0)
+    for url in urls:
+        for statement in [f"CREATE DATABASE {database}", *script.split(";")[:-1]]:
+            clickhouse.ask(url, statement)
+        for table in set(clickhouse.ask(url, f"SHOW TABLES FROM {database}").split()) - {"layout"} if cluster else []:
+            clickhouse.ask(url, f"CREATE TABLE {database}.{table}_all AS {database}.{table} "
+                           f"ENGINE = Distributed({cluster}, {database}, {table}, intHash64(sensor))")
+        clickhouse.ask(url, f"INSERT INTO {database}.layout VALUES (1, '{cluster}', {count})")
+
+
+def is_change(path, body):
+    return not body.startswith(b"SELECT")
+
+
+def assert_one_lookup_each(found, sensors):
+    assert [(name["name"], name["lookups"], name["clients"]) for name in found["names"]] == [("db", sensors, sensors)]
+    assert found["totals"]["clients"] == len(found["sensors"]) == sensors
+    assert [(profile["search"], profile["lookups"]) for profile in found["profiles"]] == [(["corp.example"], sensors)]
 
 
 def test_sensors_of_the_first_release_can_still_push(namesake, shards, db, source):
-    """released/fleet-1.sql has the tables that it made. Never change that file."""
     fleet = ["--cluster", clickhouse.CLUSTER, "--clickhouse-database", "released"]
-    script = (source / "tests/storage/released/fleet-1.sql").read_text().format(database="released")
-    for url in shards:
-        for statement in ["CREATE DATABASE released", *script.split(";")[:-1]]:
-            clickhouse.ask(url, statement)
-        for table in set(clickhouse.ask(url, "SHOW TABLES FROM released").split()) - {"layout"}:
-            clickhouse.ask(url, f"CREATE TABLE released.{table}_all AS released.{table} "
-                           f"ENGINE = Distributed({clickhouse.CLUSTER}, released, {table}, intHash64(sensor))")
-        clickhouse.ask(url, f"INSERT INTO released.layout VALUES (1, '{clickhouse.CLUSTER}', 2)")
-
+    set_up_as_released(source, shards, "released")
     for sensor in 1, 2, 3:
-        push_as_released(shards[0], sensor)
-    for url in shards:
-        namesake.run("push", "--set-up", "--clickhouse", url, *fleet)
-    for sensor in 4, 5, 6:
-        push_as_released(shards[1], sensor)
-    found = report(namesake, "--clickhouse", shards[0], *fleet)
-    assert [(name["name"], name["lookups"], name["clients"]) for name in found["names"]] == [("db", 6, 6)]
-    assert found["totals"]["clients"] == len(found["sensors"]) == 6
+        push_as_released(shards[0], "released", sensor, "_all")
+    before = report(namesake, "--clickhouse", shards[0], *fleet)
+    assert_one_lookup_each(before, 3)
+    assert "_2" not in clickhouse.ask(shards[0], "SHOW TABLES FROM released")
+
+    namesake.run("push", "--set-up", "--clickhouse", shards[0], *fleet)
+    assert int(clickhouse.ask(shards[1], "SELECT count() FROM released.profile"))
+    # At the eleventh change, the second server has both new tables, and one of them is still empty.
+    for changes in 1, 11:
+        assert kill_push(namesake, shards[1], changes, "--set-up", *fleet, counts=is_change)
+        for url in shards:
+            assert "on every shard" in namesake.run("report", "--clickhouse", url, *fleet, status=1).stderr
+    namesake.run("push", "--set-up", "--clickhouse", shards[1], *fleet)
+    assert report(namesake, "--clickhouse", shards[0], *fleet) == before
+    for sensor in 3, 4, 5, 6:
+        push_as_released(shards[1], "released", sensor, "_all", revision=2)
+    assert_one_lookup_each(report(namesake, "--clickhouse", shards[0], *fleet), 6)
 
     namesake.run("push", "--db", db, "--clickhouse", shards[0], *fleet)
+    push_as_released(shards[0], "released", 7, "_all")
     lookups = report(namesake, "--clickhouse", shards[1], *fleet)["totals"]["lookups"]
-    assert lookups == 6 + namesake.report(db)["totals"]["lookups"]
+    assert lookups == 7 + namesake.report(db)["totals"]["lookups"]
+
+
+def test_a_migration_that_is_cut_off_anywhere_is_read_whole_and_finished(namesake, shards, source):
+    url = shards[0]
+    for changes in itertools.count(1):
+        database = f"cut{changes}"
+        flags = ["--clickhouse-database", database]
+        set_up_as_released(source, [url], database)
+        for revision in 1, 2:
+            push_as_released(url, database, 1, revision=revision)
+        if not kill_push(namesake, url, changes, "--set-up", *flags, counts=is_change):
+            break
+        assert_one_lookup_each(report(namesake, "--clickhouse", url, *flags), 1)
+        # The second try is cut off too, early in its work.
+        kill_push(namesake, url, 2, "--set-up", *flags, counts=is_change)
+        assert_one_lookup_each(report(namesake, "--clickhouse", url, *flags), 1)
+        namesake.run("push", "--set-up", "--clickhouse", url, *flags)
+        for sensor in 2, 3:
+            push_as_released(url, database, sensor)
+        assert_one_lookup_each(report(namesake, "--clickhouse", url, *flags), 3)
+        assert clickhouse.ask(url, f"EXISTS TABLE {database}.layout_2") == "1"
+        clickhouse.ask(url, f"DROP DATABASE {database}")
+    assert changes > 10
+
+
+def test_a_sensor_that_upgrades_between_two_pushes_counts_nothing_twice(namesake, shards, source, tmp_path):
+    """The first push leaves what the first release would: the rows of format 1, in its tables."""
+    url, db = shards[0], released_database(source, tmp_path / "site.db")
+    namesake.run("push", "--db", shutil.copy(db, tmp_path / "copy.db"), "--clickhouse", url,
+                 "--clickhouse-database", "model")
+    set_up_as_released(source, [url], "upgraded")
+    for table in set(clickhouse.ask(url, "SHOW TABLES FROM upgraded").split()) - {"layout"}:
+        names = ", ".join(line.split()[0] for line in clickhouse.ask(url, f"DESCRIBE upgraded.{table}").splitlines())
+        held = table + "_2" * (table in ("chain", "profile"))
+        clickhouse.ask(url, f"INSERT INTO upgraded.{table} SELECT {names} FROM model.{held}")
+    fleet = ["--clickhouse", url, "--clickhouse-database", "upgraded"]
+    assert report(namesake, *fleet) == report(namesake, "--db", db)
+
+    (last,), = select(db, "SELECT max(last) / 1000000 FROM bucket")
+    namesake.run("replay", "--db", db, generate(tmp_path / "more.pcap", 500, shift=last - START - 60))
+    namesake.run("push", "--db", db, *fleet)
+    assert report(namesake, *fleet) == report(namesake, "--db", db)
+
+
+def test_what_format_2_added_reaches_the_fleet_store(namesake, shards, db):
+    for change in ["chain SET slow_time = 7", "profile SET kind = 'musl'", "shape SET text = text || ' slow'"]:
+        select(db, f"UPDATE {change}")
+    fleet = ["--clickhouse", shards[0], "--clickhouse-database", "added"]
+    namesake.run("push", "--db", db, *fleet)
+    assert clickhouse.ask(shards[0], "SELECT DISTINCT slow_time FROM added.chain_2") == "7"
+    assert clickhouse.ask(shards[0], "SELECT DISTINCT kind FROM added.profile_2") == "musl"
+    assert report(namesake, *fleet) == report(namesake, "--db", db)
 
 
 def test_credentials_come_from_a_file_or_the_environment(namesake, shards, tmp_path):

@@ -1,13 +1,11 @@
-"""A database that the first release wrote keeps working.
+"""A database that the first release wrote keeps working."""
 
-released/format-1.db.xz is its `replay --history --sensor ns1 --site-label east demo.pcap.gz`. Never change that file.
-"""
-
-import lzma
+import contextlib
+import sqlite3
 
 import pytest
 
-from storage.traffic import DAY, START, generate, select
+from storage.traffic import DAY, START, generate, released_database, select
 
 VIEWS = ["metrics", "names", "lookups", "clients", "profiles", "counters", "probes", "passive_dns", "captures"]
 TOTALS = {"packets": 13712, "queries": 5697, "lookups": 2095, "clients": 32, "names": 534, "upstream_queries": 1064,
@@ -16,9 +14,7 @@ TOTALS = {"packets": 13712, "queries": 5697, "lookups": 2095, "clients": 32, "na
 
 @pytest.fixture
 def db(source, tmp_path):
-    path = tmp_path / "released.db"
-    path.write_bytes(lzma.decompress((source / "tests/storage/released/format-1.db.xz").read_bytes()))
-    return path
+    return released_database(source, tmp_path / "released.db")
 
 
 def totals(namesake, db):
@@ -45,6 +41,28 @@ def test_a_writer_keeps_its_views_and_knows_its_capture(namesake, db, demo):
     assert "Nothing new: passed over 13,712 packets" in namesake.run("replay", "--db", db, demo).stdout
     assert [sorted(select(db, statement), key=repr) for statement in statements] == before
     assert totals(namesake, db) == TOTALS
+    assert select(db, "PRAGMA user_version") == [(2,)]
+    assert select(db, "SELECT DISTINCT slow_time FROM chain") == [(0,)]
+    assert {row[7:] for row in select(db, "SELECT * FROM profiles")} == {(None,)}
+
+
+def test_it_is_read_but_not_upgraded_while_an_older_sensor_has_it(namesake, db, demo):
+    with contextlib.closing(sqlite3.connect(db, isolation_level=None)) as sensor:
+        sensor.execute("UPDATE sensor SET name = 'running'")
+        assert [found["name"] for found in namesake.report(db)["sensors"]] == ["running"]
+        assert "while another process has it open" in namesake.run("replay", "--db", db, demo, status=1).stderr
+        sensor.execute("UPDATE sensor SET name = 'still running'")
+        assert sensor.execute("PRAGMA user_version").fetchall() == [(1,)]
+    namesake.run("replay", "--db", db, demo)
+
+
+def test_formats_merge(namesake, db, demo, tmp_path):
+    before, new = db.read_bytes(), tmp_path / "new.db"
+    namesake.run("replay", "--db", new, demo)
+    wanted = TOTALS["lookups"] + totals(namesake, new)["lookups"]
+    for first, second in (db, new), (new, db):
+        assert namesake.report(first, "--db", second)["totals"]["lookups"] == wanted
+    assert db.read_bytes() == before
 
 
 def test_traffic_can_be_added_and_rolled_up(namesake, db, tmp_path):

@@ -2,6 +2,7 @@
 
 import contextlib
 import ipaddress
+import lzma
 import sqlite3
 import struct
 
@@ -54,3 +55,19 @@ def answers(path, exchanges, client="10.1.2.3"):
 def select(db, statement):
     with contextlib.closing(sqlite3.connect(db)) as connection, connection:
         return connection.execute(statement).fetchall()
+
+
+def released_database(source, path):
+    """The first release's `replay --history --sensor ns1 --site-label east demo.pcap.gz`. Never change its file."""
+    path.write_bytes(lzma.decompress((source / "tests/storage/released/format-1.db.xz").read_bytes()))
+    return path
+
+
+def rows_of(db, columns):
+    """All the rows of the tables and views, in the columns that columns_of() gave."""
+    return {table: sorted(select(db, f"SELECT {names} FROM {table}"), key=repr) for table, names in columns}
+
+
+def columns_of(db):
+    return select(db, "SELECT s.name, group_concat(c.name) FROM sqlite_schema s, pragma_table_info(s.name) c "
+                  "GROUP BY s.name")

@@ -1,0 +1,13 @@
+-- Format 2. It rewrites no row. Beside these columns, it allows the result 5 in `upstream`, and the marks `slow` and
+-- `nslookup` in a shape.
+
+ALTER TABLE chain ADD COLUMN slow_time INTEGER DEFAULT 0;
+ALTER TABLE profile ADD COLUMN kind TEXT DEFAULT '';
+
+DROP VIEW IF EXISTS profiles;
+CREATE VIEW profiles AS
+SELECT address, search, nullif(ndots, 0) AS ndots,
+    CASE short_order WHEN 1 THEN 'never' WHEN 2 THEN 'always' WHEN 3 THEN 'pre' WHEN 4 THEN 'post' END AS short,
+    CASE long_order WHEN 1 THEN 'never' WHEN 2 THEN 'always' WHEN 3 THEN 'pre' WHEN 4 THEN 'post' END AS long,
+    sum(lookups) AS lookups, max(last) / 1e6 AS last_seen, nullif(kind, '') AS kind
+FROM profile GROUP BY address, search;
