@@ -45,14 +45,17 @@ static int64_t age_of(const struct recent_label *label, int64_t time)
     return llabs((int32_t)((uint32_t)(time / MILLISECOND) - label->time)) * MILLISECOND;
 }
 
-/* Those of a burst are kept for as long as they may be asked again. */
+/* Those of a burst, or of one under way, are kept for as long as they may be asked again. */
 static struct recent_label *place_for(struct bursts *bursts, int64_t time)
 {
     struct recent_label *best = NULL;
     int64_t best_age = INT64_MIN;
 
     for (struct recent_label *label = bursts->labels; label < bursts->labels + RECENT_LABELS; label++) {
-        int64_t age = !label->letters ? INT64_MAX : age_of(label, time) - (label->burst ? BURST_MEMORY : 0);
+        int64_t age = !label->letters ? INT64_MAX : age_of(label, time);
+
+        if (label->burst || age <= BURST_TIME)
+            age -= BURST_MEMORY;
 
         if (age > best_age) {
             best = label;
