@@ -12,19 +12,23 @@ static const struct evidence_row *const rows[] = {
 /* A wildcard's addresses may rotate. So many public names under one suffix show it all the same. */
 enum { WILDCARD_PUBLIC_NAMES = 3 };
 
-/* Most answers are of a public name as given, or of a host of the site that has always been there. */
-static bool is_plainly_right(const struct witnesses *witnesses, const struct entry *entry)
+/* Most answers are of a public name as given, or of a host of the site. Only a witness can make those wrong. */
+static bool is_ordinary(const struct study *study, const struct entry *entry)
 {
-    const struct study *study = witnesses->study;
     uint32_t candidate = entry_answerer(study, entry);
 
-    if (entry->cause || study->rulings.count || entry->random || witnesses->seen[candidate] & SEEN_PASSED ||
-        entry_answer(entry)->marks & STEP_INTERRUPTED)
+    if (entry->cause || study->rulings.count || entry->random || entry_answer(entry)->marks & STEP_INTERRUPTED)
         return false;
     if (entry->inside)
         return candidate == entry->given || study_node(study, entry->given)->depth == 1;
-    return candidate == entry->given && !(witnesses->seen[candidate] & SEEN_SHADOWING) &&
-           study_node(study, candidate)->name.real_tld && study_node(study, candidate)->depth > 1;
+    return candidate == entry->given && study_node(study, candidate)->name.real_tld &&
+           study_node(study, candidate)->depth > 1;
+}
+
+static bool has_witness(const struct witnesses *witnesses, const struct entry *entry)
+{
+    return witnesses->seen[entry_answerer(witnesses->study, entry)] & SEEN_PASSED ||
+           (!entry->inside && witnesses->seen[entry->given] & SEEN_SHADOWING);
 }
 
 static bool may_be_judged(const struct study *study, const struct entry *entry)
@@ -84,13 +88,6 @@ static void weigh_entry(const struct witnesses *witnesses, struct entry *entry)
     }
 }
 
-static void weigh_entries(const struct witnesses *witnesses, struct study *study)
-{
-    ENTRIES_EACH (entry, study)
-        if (entry_is_positive(entry) && !is_plainly_right(witnesses, entry) && may_be_judged(study, entry))
-            weigh_entry(witnesses, entry);
-}
-
 /*
  * A witness must itself be right. So the first round finds what is wrong on its face, the second believes the hosts and
  * chains that are left, and the third believes the public names that are left after that.
@@ -98,13 +95,22 @@ static void weigh_entries(const struct witnesses *witnesses, struct study *study
 void evidence_weigh(struct study *study)
 {
     struct witnesses witnesses;
+    VECTOR(struct entry *) unusual = {0};
 
     witnesses_gather(&witnesses, study);
-    weigh_entries(&witnesses, study);
+    ENTRIES_EACH (entry, study)
+        if (entry_is_positive(entry) && !is_ordinary(study, entry) && may_be_judged(study, entry))
+            weigh_entry(&witnesses, *VECTOR_ADD(&unusual) = entry);
     witnesses_note_hosts(&witnesses);
-    weigh_entries(&witnesses, study);
-    witnesses_note_public_names(&witnesses);
-    weigh_entries(&witnesses, study);
+    VECTOR_EACH (entry, &study->entries)
+        if (entry_is_positive(entry) && has_witness(&witnesses, entry) && may_be_judged(study, entry))
+            weigh_entry(&witnesses, entry);
+    if (unusual.count)
+        witnesses_note_public_names(&witnesses);
+    VECTOR_EACH (entry, &unusual)
+        if (witnesses.seen[(*entry)->given] & SEEN_OUTSIDE)
+            weigh_entry(&witnesses, *entry);
+    VECTOR_FREE(&unusual);
     witnesses_free(&witnesses);
     VECTOR_EACH (entry, &study->entries) {
         if (entry->cause && (!entry->unscored || entry->random)) {

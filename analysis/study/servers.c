@@ -33,7 +33,7 @@ static void add_network(struct study *study, const struct address *address)
 
 bool servers_is_inside(const struct study *study, const struct address *address)
 {
-    struct address inside = site_inside_address(study->site, address);
+    struct address inside = study->site->bindings.count ? site_inside_address(study->site, address) : *address;
 
     return address_is_private(&inside) ||
            (!address_is_none(&inside) && interner_find(&study->networks, &inside, network_size(&inside)) != INDEX_NONE);

@@ -106,3 +106,15 @@ def test_includes_run_one_way(source, tmp_path, folder, header, allowed):
     done = subprocess.run([source / "scripts/check-includes", f"{folder}/unit.c"], cwd=tmp_path, capture_output=True,
                           text=True)
     assert (done.returncode, done.stdout.partition(" ")[0]) == ((0, "") if allowed else (1, f"{folder}/unit.c:2:"))
+
+
+@pytest.mark.parametrize("unit, header, allowed", [("study/states.c", "study/zones.h", True),
+                                                   ("study/zones.c", "study/states.h", False),
+                                                   ("evidence/moved.c", "judge/scores.h", False),
+                                                   ("traffic/tally.c", "study/study.h", False)])
+def test_the_stages_of_a_study_run_one_way(source, tmp_path, unit, header, allowed):
+    path = tmp_path / "analysis" / unit
+    path.parent.mkdir(parents=True)
+    path.write_text(f'#include "analysis/{header}"\n')
+    done = subprocess.run([source / "scripts/check-includes", f"analysis/{unit}"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == (0 if allowed else 1)
