@@ -13,6 +13,7 @@
 #define COST_PROMPT_RETRY RANK(2)
 #define COST_LINK(link) RANK((link) == LINK_EXPECTED ? 4 : (link) == LINK_SKIPPING ? 12 : 20)
 #define COST_LATE_JOIN RANK(10)
+#define COST_RESTARTED RANK(30)
 #define COST_OTHER_PORT RANK(1)
 #define COST_UNLIKE RANK(1)
 #define COST_EARLY RANK(2)
@@ -113,6 +114,17 @@ static bool is_time_out(const struct reader *reader, int64_t wait)
     return reader->lossy && is_whole_units(reader, wait);
 }
 
+/* Whether the candidate before `step` has just been asked for again: the program has started over. */
+static bool has_restarted(const struct reader *reader, const struct walk *walk, size_t step,
+                          const struct exchange *earlier, const struct exchange *exchange)
+{
+    for (const struct exchange *other = exchange; step && --other > earlier;)
+        if (other->name_at == reader->exchanges[walk->steps[step - 1]].name_at &&
+            exchange->start - last_event_by(other, exchange->start) <= reader->window)
+            return true;
+    return false;
+}
+
 /* The same question under a new id. */
 static int64_t retry_rank(const struct reader *reader, const struct walk *walk, size_t step,
                           const struct step_state *state, const struct exchange *exchange)
@@ -129,11 +141,11 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
         return COST_PROMPT_RETRY;
     if (answered && (earlier->result >= RESULT_SERVFAIL || earlier->flags & EXCHANGE_TRUNCATED))
         return gap <= reader->window ? COST_PROMPT_RETRY : is_time_out(reader, wait) ? COST_LATE_JOIN : IMPOSSIBLE;
+    if (!answered && (wait < LEAST_TIME_OUT ||
+                      (state->result < RESULT_SERVFAIL && has_own_companion(reader, exchange, reader->window))))
+        return IMPOSSIBLE;
     if (!answered)
-        return wait >= LEAST_TIME_OUT &&
-                       (state->result >= RESULT_SERVFAIL || !has_own_companion(reader, exchange, reader->window))
-                   ? COST_LATE_JOIN
-                   : IMPOSSIBLE;
+        return has_restarted(reader, walk, step, earlier, exchange) ? COST_RESTARTED : COST_LATE_JOIN;
     /* A response lost beyond the sensor: one of a pair is asked again, alone. */
     bool paired = reader->reading->next[walk->steps[step]] != NO_EXCHANGE;
     return paired && is_address_type(exchange->type) && is_time_out(reader, wait) &&

@@ -105,6 +105,14 @@ Test(searches, a_step_follows_a_time_out_under_a_list_not_seen_before)
     cr_assert_eq(s.facts.chains.at->slow_time, MS(10002));
 }
 
+Test(searches, a_program_that_starts_over_after_a_time_out_makes_a_second_lookup)
+{
+    story_set(&s, "search", "a.lan,b.lan");
+    search_paired(&s, 0, NULL, "db.a.lan=nxdomain db.b.lan=silence");
+    search_paired(&s, MS(2000), NULL, "db.a.lan=nxdomain db.b.lan=silence");
+    assert_text(story_lookups(&s), "db: db.a.lan db.b.lan; db: db.a.lan db.b.lan");
+}
+
 Test(searches, with_a_dead_resolver_two_lookups_are_not_joined_backwards)
 {
     /* The capture begins with the last try of one lookup. */
