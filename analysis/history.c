@@ -102,7 +102,7 @@ void history_add(struct history *history, const struct message *response)
     struct record record;
 
     /* A truncated answer is asked for again, and would count twice. */
-    if (!response->ancount || response->flags & (FLAG_OPCODE | FLAG_TRUNCATED))
+    if (!response->wire || !response->ancount || response->flags & (FLAG_OPCODE | FLAG_TRUNCATED))
         return;
     records_begin(&records, response->wire, response->wire_size);
     while (records_next(&records, &record) && record.section == SECTION_ANSWER) {

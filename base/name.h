@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -43,6 +44,7 @@ __attribute__((always_inline)) static inline bool name_bytes_differ(const uint8_
 {
     uint64_t left = 0, right = 0;
 
+    assert(size <= sizeof left);
     memcpy(&left, a, size);
     memcpy(&right, b, size);
     return left != right;
@@ -88,11 +90,13 @@ static inline unsigned name_labels(struct name name)
 /* The first `size` bytes, and what follows them. `size` must lie between two labels. */
 static inline struct name name_head(struct name name, size_t size)
 {
+    assert(size <= name.size);
     return (struct name){name.wire, size};
 }
 
 static inline struct name name_tail(struct name name, size_t size)
 {
+    assert(size <= name.size);
     return size ? (struct name){name.wire + size, name.size - size} : name;
 }
 

@@ -25,7 +25,7 @@ struct ledger {
 /*
  * Reads files, directories, "-" and libtrace URIs as one stream in time order. With a ledger, it passes over what that
  * has seen by the time of the first read, and brings it up to date: once the source is closed the ledger holds just the
- * packets that were handed out.
+ * packets that were handed out. To stop early, drain a source that can be drained: dnstap is read ahead, to be sorted.
  *
  * What shows in a file's first packet fails here. Damage further on ends only that file: the source hands out all the
  * other packets, and then gives SOURCE_ERROR in place of SOURCE_END. The ledger is right in that case too.

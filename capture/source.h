@@ -21,6 +21,8 @@ struct source_stats {
 /* One thread at a time may call these. */
 struct source {
     enum source_status (*next)(struct source *source, struct packet *packet, struct error *error);
+    /* For one that reads ahead, else NULL: from now on it gives only what it holds, and then ends. */
+    void (*drain)(struct source *source);
     void (*stats)(struct source *source, struct source_stats *out);
     void (*close)(struct source *source);
     bool live; /* it cannot wait: what is not taken in time is dropped, and counted */

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Each level of wildcards multiplies the directories to be read, and real configurations have one or two. */
 enum { MAX_GLOB_LEVELS = 2 };
 
 struct includes includes_begin(struct site *site, const struct text *top, const struct warner *warner)

@@ -5,6 +5,7 @@
 
 #include "config/text.h"
 
+/* Far beyond any real configuration. They end includes that multiply. */
 enum { MAX_INCLUDE_DEPTH = 16, MAX_INCLUDED_FILES = 10000 };
 
 struct includes {

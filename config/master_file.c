@@ -7,6 +7,7 @@
 
 #include "analysis/site/public_zones.h"
 
+/* An entry is capped where a record's data is. */
 enum { MAX_ENTRY = 1 << 16, ANY_TTL = 3600 };
 
 struct master {

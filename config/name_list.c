@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+/* An exported table has a dozen columns, and at most a title and a note above its heading. */
 enum { MAX_CELLS = 64, MAX_ROWS_ABOVE_HEADING = 4 };
 
 /* "name" and "zone" are TLDs too, but no list of TLDs in the order of the alphabet starts with them. */

@@ -6,6 +6,7 @@
 
 #include "analysis/site/rules.h"
 
+/* A rule is one line: a few servers, and a tag as long as a label. */
 enum { MAX_SERVERS = 8, MAX_TAG = 63, MAX_TITLE = 200 };
 
 #define SETTING_WORDS "local public server importance expect tag ignore"

@@ -11,6 +11,7 @@
 
 #define MAX_BYTES ((size_t)TEXT_MAX_MEBIBYTES << 20)
 
+/* Most files fit in the first read, and the name of any usual encoding in MAX_ENCODING. */
 enum { FIRST_READ = 1 << 16, MAX_ENCODING = 32, END_OF_DOS_FILE = 0x1a };
 
 /* A byte-order mark tells; so do the zeros in a first character that is ASCII. NULL for UTF-8. */

@@ -3,6 +3,7 @@
 
 #include "analysis/site/site.h"
 
+/* A file is read whole. This holds a blocklist of a million names. */
 enum { TEXT_MAX_MEBIBYTES = 128 };
 
 /* A file as UTF-8 with LF line ends and without byte-order marks; no-break spaces are spaces. */

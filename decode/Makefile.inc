@@ -8,3 +8,4 @@ libnamesake_a_SOURCES += decode/records.c decode/records.h
 libnamesake_a_SOURCES += decode/tcp.c decode/tcp.h
 libnamesake_a_SOURCES += decode/headers.c decode/headers.h
 libnamesake_a_SOURCES += decode/message.h decode/verdict.h
+libnamesake_a_SOURCES += decode/wire.h

@@ -1,11 +1,13 @@
 #include "decode/assembly.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/memory.h"
 
 bool assembly_add(struct assembly *assembly, uint32_t offset, struct cursor piece)
 {
+    assert(cursor_left(&piece));
     if (offset > ASSEMBLY_SIZE || cursor_left(&piece) > ASSEMBLY_SIZE - offset)
         return false;
 

@@ -184,7 +184,7 @@ struct decoder *decoder_create(const struct decoder_options *options, message_fn
 {
     struct decoder *decoder = memory_alloc(1, sizeof *decoder);
 
-    decoder->options = options && options->ports[0] ? *options : (struct decoder_options){{53}};
+    decoder->options = options && options->ports[0] ? *options : (struct decoder_options){{DNS_PORT}};
     decoder->emit = emit;
     decoder->context = context;
     decoder->duplicates = duplicates_create();

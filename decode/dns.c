@@ -3,7 +3,6 @@
 #include "base/index.h"
 #include "decode/records.h"
 
-enum { OPTION_EXTENDED_ERROR = 15, ERROR_BLOCKED = 15, ERROR_FILTERED = 17 };
 enum { INTERRUPTION_ADDRESS = 0x7f003535 }; /* 127.0.53.53 */
 enum { TYPE_EARLY_NXNAME = 65283 };         /* from the private range; used before 128 was assigned */
 
@@ -20,9 +19,17 @@ uint32_t message_alias_tag(struct name name)
     return tag ? tag : 1;
 }
 
+/* One private address puts an answer inside the site. Among equals the lowest wins, so rotation changes nothing. */
+static bool is_more_telling(const struct address *address, const struct address *other)
+{
+    bool private = address_is_private(address);
+
+    return private == address_is_private(other) ? address_is_less(address, other) : private;
+}
+
 static inline void note_address(struct message *message, const struct address *address)
 {
-    if (address_is_none(&message->answer) || address_is_less(address, &message->answer))
+    if (address_is_none(&message->answer) || is_more_telling(address, &message->answer))
         message->answer = *address;
 }
 

@@ -1,5 +1,6 @@
 #include "decode/flows.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -59,6 +60,7 @@ uint32_t flows_add(struct flows *flows, const struct flow_key *key, int64_t now)
     uint32_t slot = flows->free == INDEX_NONE ? flows->count : flows->free;
     struct flow *flow = &flows->slots[slot];
 
+    assert(!flows_are_full(flows) && flows_find(flows, key) == INDEX_NONE);
     if (slot == flows->free)
         flows->free = flow->newer;
     flows->count++;
@@ -77,6 +79,7 @@ void flows_touch(struct flows *flows, uint32_t slot, int64_t now)
 
 void flows_remove(struct flows *flows, uint32_t slot)
 {
+    assert(flows_find(flows, &flows->slots[slot].key) == slot);
     index_remove(&flows->index, flows->slots[slot].hash, slot);
     unlink_slot(flows, slot);
     flows->slots[slot].newer = flows->free;

@@ -1,6 +1,7 @@
 /* Each read_ function steps over one header and names the layer that follows. */
 #include "decode/headers.h"
 
+#include <assert.h>
 #include <netinet/in.h>
 
 #include "base/memory.h"
@@ -178,6 +179,17 @@ static int read_ip(struct headers *headers)
     return version == 4 ? LAYER_IPV4 : version == 6 ? LAYER_IPV6 : skip(headers, SKIP_NOT_DNS);
 }
 
+/* The bytes ran out inside an IP header that starts at `header`. What is left of it may still rule DNS out. */
+__attribute__((noinline)) static int skip_short_ip(struct headers *headers, const uint8_t *header, size_t protocol_at)
+{
+    if (headers->missing && (size_t)(headers->in.end - header) > protocol_at) {
+        headers->protocol = header[protocol_at];
+        if (after_protocol(headers) == PAYLOAD_SKIPPED)
+            return PAYLOAD_SKIPPED;
+    }
+    return skip_short(headers, SKIP_MALFORMED_IP);
+}
+
 __attribute__((noinline)) static int found_fragment(struct headers *headers)
 {
     struct headers trial = *headers;
@@ -185,7 +197,13 @@ __attribute__((noinline)) static int found_fragment(struct headers *headers)
     /* No room is given to a datagram that cannot hold DNS. */
     if (after_protocol(&trial) == PAYLOAD_SKIPPED)
         return skip(headers, trial.verdict);
-    return headers->missing ? skip(headers, SKIP_SNAP_LENGTH) : PAYLOAD_FRAGMENT;
+    if (!headers->missing)
+        return PAYLOAD_FRAGMENT;
+    /* Only the first fragment has the ports that tell whether DNS was cut. What it lacks, others may have held. */
+    if (headers->fragment_offset)
+        return skip(headers, SKIP_INCOMPLETE_FRAGMENTS);
+    headers->missing = UINT16_MAX;
+    return after_protocol(headers);
 }
 
 static inline int read_ipv4(struct headers *headers)
@@ -193,13 +211,13 @@ static inline int read_ipv4(struct headers *headers)
     const uint8_t *header = headers->in.at;
 
     if (cursor_left(&headers->in) < 20)
-        return skip_short(headers, SKIP_MALFORMED_IP);
+        return skip_short_ip(headers, header, 9);
     if (header[0] < 0x45 || header[0] > 0x4f) /* the version, and the size of the header in words */
         return skip(headers, SKIP_MALFORMED_IP);
 
     size_t size = (header[0] & 0x0fU) * 4, total = u16_at(header + 2);
     if (cursor_left(&headers->in) < size)
-        return skip_short(headers, SKIP_MALFORMED_IP);
+        return skip_short_ip(headers, header, 9);
     headers->in.at += size;
     /* A sender that leaves segmentation to its network card states no length. */
     if (total < size ? total : !limit(headers, total - size))
@@ -221,10 +239,10 @@ static inline int read_ipv4(struct headers *headers)
 
 static inline int read_ipv6(struct headers *headers)
 {
-    const uint8_t *header = cursor_take(&headers->in, 40);
+    const uint8_t *header = headers->in.at;
 
-    if (!header)
-        return skip_short(headers, SKIP_MALFORMED_IP);
+    if (!cursor_take(&headers->in, 40))
+        return skip_short_ip(headers, header, 6);
 
     size_t size = u16_at(header + 4);
     if (header[0] >> 4 != 6 || (size && !limit(headers, size)))
@@ -240,17 +258,19 @@ static inline int read_ipv6(struct headers *headers)
 /* An extension header: eight bytes, and as many more units as it states. */
 static int read_extension(struct headers *headers, size_t unit)
 {
+    const uint8_t *header = headers->in.at;
+
     headers->protocol = cursor_u8(&headers->in);
     cursor_take(&headers->in, 6 + unit * cursor_u8(&headers->in));
-    return headers->in.failed ? skip_short(headers, SKIP_MALFORMED_IP) : after_protocol(headers);
+    return headers->in.failed ? skip_short_ip(headers, header, 0) : after_protocol(headers);
 }
 
 static int read_ipv6_fragment(struct headers *headers)
 {
-    const uint8_t *header = cursor_take(&headers->in, 8);
+    const uint8_t *header = headers->in.at;
 
-    if (!header)
-        return skip_short(headers, SKIP_MALFORMED_IP);
+    if (!cursor_take(&headers->in, 8))
+        return skip_short_ip(headers, header, 0);
     headers->protocol = header[0];
     headers->fragment_offset = u16_at(header + 2) & 0xfff8;
     headers->more_fragments = header[3] & 1;
@@ -486,6 +506,7 @@ __attribute__((noinline)) static enum payload_kind descend(struct headers *heade
 __attribute__((flatten)) enum payload_kind
 headers_of_packet(struct headers *restrict headers, const struct decoder_options *options, const struct packet *packet)
 {
+    assert(options->ports[0]);
     headers->options = options;
     headers->in = cursor_over(packet->data, packet->size);
     headers->missing = packet->wire_size > packet->size ? packet->wire_size - packet->size : 0;

@@ -7,8 +7,6 @@
 
 enum { PACKET_MAX_TUNNELS = 8, PACKET_MAX_HEADERS = 64 };
 
-enum tcp_flag { TCP_FIN = 0x01, TCP_SYN = 0x02, TCP_RST = 0x04, TCP_ACK = 0x10 };
-
 enum payload_kind { PAYLOAD_SKIPPED, PAYLOAD_UDP, PAYLOAD_TCP, PAYLOAD_FRAGMENT };
 
 struct headers {

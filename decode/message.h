@@ -3,6 +3,7 @@
 
 #include "base/address.h"
 #include "base/name.h"
+#include "decode/wire.h"
 
 enum dns_type {
     TYPE_A = 1,
@@ -39,8 +40,12 @@ enum dns_flag {
     FLAG_TRUNCATED = 0x0200,
     FLAG_RECURSION_DESIRED = 0x0100,
     FLAG_RECURSION_AVAILABLE = 0x0080,
+    FLAG_AUTHENTIC_DATA = 0x0020,
     FLAG_RCODE = 0x000f,
 };
+
+/* In their place among the flags. */
+enum dns_opcode { OPCODE_UPDATE = 5 << 11 };
 
 enum message_mark {
     MESSAGE_QUESTION = 1 << 0,     /* it has a question, so qname and qtype hold */
@@ -77,7 +82,7 @@ enum message_lack {
 struct message {
     int64_t time;
     struct address source, destination;
-    struct address answer; /* the least A or AAAA in the answer section, so that rotation does not change it; or none */
+    struct address answer; /* the lowest of the private addresses answered, else the lowest of all; or none */
     struct name qname;
     const uint8_t *wire; /* the whole message; NULL, and its size 0, if the source had none */
     uint16_t wire_size;
@@ -89,6 +94,13 @@ struct message {
     uint8_t wildcard_labels; /* an RRSIG for qname proves a wildcard under this many labels; else LABELS_UNKNOWN */
     uint8_t lacks;           /* enum message_lack */
 };
+
+/* Whether a response has data. Where its records are unknown, NOERROR is taken to. */
+static inline bool message_has_data(const struct message *response)
+{
+    return response->marks & MESSAGE_DATA || ((response->lacks & (LACKS_ANSWERS | LACKS_RCODE)) == LACKS_ANSWERS &&
+                                              !(response->flags & (FLAG_RCODE | FLAG_TRUNCATED)));
+}
 
 /* A fixed 32-bit digest of a name, never 0. */
 uint32_t message_alias_tag(struct name name);

@@ -4,8 +4,7 @@
 #include "base/cursor.h"
 #include "base/memory.h"
 #include "base/name.h"
-
-enum { DNS_HEADER_SIZE = 12, DNS_POINTER = 0xc0, CLASS_IN = 1 };
+#include "decode/wire.h"
 
 enum section { SECTION_ANSWER, SECTION_AUTHORITY, SECTION_ADDITIONAL, SECTION_END };
 

@@ -217,13 +217,25 @@ static void pass_time(struct feed *feed, int64_t time, enum source_status status
     feed->now = batch->last = time;
 }
 
+/* What a source has read ahead is in its ledger, and so must be taken. */
+static bool goes_on(struct feed *feed)
+{
+    struct source *source = feed->options.source;
+
+    if (!atomic_load_explicit(&feed->stopping, memory_order_relaxed))
+        return true;
+    if (source->drain)
+        source->drain(source);
+    return source->drain;
+}
+
 static void *run(void *argument)
 {
     struct feed *feed = argument;
     struct source *source = feed->options.source;
     struct packet packet;
 
-    while (!atomic_load_explicit(&feed->stopping, memory_order_relaxed)) {
+    while (goes_on(feed)) {
         enum source_status status = source->next(source, &packet, &feed->error);
 
         if (status == SOURCE_ERROR || status == SOURCE_END) {

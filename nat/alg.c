@@ -2,8 +2,6 @@
 
 #include <strings.h>
 
-enum { AUTHENTIC_DATA = 0x0020 };
-
 /* The work on one reply. */
 struct job {
     struct bindings *bindings;
@@ -170,7 +168,7 @@ static void settle_set(struct job *job, struct rrset set, const struct outcome *
             set.at[i]->ttl = 0;
         if (rr_is_signature(set.at[i])) {
             set.at[i]->dropped = true;
-            job->payload->flags &= (uint16_t)~AUTHENTIC_DATA;
+            job->payload->flags &= (uint16_t)~FLAG_AUTHENTIC_DATA;
         }
     }
     job->changed |= whole.changed;

@@ -1,8 +1,10 @@
 #include "nat/encode.h"
 
+#include <assert.h>
+
 #include "base/interner.h"
 
-enum { POINTER = 0xc000, MAX_OFFSET = 0x3fff, FIXED_SIZE = 10 /* type, class, TTL and length */ };
+enum { MAX_OFFSET = 0x3fff, FIXED_SIZE = 10 /* type, class, TTL and length */ };
 
 struct writer {
     const struct payload *payload;
@@ -51,7 +53,7 @@ static void put_compressed_name(struct writer *writer, struct name name)
         uint32_t known = interner_find_name(&writer->suffixes, name);
 
         if (known < writer->offsets.count) {
-            put_u16(writer, POINTER | writer->offsets.at[known]);
+            put_u16(writer, DNS_POINTER << 8 | writer->offsets.at[known]);
             return;
         }
         put_label(writer, name);
@@ -108,7 +110,7 @@ static const struct rr *put_message(struct writer *writer, const struct rr *end,
 {
     const struct rr *set = NULL;
 
-    put(writer, writer->payload->wire, PAYLOAD_HEADER_SIZE);
+    put(writer, writer->payload->wire, DNS_HEADER_SIZE);
     VECTOR_EACH (record, &writer->payload->list) {
         if (record->dropped || (record >= end && record != opt))
             continue;
@@ -153,6 +155,7 @@ static bool keeps_its_layout(const struct payload *payload)
 
 void encode_payload(struct encoded *out, const struct payload *payload, size_t limit)
 {
+    assert(limit >= PAYLOAD_PLAIN_UDP_SIZE);
     out->truncated = false;
     if (payload->list.count && (payload->size > limit || !keeps_its_layout(payload))) {
         rebuild(out, payload, limit);

@@ -2,11 +2,12 @@
 
 #include <netinet/in.h>
 
+#include "capture/link.h"
 #include "nat/conversation.h"
 #include "nat/encode.h"
 
-enum { ETHERNET_LINK = 1, ETHERNET_SIZE = 14, IPV4_SIZE = 20, IPV6_SIZE = 40, UDP_SIZE = 8, TCP_SIZE = 20 };
-enum { SEGMENT_SIZE = 1440, HOP_LIMIT = 64, SYN = 0x02, PSH = 0x08, ACK = 0x10 };
+enum { ETHERNET_SIZE = 14, IPV4_SIZE = 20, IPV6_SIZE = 40, UDP_SIZE = 8, TCP_SIZE = 20 };
+enum { SEGMENT_SIZE = 1440, HOP_LIMIT = 64 };
 
 /* One end of a flow. */
 struct end {
@@ -100,7 +101,7 @@ static void send_frame(struct framer *framer, const struct end *from, const stru
     encode_u16(transport + (protocol == IPPROTO_UDP ? 6 : 16), sum || protocol == IPPROTO_TCP ? sum : 0xffff);
 
     uint32_t total = (uint32_t)(transport + size - framer->frame);
-    framer->emit(framer->context, &(struct packet){framer->time, framer->frame, total, total, ETHERNET_LINK});
+    framer->emit(framer->context, &(struct packet){framer->time, framer->frame, total, total, LINK_ETHERNET});
 }
 
 static void send_segment(struct framer *framer, const struct end *from, const struct end *to, uint8_t flags,
@@ -109,9 +110,9 @@ static void send_segment(struct framer *framer, const struct end *from, const st
     uint8_t header[TCP_SIZE] = {[12] = TCP_SIZE / 4 << 4, flags, 0xff, 0xff};
 
     encode_u32(header + 4, *from->sequence);
-    encode_u32(header + 8, flags & ACK ? *to->sequence : 0);
+    encode_u32(header + 8, flags & TCP_ACK ? *to->sequence : 0);
     send_frame(framer, from, to, header, sizeof header, data, size);
-    *from->sequence += (uint32_t)size + (flags & SYN ? 1 : 0);
+    *from->sequence += (uint32_t)size + (flags & TCP_SYN ? 1 : 0);
 }
 
 static void connect_ends(struct framer *framer, const struct message *message, struct end *client, struct end *server)
@@ -129,9 +130,9 @@ static void connect_ends(struct framer *framer, const struct message *message, s
     if (!fresh)
         return;
     *connection = (struct connection){hash_bytes(1, &key, sizeof key), hash_bytes(2, &key, sizeof key)};
-    send_segment(framer, client, server, SYN, framer->stream, 0);
-    send_segment(framer, server, client, SYN | ACK, framer->stream, 0);
-    send_segment(framer, client, server, ACK, framer->stream, 0);
+    send_segment(framer, client, server, TCP_SYN, framer->stream, 0);
+    send_segment(framer, server, client, TCP_SYN | TCP_ACK, framer->stream, 0);
+    send_segment(framer, client, server, TCP_ACK, framer->stream, 0);
 }
 
 static void send_stream(struct framer *framer, const struct message *message, struct end *from, struct end *to)
@@ -143,8 +144,8 @@ static void send_stream(struct framer *framer, const struct message *message, st
     encode_u16(framer->stream, message->wire_size);
     memcpy(framer->stream + 2, message->wire, message->wire_size);
     for (size_t at = 0; at < total; at += SEGMENT_SIZE) {
-        send_segment(framer, from, to, PSH | ACK, framer->stream + at, MIN_OF(total - at, SEGMENT_SIZE));
-        send_segment(framer, to, from, ACK, framer->stream, 0);
+        send_segment(framer, from, to, TCP_PSH | TCP_ACK, framer->stream + at, MIN_OF(total - at, SEGMENT_SIZE));
+        send_segment(framer, to, from, TCP_ACK, framer->stream, 0);
     }
 }
 

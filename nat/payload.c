@@ -3,7 +3,7 @@
 #include "base/cursor.h"
 #include "base/index.h"
 
-enum { CLASS_INTERNET = 1, TYPE_SIG = 24, TYPE_TSIG = 250, POINTER = 0xc0 };
+enum { TYPE_SIG = 24, TYPE_TSIG = 250 };
 
 size_t payload_name_at(const struct payload *payload, size_t at, struct name_buffer *out)
 {
@@ -15,9 +15,9 @@ size_t payload_name_at(const struct payload *payload, size_t at, struct name_buf
 
         if (!length)
             return after ? after : at + 1;
-        if (length >= POINTER && at + 1 < payload->size) {
+        if (length >= DNS_POINTER && at + 1 < payload->size) {
             after = after ? after : at + 2;
-            at = (length - POINTER) << 8 | payload->wire[at + 1];
+            at = (length - DNS_POINTER) << 8 | payload->wire[at + 1];
             if (at >= floor || ++jumps > NAME_MAX_LABELS)
                 return 0;
             floor = at;
@@ -90,10 +90,10 @@ static uint16_t read_data(const struct payload *payload, struct cursor *in, stru
         cursor_fail(in);
         return 0;
     }
-    if (record->class == CLASS_INTERNET && record->type == TYPE_A && record->data_size == 4) {
+    if (record->class == CLASS_IN && record->type == TYPE_A && record->data_size == 4) {
         record->address = address_from_v4(data);
         record->has_address = true;
-    } else if (record->class == CLASS_INTERNET && record->type == TYPE_AAAA && record->data_size == 16) {
+    } else if (record->class == CLASS_IN && record->type == TYPE_AAAA && record->data_size == 16) {
         record->address = address_from_v6(data);
         record->has_address = !address_is_v4(&record->address); /* or ::ffff:10.0.0.1 would match an IPv4 binding */
     }
@@ -218,7 +218,7 @@ struct rr *payload_seal(const struct payload *payload)
 
     if (!last || last->section != RR_ADDITIONAL)
         return NULL;
-    return last->type == TYPE_TSIG || (last->type == TYPE_SIG && last->class != CLASS_INTERNET) ? last : NULL;
+    return last->type == TYPE_TSIG || (last->type == TYPE_SIG && last->class != CLASS_IN) ? last : NULL;
 }
 
 bool rr_is_signature(const struct rr *record)
@@ -231,7 +231,7 @@ bool payload_reverse_address(const struct payload *payload, const struct rr *rec
     struct name_buffer buffer;
     struct prefix prefix;
 
-    if (record->type != TYPE_PTR || record->class != CLASS_INTERNET)
+    if (record->type != TYPE_PTR || record->class != CLASS_IN)
         return false;
 
     struct name owner = payload_folded_name(payload, record->owner_at, &buffer);

@@ -7,7 +7,7 @@
 #include "base/vector.h"
 #include "decode/message.h"
 
-enum { PAYLOAD_HEADER_SIZE = 12, PAYLOAD_MAX_SIZE = UINT16_MAX, PAYLOAD_PLAIN_UDP_SIZE = 512 };
+enum { PAYLOAD_MAX_SIZE = UINT16_MAX, PAYLOAD_PLAIN_UDP_SIZE = 512 };
 
 enum rr_section { RR_QUESTION, RR_ANSWER, RR_AUTHORITY, RR_ADDITIONAL };
 

@@ -1,6 +1,7 @@
 /* One question that a probe asks, its bytes on the wire, and what came back. */
 #pragma once
 
+#include "decode/wire.h"
 #include "probe/reply.h"
 
 struct query {
@@ -10,7 +11,7 @@ struct query {
 };
 
 /* A header, the longest name, its type and class, and an OPT record with one empty option. */
-enum { QUERY_MAX_SIZE = 12 + NAME_MAX_SIZE + 1 + 4 + 11 + 4 };
+enum { QUERY_MAX_SIZE = DNS_HEADER_SIZE + NAME_MAX_SIZE + 1 + 4 + 11 + 4 };
 
 /* Asks for recursion and for DNSSEC records, and carries PROBE_OPTION. Gives the size. */
 size_t query_write(uint8_t out[static QUERY_MAX_SIZE], const struct query *query, uint16_t id);

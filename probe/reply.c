@@ -9,7 +9,6 @@
 #include "decode/message.h"
 
 enum { MAX_ALIASES = 16, MOST_TEXT_PER_BYTE = 16, NSEC_TYPES = 1, NSEC3_TYPES = 5, RRSIG_LABELS = 2 };
-enum { OPTION_EXTENDED_ERROR = 15, ERROR_FORGED = 4, ERROR_BLOCKED = 15, ERROR_FILTERED = 17 };
 
 struct response {
     const ldns_pkt *packet;

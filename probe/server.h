@@ -4,6 +4,7 @@
 #include <netinet/in.h>
 
 #include "base/address.h"
+#include "decode/wire.h"
 
 struct server {
     union {
@@ -16,8 +17,6 @@ struct server {
     uint16_t port;
     char text[96]; /* ADDRESS, or ADDRESS@PORT if the port is not 53 */
 };
-
-enum { DNS_PORT = 53 };
 
 /* The C library too reads no more than three from resolv.conf. */
 enum { MAX_SERVERS = 3 };

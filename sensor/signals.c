@@ -1,5 +1,6 @@
 #include "sensor/signals.h"
 
+#include <assert.h>
 #include <signal.h>
 
 #include "base/thread.h"
@@ -20,6 +21,13 @@ static sigset_t awaited(void)
     sigaddset(&set, SIGINT);
     sigaddset(&set, SIGTERM);
     return set;
+}
+
+static inline bool are_blocked(void)
+{
+    sigset_t now;
+
+    return !pthread_sigmask(SIG_BLOCK, NULL, &now) && sigismember(&now, SIGTERM) == 1;
 }
 
 void signals_block(void)
@@ -68,6 +76,7 @@ struct signals *signals_start(struct site_loader loader, struct live_source *sou
 
     signals->loader = loader;
     signals->source = source;
+    assert(are_blocked());
     signals->thread = thread_start(await_signals, signals);
     return signals;
 }

@@ -6,6 +6,8 @@
  */
 #include "analysis/site/rules.h"
 
+#include <assert.h>
+
 #include "base/random.h"
 
 enum { FILTER_BITS = 1 << 21 };
@@ -34,7 +36,8 @@ struct places {
     uint8_t at[NAME_MAX_LABELS + 1];
 };
 
-struct walk {
+/* One name on its way through the trie. */
+struct descent {
     const struct site_rules *rules;
     const uint8_t *labels[NAME_MAX_LABELS];
     uint32_t hashes[NAME_MAX_LABELS];
@@ -202,6 +205,7 @@ size_t site_rule_count(const struct site *site)
 
 const struct compiled_rule *site_compiled_rule(const struct site *site, size_t number)
 {
+    assert(number < site_rule_count(site));
     return &site->rules->rules.at[number];
 }
 
@@ -234,32 +238,34 @@ bool site_rule_beats(const struct site *site, uint32_t a, uint32_t b)
 {
     const struct compiled_rule *x = site_compiled_rule(site, a), *y = site_compiled_rule(site, b);
 
+    assert(site_compiled_rule(site, a)->set == site_compiled_rule(site, b)->set);
     if (x->literals != y->literals)
         return x->literals > y->literals;
     return x->labels != y->labels ? x->labels > y->labels : a < b;
 }
 
-static void visit_original(const struct walk *walk, uint32_t rule, bool tail)
+static void visit_original(const struct descent *descent, uint32_t rule, bool tail)
 {
     if (rule == INDEX_NONE)
         return;
-    walk->visit(walk->context, rule, tail);
-    if (walk->rules->rules.at[rule].dissent != INDEX_NONE)
-        walk->visit(walk->context, walk->rules->rules.at[rule].dissent, tail);
+    descent->visit(descent->context, rule, tail);
+    if (descent->rules->rules.at[rule].dissent != INDEX_NONE)
+        descent->visit(descent->context, descent->rules->rules.at[rule].dissent, tail);
 }
 
-static void enter(const struct walk *walk, uint32_t node, const struct places *places);
+static void enter(const struct descent *descent, uint32_t node, const struct places *places);
 
 /* Enters each child whose label follows one of the places, once, with all the places behind that label. */
-static void enter_literals(const struct walk *walk, uint32_t node, const struct places *places)
+static void enter_literals(const struct descent *descent, uint32_t node, const struct places *places)
 {
-    size_t count = places->count - (size_t)(places->at[places->count - 1] == walk->length);
+    size_t count = places->count - (size_t)(places->at[places->count - 1] == descent->length);
     bool done[NAME_MAX_LABELS];
 
     memset(done, 0, count);
     for (size_t i = 0; i < count; i++) {
         uint8_t first = places->at[i];
-        uint32_t child = done[i] ? INDEX_NONE : find_child(walk->rules, node, walk->labels[first], walk->hashes[first]);
+        uint32_t child =
+            done[i] ? INDEX_NONE : find_child(descent->rules, node, descent->labels[first], descent->hashes[first]);
         struct places next;
 
         if (child == INDEX_NONE)
@@ -267,48 +273,50 @@ static void enter_literals(const struct walk *walk, uint32_t node, const struct 
         next.at[0] = (uint8_t)(first + 1);
         next.count = 1;
         for (size_t j = i + 1; j < count; j++) {
-            if (label_equal(walk->labels[places->at[j]], walk->labels[first])) {
+            if (label_equal(descent->labels[places->at[j]], descent->labels[first])) {
                 next.at[next.count++] = (uint8_t)(places->at[j] + 1);
                 done[j] = true;
             }
         }
-        enter(walk, child, &next);
+        enter(descent, child, &next);
     }
 }
 
-static void enter(const struct walk *walk, uint32_t node, const struct places *places)
+static void enter(const struct descent *descent, uint32_t node, const struct places *places)
 {
-    const struct node *here = &walk->rules->nodes.at[node];
-    bool at_end = places->at[places->count - 1] == walk->length;
+    const struct node *here = &descent->rules->nodes.at[node];
+    bool at_end = places->at[places->count - 1] == descent->length;
 
-    visit_original(walk, here->open, !at_end);
+    assert(places->count);
+    visit_original(descent, here->open, !at_end);
     if (at_end)
-        visit_original(walk, here->closed, false);
+        visit_original(descent, here->closed, false);
     if (here->has_literals)
-        enter_literals(walk, node, places);
-    if (here->star != INDEX_NONE && places->at[0] < walk->length) {
+        enter_literals(descent, node, places);
+    if (here->star != INDEX_NONE && places->at[0] < descent->length) {
         struct places next;
 
         next.count = 0;
-        for (uint8_t place = places->at[0]; place < walk->length;)
+        for (uint8_t place = places->at[0]; place < descent->length;)
             next.at[next.count++] = ++place;
-        enter(walk, here->star, &next);
+        enter(descent, here->star, &next);
     }
 }
 
 void site_each_match(const struct site *site, size_t set, struct name name, rule_visit_fn *visit, void *context)
 {
+    assert(set < site_rule_set_count(site));
     static const struct places start = {.count = 1};
-    struct walk walk; /* not zeroed: it is large, and this runs for every name */
+    struct descent descent; /* not zeroed: it is large, and this runs for every name */
 
-    walk.rules = site->rules;
-    walk.visit = visit;
-    walk.context = context;
-    for (walk.length = 0; name.size; name = name_parent(name), walk.length++) {
-        walk.labels[walk.length] = name.wire;
-        walk.hashes[walk.length] = label_hash(site->rules, name.wire);
+    descent.rules = site->rules;
+    descent.visit = visit;
+    descent.context = context;
+    for (descent.length = 0; name.size; name = name_parent(name), descent.length++) {
+        descent.labels[descent.length] = name.wire;
+        descent.hashes[descent.length] = label_hash(site->rules, name.wire);
     }
-    enter(&walk, site->rules->roots[set], &start);
+    enter(&descent, site->rules->roots[set], &start);
 }
 
 struct contest {

@@ -7,6 +7,7 @@ libnamesake_a_SOURCES += \
 	analysis/traffic/known.c analysis/traffic/known.h \
 	analysis/traffic/learner.c analysis/traffic/learner.h \
 	analysis/traffic/lookup.h \
+	analysis/traffic/loops.c analysis/traffic/loops.h \
 	analysis/traffic/pending.c analysis/traffic/pending.h \
 	analysis/traffic/profiles.c \
 	analysis/traffic/queue.c analysis/traffic/queue.h \

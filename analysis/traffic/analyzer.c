@@ -80,6 +80,12 @@ static void know_list(struct analyzer *analyzer, const struct profile *profile)
 }
 
 /* A blocklist may come as a hundred thousand zones, so zones leave half of the room to what clients show. */
+static void know_zone(struct analyzer *analyzer, struct name zone)
+{
+    if (analyzer->known.count < MOST_KNOWN_SUFFIXES / 2)
+        known_add(&analyzer->known, known_digest(zone));
+}
+
 void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
 {
     VECTOR_EACH (search, &site->searches)
@@ -87,8 +93,8 @@ void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
     VECTOR_EACH (owned, &site->owned)
         known_add(&analyzer->known, known_digest(owned->name));
     VECTOR_EACH (zone, &site->local)
-        if (!zone->exception && zone->reach != REACH_NAME && analyzer->known.count < MOST_KNOWN_SUFFIXES / 2)
-            known_add(&analyzer->known, known_digest(zone->name));
+        if (!zone->exception && zone->reach != REACH_NAME)
+            know_zone(analyzer, zone->name);
 }
 
 static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
@@ -226,18 +232,35 @@ static void tally_profiles(struct analyzer *analyzer)
         tracker_report_profiles(analyzer->shards[i].tracker, take_profile, analyzer->tally);
 }
 
+static void take_kept(struct analyzer *analyzer, const struct kept_message *kept)
+{
+    const struct message *message = &kept->message;
+
+    switch (kept->kind) {
+    case KEPT_RESPONSE:
+        analyzer->options.on_response(analyzer->options.context, message);
+        break;
+    case KEPT_UPSTREAM:
+        tally_upstream(analyzer->tally, message);
+        break;
+    case KEPT_RETURN:
+        tally_return(analyzer->tally, message);
+        break;
+    case KEPT_UPDATE: /* a client searches where it registers its name, but not where it registers its address */
+        if (!prefix_from_reverse_name(&(struct prefix){0}, message->qname))
+            know_zone(analyzer, message->qname);
+        break;
+    }
+}
+
 void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, int64_t first, int64_t last)
 {
     if (first / BUCKET_SPAN != analyzer->stretch.first / BUCKET_SPAN)
         tally_profiles(analyzer);
     analyzer->now = last;
     analyzer->stretch = (struct seen){0, first, MIN_OF(MAX_OF(first, last), (first / MINUTE + 1) * MINUTE - 1)};
-    for (const struct kept_message *kept = batch->kept; kept; kept = kept->next) {
-        if (kept->upstream)
-            tally_upstream(analyzer->tally, &kept->message);
-        else
-            analyzer->options.on_response(analyzer->options.context, &kept->message);
-    }
+    for (const struct kept_message *kept = batch->kept; kept; kept = kept->next)
+        take_kept(analyzer, kept);
     count_messages(analyzer, &batch->counts);
     analyzer->batch = batch;
     run_round(analyzer, track_shard);

@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "analysis/traffic/sides.h"
+#include "analysis/traffic/loops.h"
 #include "base/clock.h"
 #include "base/index.h"
 #include "base/random.h"
@@ -19,6 +19,7 @@ struct batcher {
     bool keep_responses;
     _Atomic(struct resolvers *) new_resolvers;
     struct sides sides;
+    struct loops loops;
     uint16_t waiting[WAITING_PLACES]; /* a cache: the event of a query, plus one */
 };
 
@@ -130,9 +131,9 @@ static enum result result_of(const struct message *message)
 {
     switch (message->flags & FLAG_RCODE) {
     case RCODE_NOERROR:
-        if (message->marks & MESSAGE_DATA)
+        if (message_has_data(message))
             return RESULT_DATA;
-        if (message->flags & FLAG_TRUNCATED)
+        if (message->flags & FLAG_TRUNCATED || message->lacks & LACKS_RCODE)
             return RESULT_SILENCE;
         if (message->marks & MESSAGE_REFERRAL)
             return RESULT_REFUSED;
@@ -153,7 +154,7 @@ static uint8_t marks_of(const struct message *message)
                      (message->marks & MESSAGE_AUTOPATH ? STEP_AUTOPATH : 0) |
                      (message->marks & MESSAGE_INTERRUPTED ? STEP_INTERRUPTED : 0) |
                      (message->marks & MESSAGE_BLOCKED ? STEP_BLOCKED : 0) |
-                     (message->flags & FLAG_RECURSION_AVAILABLE ? 0 : STEP_NO_RECURSION));
+                     (shows_recursion(message) || message->lacks & LACKS_RCODE ? 0 : STEP_NO_RECURSION));
 }
 
 static void describe_response(struct event *event, const struct message *message)
@@ -199,7 +200,8 @@ static struct event *add_event(const struct batcher *batcher, struct event_batch
     event->id = message->id;
     event->port = ends->client_port;
     event->type = message->qtype;
-    event->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0);
+    event->flags = (uint8_t)((message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0) |
+                             (message->lacks & LACKS_FINE_CLOCK ? EVENT_IN_ORDER : 0));
     event->client = *ends->client;
     event->server = *ends->server;
     return event;
@@ -241,17 +243,19 @@ static void add_response(struct batcher *batcher, struct event_batch *batch, con
     describe_response(&batch->pool[number], message);
 }
 
-__attribute__((noinline)) static void keep_message(struct event_batch *batch, const struct message *message,
-                                                   bool upstream)
+__attribute__((noinline)) static struct message *keep_message(struct event_batch *batch, const struct message *message,
+                                                              enum kept_kind kind)
 {
     struct kept_message *kept = take_bytes(batch, sizeof *kept);
     struct message *copy = &kept->message;
 
-    *kept = (struct kept_message){NULL, upstream, *message};
+    *kept = (struct kept_message){NULL, kind, *message};
     copy->qname.wire = memcpy(take_bytes(batch, copy->qname.size), copy->qname.wire, copy->qname.size);
-    copy->wire = upstream ? NULL : memcpy(take_bytes(batch, copy->wire_size), copy->wire, copy->wire_size);
+    copy->wire_size = kind == KEPT_RESPONSE ? copy->wire_size : 0;
+    copy->wire = copy->wire_size ? memcpy(take_bytes(batch, copy->wire_size), copy->wire, copy->wire_size) : NULL;
     *batch->last_kept = kept;
     batch->last_kept = &kept->next;
+    return copy;
 }
 
 /* Updates, transfers and the like are messages, but no part of a lookup. */
@@ -262,6 +266,15 @@ static bool asks_for_a_name(const struct message *message)
            (message->qtype < TYPE_TKEY || message->qtype > TYPE_AXFR);
 }
 
+static bool keep_return(struct batcher *batcher, struct event_batch *batch, const struct message *message,
+                        const struct ends *ends)
+{
+    if (message->flags & FLAG_RESPONSE || !loops_is_return(&batcher->loops, message, ends))
+        return false;
+    keep_message(batch, message, KEPT_RETURN)->source = *sides_blame(&batcher->sides, ends);
+    return true;
+}
+
 static void sort_client(struct batcher *batcher, struct event_batch *batch, const struct message *message,
                         const struct ends *ends)
 {
@@ -270,17 +283,32 @@ static void sort_client(struct batcher *batcher, struct event_batch *batch, cons
     if (!(message->flags & FLAG_RESPONSE)) {
         counts->client[0]++;
         counts->types[message->qtype < COUNTED_TYPES ? message->qtype : 0] += !!(message->marks & MESSAGE_QUESTION);
-        if (asks_for_a_name(message))
+        if (asks_for_a_name(message)) {
             add_query(batcher, batch, message, ends);
+            keep_return(batcher, batch, message, ends);
+        } else if ((message->flags & FLAG_OPCODE) == OPCODE_UPDATE && message->qname.size) {
+            keep_message(batch, message, KEPT_UPDATE);
+        }
         return;
     }
     counts->client[1]++;
-    counts->rcodes[message->flags & FLAG_RCODE]++;
+    counts->rcodes[message->flags & FLAG_RCODE] += !(message->lacks & LACKS_RCODE);
     if (!asks_for_a_name(message))
         return;
     add_response(batcher, batch, message, ends);
     if (batcher->keep_responses)
-        keep_message(batch, message, false);
+        keep_message(batch, message, KEPT_RESPONSE);
+}
+
+static void sort_upstream(struct batcher *batcher, struct event_batch *batch, const struct message *message,
+                          const struct ends *ends)
+{
+    batch->counts.upstream[(message->flags & FLAG_RESPONSE) != 0]++;
+    if (!asks_for_a_name(message))
+        return;
+    keep_message(batch, message, KEPT_UPSTREAM);
+    if (!keep_return(batcher, batch, message, ends))
+        loops_note(&batcher->loops, message, ends);
 }
 
 static void sort(struct batcher *batcher, struct event_batch *batch, const struct message *message)
@@ -292,9 +320,7 @@ static void sort(struct batcher *batcher, struct event_batch *batch, const struc
         sort_client(batcher, batch, message, &ends);
         break;
     case SIDE_UPSTREAM:
-        batch->counts.upstream[(message->flags & FLAG_RESPONSE) != 0]++;
-        if (asks_for_a_name(message))
-            keep_message(batch, message, true);
+        sort_upstream(batcher, batch, message, &ends);
         break;
     case SIDE_PROBE:
         batch->counts.probes++;
@@ -304,7 +330,7 @@ static void sort(struct batcher *batcher, struct event_batch *batch, const struc
 
 bool batcher_add(struct batcher *batcher, struct event_batch *batch, const struct message *message)
 {
-    size_t most = sizeof(struct kept_message) + 2 * sizeof(struct name_buffer) + message->wire_size + 8;
+    size_t most = 2 * (sizeof(struct kept_message) + sizeof(struct name_buffer)) + message->wire_size + 8;
 
     if (batch->counts.all == MOST_EVENTS || batch->bytes_used + most > BATCH_BYTES)
         return false;

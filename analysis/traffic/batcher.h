@@ -17,10 +17,17 @@ struct message_counts {
     uint64_t rcodes[RCODES];
 };
 
-/* A message that is needed whole: the resolver's own, without its wire form, or a response that is to be kept. */
+enum kept_kind {
+    KEPT_RESPONSE, /* to a client, if those are to be kept; no other kind keeps its wire form */
+    KEPT_UPSTREAM,
+    KEPT_RETURN, /* a query that closed a forwarding loop, with the server to blame as its source */
+    KEPT_UPDATE, /* a client's, whose question is the zone */
+};
+
+/* A message that is needed whole. */
 struct kept_message {
     struct kept_message *next;
-    bool upstream;
+    enum kept_kind kind;
     struct message message;
 };
 

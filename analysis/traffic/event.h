@@ -10,8 +10,9 @@ enum event_flag {
     EVENT_RESPONSE = 1 << 0,
     EVENT_TRUNCATED = 1 << 1,
     EVENT_QUERY = 1 << 2,
-    EVENT_LARGE = 1 << 6, /* its answer has more addresses than getaddrinfo() first makes room for */
-    EVENT_EDNS = 1 << 7,  /* its first message used it */
+    EVENT_IN_ORDER = 1 << 3, /* its source's order is finer than its clock */
+    EVENT_LARGE = 1 << 6,    /* its answer has more addresses than getaddrinfo() first makes room for */
+    EVENT_EDNS = 1 << 7,     /* its first message used it */
 };
 
 struct event {

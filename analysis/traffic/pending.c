@@ -149,6 +149,7 @@ struct exchange *pending_append(struct pending_pool *pool, struct pending_exchan
 {
     struct exchange *exchange = add_named(pool, pending, event_name(event), twin ? twin->name_at : 0);
 
+    (*pending)->in_order = event->flags & EVENT_IN_ORDER;
     exchange->start = exchange->asked = event->time;
     exchange->answered = 0;
     exchange->server = event->server;
@@ -170,6 +171,7 @@ void pending_compact(struct pending_pool *pool, struct pending_exchanges **pendi
     uint16_t old_name_at[PENDING_MAX_EXCHANGES];
     size_t count = 0;
 
+    kept->in_order = old->in_order;
     for (const struct exchange *from = old->exchanges; from < old->exchanges + old->count; from++) {
         uint16_t name_at = 0;
 

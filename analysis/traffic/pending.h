@@ -43,6 +43,7 @@ struct pending_exchanges {
     struct pending_exchanges *next_free;
     uint16_t size, names_size;
     uint16_t count;
+    bool in_order; /* as EVENT_IN_ORDER */
     struct exchange exchanges[];
 };
 
@@ -89,7 +90,8 @@ static inline void exchange_record_response(struct exchange *exchange, const str
     if (exchange->answered < exchange->asked || exchange->result >= RESULT_SERVFAIL ||
         exchange->flags & EXCHANGE_TRUNCATED)
         exchange->answered = event_answered(event);
-    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~(EVENT_QUERY | EVENT_EDNS)));
+    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) |
+                                (event->flags & ~(EVENT_QUERY | EVENT_EDNS | EVENT_IN_ORDER)));
     /* Of the answers from several servers, a client takes one that it can use. */
     if (event->result >= RESULT_SERVFAIL && event->result > exchange->result)
         return;

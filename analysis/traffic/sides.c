@@ -1,6 +1,6 @@
 /*
  * A resolver is an address that clients ask for recursion. What it asks of others is upstream, and so is any query that
- * does not ask for recursion, unless it goes to a resolver.
+ * does not ask for recursion, unless it goes to a resolver or is one that hosts send too.
  */
 #include "analysis/traffic/sides.h"
 
@@ -39,9 +39,9 @@ static bool is_named(const struct sides *sides, const struct address *address)
     return false;
 }
 
-static void note_server(struct sides *sides, const struct message *message, const struct address *address)
+static void note_server(struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    const unsigned offer = FLAG_RESPONSE | FLAG_RECURSION_AVAILABLE;
+    const struct address *address = ends->server;
     size_t place = place_of(address_mix(address));
     struct known_server *server = &sides->servers[place];
 
@@ -52,7 +52,8 @@ static void note_server(struct sides *sides, const struct message *message, cons
         sides->occupied[place / 64] |= UINT64_C(1) << place % 64;
     }
     server->last = message->time;
-    server->recursive |= (message->flags & offer) == offer;
+    server->clients |= UINT64_C(1) << ends->client_mix % 64;
+    server->recursive = server->recursive || (message->flags & FLAG_RESPONSE && shows_recursion(message));
 }
 
 /* A probe's response need not carry the mark, so its query is remembered. */
@@ -69,17 +70,24 @@ static bool is_probe(struct sides *sides, const struct message *message, const s
     return message->flags & FLAG_RESPONSE && *slot == tag;
 }
 
+/* To register itself, a host finds its zone, agrees on a key and sends an update, all without asking for recursion. */
+static bool may_be_from_host(const struct message *message)
+{
+    return message->flags & (FLAG_RECURSION_DESIRED | FLAG_OPCODE) || message->qtype == TYPE_SOA ||
+           message->qtype == TYPE_TKEY;
+}
+
 static bool is_upstream(const struct sides *sides, const struct message *message, const struct ends *ends)
 {
-    bool wants_recursion = message->flags & FLAG_RECURSION_DESIRED;
+    bool hostlike = may_be_from_host(message);
 
     if (message->marks & (MESSAGE_CLIENT_SIDE | MESSAGE_UPSTREAM))
         return message->marks & MESSAGE_UPSTREAM;
     if (address_equal(ends->client, ends->server))
-        return !wants_recursion;
+        return !hostlike;
     if (sides->resolvers->count)
-        return is_named(sides, ends->client) || (!wants_recursion && !is_named(sides, ends->server));
-    return is_resolving(sides, ends, message->time) || (!wants_recursion && !is_recursive(sides, ends->server));
+        return is_named(sides, ends->client) || (!hostlike && !is_named(sides, ends->server));
+    return is_resolving(sides, ends, message->time) || (!hostlike && !is_recursive(sides, ends->server));
 }
 
 enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends)
@@ -88,6 +96,37 @@ enum side sides_classify(struct sides *sides, const struct message *message, con
         return SIDE_PROBE;
     if (is_upstream(sides, message, ends))
         return SIDE_UPSTREAM;
-    note_server(sides, message, ends->server);
+    /* To be sent an update does not make a server a resolver. */
+    if (!(message->flags & FLAG_OPCODE))
+        note_server(sides, message, ends);
     return SIDE_CLIENT;
+}
+
+static struct known_server *find_server(struct sides *sides, const struct address *address)
+{
+    struct known_server *server = &sides->servers[place_of(address_mix(address))];
+
+    return address_equal(&server->address, address) ? server : NULL;
+}
+
+static int count_clients(const struct known_server *server)
+{
+    return server ? __builtin_popcountll(server->clients) : 0;
+}
+
+const struct address *sides_blame(struct sides *sides, const struct ends *ends)
+{
+    struct known_server *asker = find_server(sides, ends->client), *asked = find_server(sides, ends->server);
+
+    if (is_named(sides, ends->client) != is_named(sides, ends->server))
+        return is_named(sides, ends->client) ? ends->server : ends->client;
+    if (asked && address_equal(&asked->blamed, ends->client))
+        return ends->client;
+    if (asker && (address_equal(&asker->blamed, ends->server) || count_clients(asker) > count_clients(asked))) {
+        asker->blamed = *ends->server;
+        return ends->server;
+    }
+    if (asked)
+        asked->blamed = *ends->client;
+    return ends->client;
 }

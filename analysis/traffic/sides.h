@@ -20,8 +20,10 @@ struct sides {
     uint64_t occupied[SIDES_SERVERS / 64]; /* a bit for each place, which spares most clients a look at theirs */
     struct known_server {
         struct address address;
-        int64_t last;   /* when a client last asked it */
-        bool recursive; /* it has answered a client with recursion available */
+        struct address blamed; /* the server that was last blamed for a loop with it */
+        int64_t last;          /* when a client last asked it */
+        uint64_t clients;      /* a bit for each, by its address */
+        bool recursive;        /* it has resolved a name for a client */
     } servers[SIDES_SERVERS];
     uint32_t probes[SIDES_PROBES];
 };
@@ -56,5 +58,20 @@ static inline uint32_t ends_tag(const struct ends *ends, const struct message *m
     return ends->client_mix ^ ends->client_port * 0x10001U ^ message->id;
 }
 
+/* Some forwarders clear RA. But only a resolver can give an answer that is asked of it and is not its own. */
+static inline bool shows_recursion(const struct message *response)
+{
+    return response->flags & FLAG_RECURSION_AVAILABLE ||
+           ((response->flags & (FLAG_RECURSION_DESIRED | FLAG_AUTHORITATIVE)) == FLAG_RECURSION_DESIRED &&
+            (message_has_data(response) || (response->flags & FLAG_RCODE) == RCODE_NXDOMAIN ||
+             (response->zone_labels != LABELS_UNKNOWN && !(response->marks & MESSAGE_REFERRAL))));
+}
+
 /* Give it every message, in order. */
 enum side sides_classify(struct sides *sides, const struct message *message, const struct ends *ends);
+
+/*
+ * Which end of a returned query to blame for the loop: the one that the site does not name, else the one that fewer
+ * clients ask. A pair keeps its first verdict.
+ */
+const struct address *sides_blame(struct sides *sides, const struct ends *ends);

@@ -239,8 +239,10 @@ static bool read_result(const struct message *message, uint8_t *result)
 
     if (!(message->flags & FLAG_RESPONSE))
         *result = UPSTREAM_ASKED;
-    else if (message->marks & MESSAGE_DATA)
+    else if (message_has_data(message))
         *result = UPSTREAM_DATA;
+    else if (message->lacks & LACKS_RCODE)
+        return false;
     else if (message->marks & MESSAGE_REFERRAL)
         *result = UPSTREAM_REFERRAL;
     else if ((rcode == RCODE_NXDOMAIN || message->marks & MESSAGE_NXNAME) && !(message->marks & MESSAGE_ALIAS))
@@ -251,24 +253,39 @@ static bool read_result(const struct message *message, uint8_t *result)
            ((rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN) && !(message->flags & FLAG_TRUNCATED));
 }
 
-void tally_upstream(struct tally *tally, const struct message *message)
+static void count_upstream(struct tally *tally, const struct message *message, const struct address *server,
+                           uint8_t result)
 {
+    bool returned = result == UPSTREAM_RETURNED, folded;
     struct name_buffer room;
     struct upstream_fact row = {
         .bucket = period_of(tally, message->time, BUCKET_SPAN),
-        .server = *ends_of(message).server,
+        .server = *server,
+        .result = result,
         .group = (uint8_t)type_group_of(message->qtype),
         .zone_labels = message->flags & FLAG_RESPONSE ? message->zone_labels : LABELS_UNKNOWN,
-        .forwarded = (message->flags & FLAG_RECURSION_DESIRED) != 0,
+        .forwarded = returned || (message->flags & FLAG_RECURSION_DESIRED) != 0,
         .seen = {1, message->time, message->time},
     };
-    bool folded;
 
-    if (tally->pressure == PRESSURE_CRITICAL || !read_result(message, &row.result))
+    if (tally->pressure == PRESSURE_CRITICAL)
         return;
-    row.name = place_name(tally, disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, false, &folded);
-    if (!folded || row.result == UPSTREAM_ASKED)
+    row.name = place_name(tally, disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, returned, &folded);
+    if (!folded || result == UPSTREAM_ASKED)
         facts_add_upstream(&tally->facts, &row);
+}
+
+void tally_upstream(struct tally *tally, const struct message *message)
+{
+    uint8_t result;
+
+    if (read_result(message, &result))
+        count_upstream(tally, message, ends_of(message).server, result);
+}
+
+void tally_return(struct tally *tally, const struct message *query)
+{
+    count_upstream(tally, query, &query->source, UPSTREAM_RETURNED);
 }
 
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,

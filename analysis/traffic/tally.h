@@ -12,6 +12,8 @@ void tally_destroy(struct tally *tally);
 
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count);
 void tally_upstream(struct tally *tally, const struct message *message);
+/* For a query that closed a forwarding loop, whose source is to blame. */
+void tally_return(struct tally *tally, const struct message *query);
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
                    const struct seen *lookups);
 /* The span must lie within one minute. */

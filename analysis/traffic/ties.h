@@ -4,5 +4,5 @@
 #include "analysis/traffic/learner.h"
 #include "analysis/traffic/pending.h"
 
-/* Puts exchanges that began at one time into the order in which a library would have made them. */
+/* Puts exchanges that began at one time into a library's order, unless their source has kept the true one. */
 void ties_order(struct pending_exchanges *pending, const struct learner *learner);

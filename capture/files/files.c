@@ -5,6 +5,7 @@
 #include "capture/files.h"
 
 #include "capture/files/ledger.h"
+#include "capture/files/sorted.h"
 
 struct capture {
     struct open_capture stream;
@@ -27,6 +28,7 @@ struct files {
     size_t active_count;
     bool handed_out; /* the head of active[0] has been */
     bool crowded;    /* a file has had to wait */
+    bool has_dnstap;
 
     uint64_t bytes_done, bytes_total;
     struct error failure; /* the first; it is reported when all the rest has been read */
@@ -235,6 +237,7 @@ static void add_capture(struct files *files, struct open_capture stream)
     *capture =
         (struct capture){.stream = stream, .first = stream.head.time, .opening = ledger_digest(0, 0, &stream.head)};
     files->bytes_total += stream.file->size;
+    files->has_dnstap |= stream.head.link == LINK_DNSTAP;
     capture->stream.error = stream.file->pipe ? memory_alloc(1, sizeof *stream.error) : NULL;
     if (!stream.file->pipe)
         capture_close(&capture->stream);
@@ -332,5 +335,6 @@ struct source *files_open(const char *const *paths, size_t count, struct ledger 
     VECTOR_EACH (file, &files->listing.files)
         if (file->pipe)
             files->bytes_total = 0;
-    return &files->source;
+    /* Sorted after the ledger has counted them: only in a file's own order does growth leave its beginning alone. */
+    return files->has_dnstap ? sorted_source(&files->source) : &files->source;
 }

@@ -20,7 +20,7 @@ struct spool {
 bool capture_open(struct open_capture *stream, enum refusal *refusal)
 {
     stream->reader = listed_open(stream->file, refusal, stream->error);
-    stream->status = READ_FAILED;
+    stream->status = stream->reader ? READ_PACKET : READ_FAILED;
     if (stream->reader)
         capture_advance(stream);
     return stream->reader;

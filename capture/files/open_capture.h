@@ -1,6 +1,8 @@
 /* One capture being read, with its next packet in view. */
 #pragma once
 
+#include <assert.h>
+
 #include "capture/files/listing.h"
 
 struct open_capture {
@@ -21,6 +23,7 @@ void capture_advance_spooled(struct open_capture *stream);
 /* Moves to the next packet. There must be a head. */
 static inline void capture_advance(struct open_capture *stream)
 {
+    assert(stream->status == READ_PACKET);
     if (stream->spool)
         capture_advance_spooled(stream);
     else

@@ -3,6 +3,7 @@
 #include "capture/formats/format.h"
 #include "capture/formats/tap_frame.h"
 
+/* Frame Streams caps a control frame at 512 bytes, and its library a data frame at 1 MiB. */
 enum { CONTROL_START = 2, FIELD_CONTENT_TYPE = 1, MAX_CONTROL = 512, MAX_FRAME = 1 << 20 };
 
 struct frames_file {

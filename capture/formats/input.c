@@ -9,6 +9,7 @@
 
 #include "base/memory.h"
 
+/* The window stays in the cache. The first read is small, since each file is opened once just to be checked. */
 enum { WINDOW_SIZE = 128 << 10, FIRST_READ = 4 << 10, PACKED_SIZE = 64 << 10 };
 
 /* Gives 0 at the end and on failure. */

@@ -6,9 +6,12 @@
  */
 #pragma once
 
+#include <assert.h>
+
 #include "base/error.h"
 #include "capture/formats/codec.h"
 
+/* The largest pcapng block that libpcap reads. */
 enum { INPUT_MAX_RECORD = 16 << 20 };
 
 enum input_state {
@@ -59,11 +62,13 @@ const uint8_t *input_fill(struct input *input, size_t size);
 /* The next `size` bytes, up to INPUT_MAX_RECORD, or NULL if there are fewer. They last until the next peek. */
 static inline const uint8_t *input_peek(struct input *input, size_t size)
 {
+    assert(size <= INPUT_MAX_RECORD);
     return input_held(input) >= size ? input->at : input_fill(input, size);
 }
 
 /* Steps over bytes that have been peeked at. */
 static inline void input_consume(struct input *input, size_t size)
 {
+    assert(size <= input_held(input));
     input->at += size;
 }

@@ -7,6 +7,7 @@
 #define MAGIC_NANO UINT32_C(0xa1b23c4d)
 #define MAGIC_PATCHED UINT32_C(0xa1b2cd34) /* of old Linux systems and some routers; its records are longer */
 
+/* MAX_PACKET is four times tcpdump's snap length, so a greater length is damage. */
 enum { FILE_HEADER = 24, RECORD_HEADER = 16, PATCHED_RECORD_HEADER = 24, MAJOR_VERSION = 2, MAX_PACKET = 1 << 20 };
 
 struct pcap_file {

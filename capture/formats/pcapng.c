@@ -5,6 +5,7 @@
 
 enum { BLOCK_INTERFACE = 1, BLOCK_OLD_PACKET, BLOCK_SIMPLE_PACKET, BLOCK_PACKET = 6, BLOCK_SECTION = 0x0a0d0d0a };
 enum { OPTION_END, OPTION_RESOLUTION = 9, OPTION_OFFSET = 14 };
+/* As many interfaces as the old packet block can number. */
 enum { BYTE_ORDER_MAGIC = 0x1a2b3c4d, BLOCK_FRAME = 12, MAX_INTERFACES = 1 << 16 };
 
 struct interface {

@@ -12,11 +12,11 @@
 #include "capture/live/frame_stream.h"
 #include "capture/live/listener.h"
 #include "capture/live/live.h"
-#include "capture/live/reorder.h"
+#include "capture/reorder.h"
 
 #define HOLD_SPAN (1500 * MILLISECOND)
 #define COMPLAINT_SPAN MINUTE /* a writer that is turned away comes back at once */
-enum { HOLD_BYTES = 64 << 20, POLL_MS = 10, FRAMES_PER_POLL = 64 };
+enum { POLL_MS = 10, FRAMES_PER_POLL = 64 };
 
 struct dnstap_socket {
     struct live_source live;
@@ -187,7 +187,7 @@ struct live_source *dnstap_socket_open(const char *path, uid_t owner, gid_t grou
     tap->live.source = (struct source){.next = next_frame, .stats = get_stats, .close = close_socket, .live = true};
     tap->path = memory_strdup(path);
     tap->listener = listener;
-    tap->held = reorder_create(HOLD_BYTES);
+    tap->held = reorder_create(REORDER_BYTES);
     tap->warner = warner;
     return &tap->live;
 }

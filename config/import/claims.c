@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+/* A remark is one line for a person to read. */
 enum { MAX_REMARK = 1024, V4_LABEL_BITS = 8, V6_LABEL_BITS = 4 };
 
 bool import_run(importer_fn *importer, struct site *site, struct text *text, const struct warner *warner,

@@ -16,6 +16,7 @@ enum claim_kind {
     CLAIM_PASSED,    /* can reach the public DNS, for `reason` */
 };
 
+/* More servers than a zone has; and a /17 or /25 is 128 reverse zones, the most that a prefix gives. */
 enum { MAX_CLAIM_SERVERS = 16, MAX_REVERSE_ZONES = 128 };
 
 struct servers {

@@ -8,6 +8,7 @@
     "loadbalance local log loop metadata minimal multisocket nsid pprof prometheus ready reload root sign timeouts "   \
     "tls trace transfer tsig whoami import"
 
+/* Room for two networks' reverse zones in a block. The other two end snippets that import each other. */
 enum { MAX_ZONES = 256, MAX_SNIPPET_DEPTH = 8, MAX_PLUGINS = 10000 };
 
 struct corefile {

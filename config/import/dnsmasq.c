@@ -3,6 +3,7 @@
 
 #include "config/import/claims.h"
 
+/* conf-dir names a few file endings to read or to pass over. */
 enum { MAX_ENDINGS = 16 };
 
 struct option {

@@ -6,6 +6,7 @@
 
 #include "config/import/claims.h"
 
+/* A format shows in the first words of its first lines, so a long file is not read twice. */
 enum { MAX_TELLING_LINES = 1000, LINE_START = 512, FIRST_WORDS = 5 };
 
 struct line {

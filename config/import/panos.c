@@ -9,6 +9,7 @@
 #include "analysis/site/rules.h"
 #include "config/import/claims.h"
 
+/* The settings that are read lie a dozen words deep, and their values are names and addresses. */
 enum { MAX_PATH = 32, MAX_VALUE = 1024 };
 
 struct path {

@@ -1,5 +1,7 @@
 #include "config/import/tree.h"
 
+#include <assert.h>
+
 static struct statement *current(struct tree_builder *builder, struct origin origin)
 {
     struct statement *parent = builder->open[builder->depth];
@@ -36,6 +38,7 @@ bool tree_open_block(struct tree_builder *builder, struct origin origin, struct 
 
 bool tree_close_block(struct tree_builder *builder, size_t floor, struct origin origin, struct error *error)
 {
+    assert(floor <= builder->depth);
     if (builder->depth == floor)
         return error_usage(error, "%s:%u: this } closes no block", origin.file, origin.line);
     builder->current = builder->open[builder->depth--];
@@ -46,6 +49,7 @@ bool tree_end_file(const struct tree_builder *builder, size_t floor, struct erro
 {
     struct origin origin = builder->open[builder->depth]->origin;
 
+    assert(floor <= builder->depth);
     return builder->depth == floor || error_usage(error, "%s:%u: this block is never closed", origin.file, origin.line);
 }
 

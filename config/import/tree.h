@@ -3,6 +3,7 @@
 
 #include "config/text.h"
 
+/* Real files nest five or six deep. */
 enum { MAX_TREE_DEPTH = 32 };
 
 struct word {

@@ -1,4 +1,4 @@
-#include "capture/live/reorder.h"
+#include "capture/reorder.h"
 
 #include "tests/support.h"
 

@@ -68,6 +68,26 @@ Test(dns, only_ascii_letters_are_folded_at_any_length)
     }
 }
 
+Test(dns, one_private_address_stands_for_a_mixed_answer)
+{
+    const struct bytes addresses[] = {DATA("\10\10\10\10"), DATA("\300\250\0\1"), DATA("\254\20\0\1"),
+                                      DATA("\313\0\161\1")};
+
+    for (size_t first = 0; first < 4; first++) {
+        struct bytes wire = craft_message(1, FLAG_RESPONSE, "db.corp", TYPE_A);
+
+        for (size_t i = 0; i < 4; i++)
+            craft_record(&wire, SECTION_ANSWER, "db.corp", TYPE_A, addresses[(first + i) % 4]);
+
+        struct message message = parsed(&wire);
+        assert_text(address_text(&message.answer).text, "172.16.0.1");
+        craft_record(&wire, SECTION_ANSWER, "db.corp", TYPE_A, DATA("\177\0\65\65"));
+        message = parsed(&wire);
+        assert_text(address_text(&message.answer).text, "127.0.53.53");
+        cr_assert(message.marks & MESSAGE_INTERRUPTED);
+    }
+}
+
 Test(dns, the_least_address_stands_for_the_answer)
 {
     struct bytes wire = craft_message(1, FLAG_RESPONSE, "www.example", TYPE_A);

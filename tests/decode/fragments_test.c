@@ -102,5 +102,20 @@ Test(fragments, impossible_cut_and_foreign_ones)
     send_ip(&rig, (struct hop){.more_fragments = true}, IPPROTO_ICMP, zeros, 32);
     send_ip(&rig, (struct hop){.more_fragments = true}, IPPROTO_UDP, zeros, 32);
     send_ip(&rig, (struct hop){.offset = 32}, IPPROTO_UDP, zeros, 32);
-    assert_text(rig_end(&rig), "skipped.not-dns=3 skipped.snap-length=1 skipped.malformed-ip=2");
+    assert_text(rig_end(&rig), "skipped.not-dns=4 skipped.malformed-ip=2");
+}
+
+Test(fragments, a_cut_is_blamed_on_the_snap_length_only_where_it_shows_dns)
+{
+    static const uint8_t dns[32] = {0x9c, 0x40, 0, 53, 0, 64}, other[32] = {0x9c, 0x40, 8, 1, 0, 64};
+    struct rig rig;
+
+    rig_begin(&rig);
+    for (int v6 = 0; v6 < 2; v6++) {
+        send_ip(&rig, (struct hop){.v6 = v6, .more_fragments = true, .snap = 9}, IPPROTO_UDP, dns, 32);
+        send_ip(&rig, (struct hop){.v6 = v6, .more_fragments = true, .snap = 9}, IPPROTO_UDP, other, 32);
+        send_ip(&rig, (struct hop){.v6 = v6, .offset = 32, .snap = 9}, IPPROTO_UDP, other, 32);
+        send_ip(&rig, (struct hop){.v6 = v6, .snap = 36}, IPPROTO_ICMP, other, 32);
+    }
+    assert_text(rig_end(&rig), "skipped.not-dns=4 skipped.snap-length=2 skipped.incomplete-fragments=2");
 }

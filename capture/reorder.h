@@ -9,6 +9,9 @@
 
 #include "capture/packet.h"
 
+/* Some 300,000 dnstap frames: seconds of the busiest resolver, and several times the largest packet of any file. */
+enum { REORDER_BYTES = 64 << 20 };
+
 /* `capacity` is in bytes, and must be several times the largest packet. */
 struct reorder *reorder_create(size_t capacity);
 void reorder_destroy(struct reorder *reorder);

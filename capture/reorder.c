@@ -3,15 +3,17 @@
  * grow until the ring is empty. A record never wraps: one that is already taken pads out the ring's end. The
  * record at `head`, if any, is never taken.
  */
-#include "capture/live/reorder.h"
+#include "capture/reorder.h"
+
+#include <assert.h>
 
 #include "base/vector.h"
 
 struct record {
     int64_t arrival;
-    uint32_t size, link;
-    uint32_t span; /* to the next record */
-    bool taken;
+    uint32_t size, wire_size, link;
+    uint32_t span : 31; /* to the next record */
+    bool taken : 1;
 };
 
 struct entry {
@@ -81,14 +83,15 @@ bool reorder_put(struct reorder *reorder, const struct packet *packet, int64_t a
     uint32_t span = (uint32_t)(1 + (packet->size + sizeof(struct record) - 1) / sizeof(struct record));
     uint64_t to_end = reorder->capacity - reorder->tail % reorder->capacity, padding = span > to_end ? to_end : 0;
 
+    assert(span <= reorder->capacity);
     if (reorder->tail + padding + span - reorder->head > reorder->capacity)
         return false;
     if (padding)
-        *record_at(reorder, reorder->tail) = (struct record){.span = (uint32_t)padding, .taken = true};
+        *record_at(reorder, reorder->tail) = (struct record){.span = padding & INT32_MAX, .taken = true};
     reorder->tail += padding;
 
     struct record *record = record_at(reorder, reorder->tail);
-    *record = (struct record){arrival, packet->size, packet->link, span, false};
+    *record = (struct record){arrival, packet->size, packet->wire_size, packet->link, span & INT32_MAX, false};
     memcpy(record + 1, packet->data, packet->size);
     heap_push(reorder, (struct entry){packet->time, reorder->tail});
     reorder->tail += span;
@@ -102,7 +105,7 @@ bool reorder_take(struct reorder *reorder, int64_t deadline, struct packet *pack
 
     struct entry entry = heap_pop(reorder);
     struct record *record = record_at(reorder, entry.position);
-    *packet = (struct packet){entry.time, (const uint8_t *)(record + 1), record->size, record->size, record->link};
+    *packet = (struct packet){entry.time, (const uint8_t *)(record + 1), record->size, record->wire_size, record->link};
     record->taken = true;
     while (reorder->head < reorder->tail && record_at(reorder, reorder->head)->taken)
         reorder->head += record_at(reorder, reorder->head)->span;
