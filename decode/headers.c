@@ -241,8 +241,9 @@ static inline int read_ipv6(struct headers *headers)
 {
     const uint8_t *header = headers->in.at;
 
-    if (!cursor_take(&headers->in, 40))
+    if (cursor_left(&headers->in) < 40)
         return skip_short_ip(headers, header, 6);
+    headers->in.at += 40;
 
     size_t size = u16_at(header + 4);
     if (header[0] >> 4 != 6 || (size && !limit(headers, size)))
@@ -260,17 +261,20 @@ static int read_extension(struct headers *headers, size_t unit)
 {
     const uint8_t *header = headers->in.at;
 
-    headers->protocol = cursor_u8(&headers->in);
-    cursor_take(&headers->in, 6 + unit * cursor_u8(&headers->in));
-    return headers->in.failed ? skip_short_ip(headers, header, 0) : after_protocol(headers);
+    if (cursor_left(&headers->in) < 8 || cursor_left(&headers->in) < 8 + unit * header[1])
+        return skip_short_ip(headers, header, 0);
+    headers->in.at += 8 + unit * header[1];
+    headers->protocol = header[0];
+    return after_protocol(headers);
 }
 
 static int read_ipv6_fragment(struct headers *headers)
 {
     const uint8_t *header = headers->in.at;
 
-    if (!cursor_take(&headers->in, 8))
+    if (cursor_left(&headers->in) < 8)
         return skip_short_ip(headers, header, 0);
+    headers->in.at += 8;
     headers->protocol = header[0];
     headers->fragment_offset = u16_at(header + 2) & 0xfff8;
     headers->more_fragments = header[3] & 1;
