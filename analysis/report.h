@@ -67,7 +67,7 @@ struct report_fix {
     uint64_t wrong_ended, leaks_ended, broken; /* lookups */
     uint64_t clients;
     int64_t queries_saved, time_saved; /* negative if it costs */
-    uint64_t failures_ended;           /* lookups that a failing suffix or a loop holds up or stops */
+    uint64_t failures_ended;           /* lookups that a failing suffix or a loop keeps from their answer */
     bool broken_at_most;               /* some of those in `broken` may not break */
 };
 

@@ -26,11 +26,10 @@ const char *outcome_word(enum outcome outcome)
 
 size_t shape_answered(const struct shape *shape)
 {
-    size_t i = 0;
-
-    while (i < shape->count && shape->steps[i].result != RESULT_DATA)
-        i++;
-    return i;
+    for (size_t i = shape->count; i--;)
+        if (shape->steps[i].result == RESULT_DATA)
+            return i;
+    return shape->count;
 }
 
 enum outcome shape_outcome(const struct shape *shape)

@@ -49,7 +49,7 @@ enum { SHAPE_MAX_TEXT = 128 + MAX_CANDIDATES * (NAME_MAX_TEXT + 128) };
 const char *result_word(enum result result);
 const char *outcome_word(enum outcome outcome);
 
-/* The step whose data the client used, or `count` if there is none. */
+/* The step whose data the client used, or `count` if there is none. If one type walked on, it is the later. */
 size_t shape_answered(const struct shape *shape);
 enum outcome shape_outcome(const struct shape *shape);
 

@@ -1,6 +1,5 @@
 #include "analysis/special.h"
 
-#include "base/address.h"
 #include "base/memory.h"
 
 const char *const credential_labels[] = {"wpad",       "isatap",         "autodiscover",   "autoconfig",
@@ -36,6 +35,12 @@ bool special_is_credential(struct name name)
 bool special_is_discovery(struct name name)
 {
     return label_is(name, "wpad") || label_is(name, "isatap");
+}
+
+bool special_is_listing(const struct address *address)
+{
+    return address_is_v4(address) && address_is_loopback(address) && address->bytes[15] > 1 &&
+           (address->bytes[14] != 53 || address->bytes[15] != 53);
 }
 
 static bool is_private_reverse_zone(struct name name)

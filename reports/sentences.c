@@ -67,7 +67,7 @@ const char *sentence_fix(struct arena *arena, const struct report *report, const
         text = arena_printf(arena, "ends %s", phrase_count(fix->wrong_ended, "wrong answer").text);
     if (fix->failures_ended)
         text = append(arena, text, ", ",
-                      arena_printf(arena, "ends the failures of %s", phrase_count(fix->failures_ended, "lookup").text));
+                      arena_printf(arena, "ends %s", phrase_count(fix->failures_ended, "failure").text));
     if (!*text && fix->leaks_ended)
         text = arena_printf(arena, "ends %s", phrase_count(fix->leaks_ended, "leaking lookup").text);
     if (fix->risk_removed > 0)

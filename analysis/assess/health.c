@@ -211,12 +211,12 @@ static double percent(uint64_t part, uint64_t whole)
 }
 
 /* What is wrong with the feed as a whole, or NULL. */
-static const char *feed_fault(const struct study *study, struct report *report)
+static const char *feed_fault(const struct study *study, uint64_t cut, struct report *report)
 {
     const struct report_totals *totals = &report->totals;
     uint64_t unserved = lookups_to_no_resolver(study);
 
-    if (totals->packets && !totals->messages)
+    if (totals->packets && !totals->messages && !cut)
         return "The packets hold no DNS messages. Check the interface, the filter and --port.";
     if (report->observed && !totals->packets && !totals->lost)
         return "The sensor saw no DNS at all. Check the mirror, the interface, the filter and --port.";
@@ -231,13 +231,14 @@ static const char *feed_fault(const struct study *study, struct report *report)
             "This is not a resolver's traffic with its clients: %" PRIu64 " of its %" PRIu64
             " lookups go to a server that offers no recursion. Capture where clients reach the resolver.",
             unserved, totals->lookups);
-    if (totals->queries && totals->responses <= totals->queries / ONE_WAY_FRACTION)
-        return totals->responses
-                   ? "The feed has queries but almost no responses. Mirror both directions of the resolver's port."
-                   : "The feed has queries but no responses. Mirror both directions of the resolver's port.";
+    if (totals->queries && totals->responses + cut <= totals->queries / ONE_WAY_FRACTION)
+        return arena_printf(
+            &report->arena,
+            "The feed has queries but %sno responses. Unless the resolver is down, mirror both directions of its port.",
+            totals->responses ? "almost " : "");
     if (totals->responses && totals->queries <= totals->responses / ONE_WAY_FRACTION)
         return "The feed has responses but no queries, or almost none. Mirror both directions of the resolver's port.";
-    if (totals->unanswered > LEAST_UNANSWERED && totals->unanswered > totals->queries / UNANSWERED_FRACTION)
+    if (totals->unanswered > cut + LEAST_UNANSWERED && totals->unanswered > totals->queries / UNANSWERED_FRACTION)
         return arena_printf(&report->arena, "%.0f%% of the queries have no response in the feed.",
                             percent(totals->unanswered, totals->queries));
     return NULL;
@@ -248,7 +249,7 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     const struct report_totals *totals = &report->totals;
     struct arena *arena = &report->arena;
     uint64_t cut = sum_of(sums, COUNTER_SKIPPED "snap-length"), evicted = sum_of(sums, COUNTER_EVICTED "lookups");
-    const char *fault = feed_fault(study, report);
+    const char *fault = feed_fault(study, cut, report);
     VECTOR(const char *) warnings = {0};
 
     if (cut > totals->messages / HARMLESS_LOSS)

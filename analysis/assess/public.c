@@ -71,7 +71,8 @@ static void report_watch(const struct study *study, struct report *report)
         entries_prefetch_clients(study, entry);
         for (size_t i = 0; i < entry->shape->count; i++) {
             uint32_t node = entry_candidate(study, entry, i);
-            bool open = supposed_is_open(study, entry, i), local = study_node(study, node)->zone.local;
+            bool open = supposed_is_open(study, entry, i) && entry->shape->steps[i].result <= RESULT_NXDOMAIN,
+                 local = study_node(study, node)->zone.local;
             uint32_t vacancy =
                 open || (local && !study_node(study, node)->name.reserved) ? vacancy_of(study, entry, node) : NO_NODE;
 

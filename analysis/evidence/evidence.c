@@ -5,8 +5,9 @@
 
 /* The first that fits decides. */
 static const struct evidence_row *const rows[] = {
-    &evidence_marker,        &evidence_rewrite,      &evidence_rule,        &evidence_moved,  &evidence_later_host,
-    &evidence_suffixed_name, &evidence_random_label, &evidence_no_such_tld, &evidence_shared, &evidence_discovery,
+    &evidence_marker,      &evidence_rewrite,    &evidence_rule,          &evidence_moved,
+    &evidence_later_host,  &evidence_other_type, &evidence_suffixed_name, &evidence_random_label,
+    &evidence_no_such_tld, &evidence_shared,     &evidence_discovery,
 };
 
 /* A wildcard's addresses may rotate. So many public names under one suffix show it all the same. */

@@ -89,7 +89,8 @@ struct evidence_row {
 };
 
 extern const struct evidence_row evidence_marker, evidence_rewrite, evidence_rule, evidence_moved, evidence_later_host,
-    evidence_suffixed_name, evidence_random_label, evidence_no_such_tld, evidence_shared, evidence_discovery;
+    evidence_other_type, evidence_suffixed_name, evidence_random_label, evidence_no_such_tld, evidence_shared,
+    evidence_discovery;
 
 /* For every row: the candidate that the lookup used to reach, or would have. False if there is none. */
 bool recall_earlier_chain(const struct witnesses *witnesses, const struct answer *answer, struct grounds *grounds);

@@ -1,5 +1,6 @@
 /* A name that no one would have made has an answer. There are three such names. */
 #include "analysis/evidence/row.h"
+#include "analysis/special.h"
 
 /* Names that end in net or org, with one address. One alone may be a host in a subdomain called so. */
 enum { TELLING_COMMON_NAMES = 2 };
@@ -32,7 +33,7 @@ static bool is_suffixed_name(const struct witnesses *witnesses, const struct ans
 {
     const struct entry *entry = answer->entry;
 
-    if (answer->suffix == ROOT || !is_full_name(witnesses, answer))
+    if (answer->suffix == ROOT || special_is_listing(&entry->row->answer) || !is_full_name(witnesses, answer))
         return false;
     /* If the name as given came first, it failed, and the lookup should have. */
     if (entry_candidate(witnesses->study, entry, 0) != entry->given)

@@ -49,7 +49,12 @@ static void note_step(struct gathering *gathering, struct gathered *gathered, co
     bool leaves = zones_step_leaves(study, entry, step), answered = step == entry->answered;
 
     gather_entry(gathering, gathered, entry);
-    gather_exposure(gathering, gathered, entry_candidate(study, entry, step), leaves && !(answered && entry->inside));
+    /* A wrong answer has a finding of its own, which its credentials raise. */
+    if (answered && entry->cause)
+        gathered->leaves |= leaves;
+    else
+        gather_exposure(gathering, gathered, entry_candidate(study, entry, step),
+                        leaves && !(answered && entry->inside));
     gathered->answered_inside |= answered && entry->inside;
     gathered->answered_outside |= answered && !entry->inside;
     gathered->denied |= !leaves && !answered;
@@ -106,14 +111,13 @@ void gather_unused_zones(struct gathering *gathering)
 
 /* Of a zone without traffic nothing shows that it is empty, but a bare label or a wpad is served for no other reason.
  */
-bool gathered_is_cure(const struct study *study, const struct gathered *gathered)
+bool gathered_is_served_empty(const struct study *study, const struct gathered *gathered)
 {
     if (gathered->kind != FINDING_THIRD_PARTY_SUFFIX && gathered->kind != FINDING_UNDELEGATED_TLD)
         return false;
 
     const struct node *zone = study_node(study, gathered->subject);
 
-    return zone->zone.apex && !zone->use.suffix && !zone->use.directory && !gathered->answered_inside &&
-           !gathered->answered_outside && !gathered->leaves &&
-           (gathered->denied || zone->depth == 1 || zone->name.credential);
+    return zone->zone.local && !zone->use.directory && !gathered->answered_inside && !gathered->answered_outside &&
+           !gathered->leaves && (gathered->denied || zone->depth == 1 || zone->name.credential);
 }

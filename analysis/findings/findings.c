@@ -158,7 +158,8 @@ void findings_report(const struct study *study, struct report *report)
 
     endings_find(&gathering, ended);
     VECTOR_EACH (gathered, &gathering.all) {
-        if (gathered_is_cure(study, gathered))
+        /* That is a cure, unless clients still carry the suffix with them. */
+        if (gathered_is_served_empty(study, gathered) && !study_node(study, gathered->subject)->use.suffix)
             continue;
         findings[count] = finish(study, gathered, &report->arena);
         findings[count++].ended = ended[gathered - gathering.all.at];

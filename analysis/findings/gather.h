@@ -50,7 +50,7 @@ void gather_wrong_answers(struct gathering *gathering);
 void gather_exposures(struct gathering *gathering, const struct entry *entry);
 void gather_unused_zones(struct gathering *gathering);
 /* Whether it is a zone that is served empty, to keep names in. */
-bool gathered_is_cure(const struct study *study, const struct gathered *gathered);
+bool gathered_is_served_empty(const struct study *study, const struct gathered *gathered);
 /* upstream.c: local leaks and forwarding loops. */
 void gather_upstream(struct gathering *gathering);
 void gather_local_leaks(struct gathering *gathering, const struct entry *entry);

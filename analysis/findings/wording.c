@@ -356,6 +356,11 @@ void wording_describe(const struct study *study, const struct gathered *gathered
     out->severity = finding_rule(gathered->kind)->severity;
     describe[gathered->kind](&wording);
     raise_for_credentials(&wording);
+    if (!out->question && gathered_is_served_empty(study, gathered)) {
+        out->severity = SEVERITY_LOW;
+        out->advice = "The resolver keeps these names in. Take the suffix out of the search list too, for the sake of "
+                      "clients that leave the site.";
+    }
     assert(out->title && out->because && out->advice);
 }
 

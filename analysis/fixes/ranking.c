@@ -21,7 +21,7 @@ enum {
 
 static uint64_t troubles_ended(const struct tried_fix *fix)
 {
-    return fix ? fix->wrong_ended + fix->failures_ended : 0;
+    return fix ? fix->wrong_ended + fix->failures_ended + fix->waits_ended : 0;
 }
 
 /* The higher ndots is the lesser step. The lower must do more, and the higher must not leave what the lower ends. */
@@ -46,6 +46,9 @@ static bool is_worthwhile(const struct fixes *fixes, const struct tried_fix *fix
     /* To move a suffix is the lesser step, for one that cannot be dropped. */
     if (fix->action == FIX_MOVE_SUFFIX)
         return gains && fixes_find(fixes, FIX_DROP_SUFFIX, fix->subject)->broken;
+    /* A zone in which nothing was answered has no names to move. */
+    if (fix->action == FIX_RENAME_ZONE && !fix->broken)
+        return false;
     /* An empty zone is for names that should get no answer. It is not worth the ones that do, unless it ends trouble.
      */
     if (fix->action == FIX_SERVE_LOCALLY && fix->broken)
@@ -145,7 +148,7 @@ static bool addresses(const struct report_fix *fix, const struct report_finding 
     if (rule->needs_remedy || fix->change.action == rule->remedy)
         return fix->change.action == rule->remedy && !strcmp(fix->name, finding->name);
     if (finding->kind == FINDING_FAILING_SUFFIX)
-        return fix->failures_ended && !strcmp(fix->name, finding->name);
+        return (fix->failures_ended || fix->time_saved >= SECOND) && !strcmp(fix->name, finding->name);
     if (!rule->wrong_answers || finding->class != CLASS_ACTIVE)
         return fix->change.action == FIX_USE_FULL_NAME
                    ? !strcmp(fix->name, finding->name) && rule->wrong_answers
@@ -169,8 +172,8 @@ static struct report_fix remedy_for(const struct report_finding *finding, struct
 
     if (rule->wrong_answers && finding->class == CLASS_ACTIVE)
         fix.wrong_ended = finding->lookups;
-    else if (finding->class == CLASS_ACTIVE || finding->waited)
-        fix.failures_ended = finding->lookups;
+    else if (finding->class == CLASS_ACTIVE)
+        fix.failures_ended = finding->stopped ? finding->stopped : finding->lookups;
     else if (finding->class == CLASS_PASSIVE && rule->raised_by_credentials)
         fix.leaks_ended = finding->lookups;
     if (rule->remedy == FIX_RENAME_ZONE && finding->lookups) {

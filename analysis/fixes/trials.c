@@ -157,7 +157,7 @@ static void record(struct fixes *fixes, enum fix_action action, uint32_t subject
 
     fix->risk_removed += scores_weight(fixes->study, entry) * (entry->exposure - exposure);
     fix->wrong_ended += entry->cause && !left.wrong ? entry->lookups : 0;
-    fix->failures_ended += was.fails && !left.fails ? entry->lookups : 0;
+    *(entry->stopped ? &fix->failures_ended : &fix->waits_ended) += was.fails && !left.fails ? entry->lookups : 0;
     /* A lookup that leaks at two candidates is the better for losing one. */
     if (entry->leaks && left.leaks < was.leaks)
         fix->leaks_ended += entry->lookups;
@@ -273,8 +273,10 @@ static bool has_ndots(const struct study *study, const struct entry *entry, bool
     for (const struct study_profile *profile; !*may_be_musl && (profile = profile_cursor_next(&cursor));) {
         const struct profile *plain = &profile->profile;
 
-        any |= client_kind_has_ndots(plain->kind);
-        *may_be_musl = client_kind_has_ndots(plain->kind) && plain->kind != CLIENT_GLIBC;
+        if (!client_kind_has_ndots(plain->kind) || suffixes_is_devolved(study, profile, plain->suffixes - 1U))
+            continue;
+        any = true;
+        *may_be_musl = plain->kind != CLIENT_GLIBC;
     }
     *may_be_musl |= cursor.unknown;
     return any || cursor.unknown;
@@ -345,7 +347,8 @@ static uint32_t domain_to_register(const struct study *study, const struct entry
 {
     const struct node *node = study_node(study, id);
 
-    if (node->owner != OWNER_FOREIGN || node->name.reverse || (id == entry->given && !node->zone.local))
+    if (node->owner != OWNER_FOREIGN || node->name.reverse ||
+        (!node->zone.local && (id == entry->given || !node->use.searched)))
         return NO_NODE;
 
     uint32_t domain = names_domain(study, id);

@@ -12,7 +12,7 @@ struct tried_fix {
     uint32_t subject; /* a node, or the new ndots */
     uint32_t full_name;
     double risk_removed;
-    uint64_t lookups, wrong_ended, failures_ended, leaks_ended, leaks_begun, broken;
+    uint64_t lookups, wrong_ended, failures_ended, waits_ended, leaks_ended, leaks_begun, broken;
     bool broken_at_most;
     double queries_saved, time_saved;
     struct sketch clients;

@@ -5,9 +5,6 @@
 /* How long a step takes: from the site's own data, from the public DNS, and to fail where it was not marked as slow. */
 enum { LOCAL_WEIGHT = 1, PUBLIC_WEIGHT = 20, FAILURE_WEIGHT = 1000 };
 
-/* A and AAAA. More than that are retries. */
-enum { USUAL_QUERIES = 2 };
-
 static bool has_failed(const struct step *step)
 {
     return step->result >= RESULT_SERVFAIL || step->marks & STEP_SLOW;

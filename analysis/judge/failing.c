@@ -1,5 +1,8 @@
 #include "analysis/judge/failing.h"
 
+#include <stdio.h>
+
+#include "analysis/counter.h"
 #include "analysis/judge/costs.h"
 #include "analysis/study/names.h"
 #include "analysis/study/passes.h"
@@ -14,13 +17,17 @@ enum {
     ABOVE_CHANCE = 3,
     /* Any zone is slow now and then. Slow denials count once a fifth of all tries are slow or fail. */
     SLOW_FRACTION = 5,
+    /* The latency classes of a second or more. */
+    FIRST_SLOW_CLASS = 21,
+    LAST_SLOW_CLASS = 25,
 };
 
 /* The tries under one suffix; under ROOT, those of names as given. */
 struct tally {
     uint32_t node;
-    uint64_t tries, responses, slow, failed, empty;
+    uint64_t tries, slow, failed, empty;
     uint32_t slow_names, failed_names, empty_names;
+    struct seen trouble; /* when it was slow or failed */
     bool denies;
     bool fails, is_slow, is_empty; /* the verdict */
     struct failing_suffix found;
@@ -29,6 +36,8 @@ struct tally {
 struct search {
     struct study *study;
     NODE_TABLE(struct tally) suffixes;
+    struct tally searched; /* names as given, where a search came to them */
+    int64_t end;           /* of the data */
     struct interner counted;
     uint32_t *answerers; /* by name as given: a candidate that has rightly answered it, or ROOT */
 };
@@ -38,8 +47,7 @@ static bool is_empty(const struct study *study, const struct entry *entry, size_
 {
     const struct step *step = &entry->shape->steps[i];
 
-    if (step->result != RESULT_NODATA || step->marks & (STEP_ALIAS | STEP_BLOCKED) ||
-        entry->shape->group != GROUP_ADDRESS)
+    if (step->result != RESULT_NODATA || step->marks & STEP_BLOCKED || entry->shape->group != GROUP_ADDRESS)
         return false;
 
     const struct node *node = study_node(study, entry_candidate(study, entry, i));
@@ -47,40 +55,57 @@ static bool is_empty(const struct study *study, const struct entry *entry, size_
     return !((node->public_data | node->private_data) >> GROUP_ADDRESS & 1) && i < entry->answered;
 }
 
-/* If the search went on at once, the response was lost only to the feed. */
+/* Silence that nobody waited out is a response that the feed has lost, or that came after the capture. */
 static bool has_failed(const struct entry *entry, size_t i)
 {
     const struct step *step = &entry->shape->steps[i];
 
     if (step->result != RESULT_SILENCE)
         return step->result >= RESULT_SERVFAIL;
-    return step->marks & STEP_SLOW || i + 1 == entry->shape->count ||
-           entry->row->wasted_time >= entry->lookups * (uint64_t)SLOW_STEP;
+    return step->marks & STEP_SLOW || entry->row->wasted_time >= entry->lookups * (uint64_t)SLOW_STEP ||
+           entry->row->queries > USUAL_QUERIES * entry->lookups * entry->shape->count;
 }
 
-static void count_step(struct search *search, const struct entry *entry, size_t i)
+static uint32_t count_name(struct search *search, uint32_t known, uint32_t list, const struct entry *entry)
+{
+    return known + (known < FAILING_NAMES && pair_is_new(&search->counted, list, entry->given));
+}
+
+/* `list` tells the tally's lists of names from those of others. */
+static void count_step(struct search *search, struct tally *tally, uint32_t list, const struct entry *entry, size_t i)
 {
     const struct study *study = search->study;
     const struct step *step = &entry->shape->steps[i];
-    uint32_t suffix = entry_suffix(study, entry, entry_candidate(study, entry, i));
-    struct tally *tally = NODE_TABLE_GET(&search->suffixes, &study->tree, suffix);
 
     tally->tries += entry->lookups;
-    tally->responses += step->result <= RESULT_NXDOMAIN ? entry->lookups : 0;
     tally->denies |= step->result == RESULT_NXDOMAIN && !(step->marks & (STEP_BLOCKED | STEP_ALIAS)) &&
                      !study_node(study, entry_candidate(study, entry, i))->state.exists;
     if (has_failed(entry, i)) {
         tally->failed += entry->lookups;
-        tally->failed_names +=
-            tally->failed_names < FAILING_NAMES && pair_is_new(&search->counted, 3 * suffix, entry->given);
+        tally->failed_names = count_name(search, tally->failed_names, 3 * list, entry);
     } else if (step->marks & STEP_SLOW) {
         tally->slow += entry->lookups;
-        tally->slow_names +=
-            tally->slow_names < FAILING_NAMES && pair_is_new(&search->counted, 3 * suffix + 1, entry->given);
-    } else if (suffix != ROOT && is_empty(study, entry, i)) {
-        tally->empty += entry->lookups;
-        tally->empty_names +=
-            tally->empty_names < FAILING_NAMES && pair_is_new(&search->counted, 3 * suffix + 2, entry->given);
+        tally->slow_names = count_name(search, tally->slow_names, 3 * list + 1, entry);
+    } else {
+        if (tally->node != ROOT && is_empty(study, entry, i)) {
+            tally->empty += entry->lookups;
+            tally->empty_names = count_name(search, tally->empty_names, 3 * list + 2, entry);
+        }
+        return;
+    }
+    seen_merge(&tally->trouble, &entry->row->lookups);
+}
+
+static void count_entry(struct search *search, const struct entry *entry)
+{
+    const struct study *study = search->study;
+
+    for (size_t i = 0; i < entry->shape->count; i++) {
+        uint32_t suffix = entry_suffix(study, entry, entry_candidate(study, entry, i));
+
+        count_step(search, NODE_TABLE_GET(&search->suffixes, &study->tree, suffix), suffix + 1, entry, i);
+        if (suffix == ROOT && i)
+            count_step(search, &search->searched, 0, entry, i);
     }
 }
 
@@ -89,26 +114,69 @@ static double trouble_rate(const struct tally *tally)
     return (double)(tally->failed + tally->slow) / (double)tally->tries;
 }
 
-/* Names as given, and the suffixes that fare much better, are what is usual here. */
-static bool stands_out(const struct search *search, const struct tally *tally, uint64_t troubles)
+/* How often a try goes wrong anyway: for names as given, or over the suffixes that fare much better, if that is more.
+ */
+static double usual_rate(const struct search *search, const struct tally *tally)
 {
-    double tries = 0, others = 0, responses = 0;
+    const struct tally *given[] = {NODE_TABLE_FIND(&search->suffixes, ROOT), &search->searched};
+    struct tally others = {.tries = 1};
 
     VECTOR_EACH (other, &search->suffixes) {
-        if (other == tally || (other->node != ROOT && 2 * trouble_rate(other) > trouble_rate(tally)))
-            continue;
-        tries += (double)other->tries;
-        others += (double)(other->failed + other->slow);
-        responses += (double)other->responses;
+        if (other != tally && 2 * trouble_rate(other) <= trouble_rate(tally)) {
+            others.tries += other->tries;
+            others.failed += other->failed + other->slow;
+        }
     }
-    return responses > 0 && (double)troubles >= FAILING_NAMES + ABOVE_CHANCE * (double)tally->tries * others / tries;
+
+    double rate = trouble_rate(&others);
+
+    for (size_t i = 0; i < COUNT_OF(given); i++)
+        if (given[i] && given[i]->failed_names + given[i]->slow_names >= FAILING_NAMES)
+            rate = MAX_OF(rate, trouble_rate(given[i]));
+    return rate;
+}
+
+/* Whether some name elsewhere had a response while this suffix was in trouble. */
+static bool others_went_on(const struct study *study, const struct tally *tally)
+{
+    VECTOR_EACH (entry, &study->entries) {
+        const struct seen *seen = &entry->row->lookups, *trouble = &tally->trouble;
+        bool meanwhile = (seen->first >= trouble->first && seen->first <= trouble->last) ||
+                         (seen->last >= trouble->first && seen->last <= trouble->last);
+
+        for (size_t i = 0; meanwhile && i < entry->shape->count; i++)
+            if (entry->shape->steps[i].result <= RESULT_NXDOMAIN && !(entry->shape->steps[i].marks & STEP_SLOW) &&
+                entry_suffix(study, entry, entry_candidate(study, entry, i)) != tally->node)
+                return true;
+    }
+    return false;
+}
+
+static bool stands_out(const struct search *search, const struct tally *tally, uint64_t troubles)
+{
+    return (double)troubles >= FAILING_NAMES + ABOVE_CHANCE * (double)tally->tries * usual_rate(search, tally) &&
+           others_went_on(search->study, tally);
+}
+
+/* Whether a fifth of the other responses are slow too, as behind a slow link. */
+static bool is_all_slow(const struct facts *facts, const struct tally *tally)
+{
+    int64_t own = (int64_t)(USUAL_QUERIES * (tally->slow + tally->failed)), slow = -own;
+    char counter[32];
+
+    for (int class = FIRST_SLOW_CLASS; class <= LAST_SLOW_CLASS; class ++) {
+        snprintf(counter, sizeof counter, COUNTER_LATENCY "%d", class);
+        slow += (int64_t)facts_total(facts, counter);
+    }
+    return slow > own / 2 && SLOW_FRACTION * slow >= (int64_t)facts_total(facts, COUNTER_LATENCY) - own;
 }
 
 static bool weigh(const struct search *search, struct tally *tally)
 {
     if (tally->node == ROOT || !study_node(search->study, tally->node)->use.suffix)
         return false;
-    tally->is_slow = tally->slow && SLOW_FRACTION * (tally->slow + tally->failed) >= tally->tries;
+    tally->is_slow = tally->slow && SLOW_FRACTION * (tally->slow + tally->failed) >= tally->tries &&
+                     !is_all_slow(search->study->facts, tally);
     tally->fails = tally->failed_names + (tally->is_slow ? tally->slow_names : 0) >= FAILING_NAMES &&
                    stands_out(search, tally, tally->failed + (tally->is_slow ? tally->slow : 0));
     tally->is_empty = tally->empty_names >= FAILING_NAMES && !tally->denies;
@@ -120,7 +188,7 @@ static enum failure failure_at(const struct search *search, const struct tally *
 {
     const struct step *step = &entry->shape->steps[i];
 
-    if (tally->fails && (has_failed(entry, i) || (tally->is_slow && step->marks & STEP_SLOW)))
+    if (tally->fails && i != entry->answered && (has_failed(entry, i) || (tally->is_slow && step->marks & STEP_SLOW)))
         return step->result == RESULT_SERVFAIL || step->result == RESULT_REFUSED ? FAILURE_SERVFAIL : FAILURE_TIME_OUT;
     return tally->is_empty && is_empty(search->study, entry, i) ? FAILURE_EMPTY : FAILURES;
 }
@@ -147,6 +215,10 @@ static bool is_stopped(const struct search *search, const struct entry *entry, s
     *meant = search->answerers[entry->given] ? search->answerers[entry->given]
              : untried && dotted             ? entry->given
                                              : NO_NODE;
+    /* The capture may have ended while the client was still waiting. */
+    if (failure == FAILURE_TIME_OUT && entry->row->lookups.first > search->end - LONGEST_SILENCE &&
+        entry->row->lookups.first > study->entries.at->row->lookups.first + LONGEST_SILENCE)
+        return false;
     /* glibc gives up on its list after a time-out, but still asks for the name as given. */
     if (entry_is_positive(entry) || i + 1U + (last == entry->given && failure != FAILURE_EMPTY) < entry->shape->count)
         return false;
@@ -192,6 +264,7 @@ static void charge_all(struct search *search)
 {
     struct study *study = search->study;
 
+    search->end = study->entries.at[study->entries.count - 1].row->lookups.last;
     search->answerers = memory_alloc(study->tree.nodes.count, sizeof *search->answerers);
     VECTOR_EACH (entry, &study->entries)
         if (entry_has_plain_answer(entry) && !entry->cause)
@@ -213,8 +286,7 @@ void failing_find(struct study *study)
     bool any = false;
 
     ACTIVE_ENTRIES_EACH (entry, study)
-        for (size_t i = 0; i < entry->shape->count; i++)
-            count_step(&search, entry, i);
+        count_entry(&search, entry);
     VECTOR_EACH (tally, &search.suffixes)
         any |= weigh(&search, tally);
     if (any)

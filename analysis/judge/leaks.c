@@ -51,11 +51,25 @@ static bool is_public_denial(const struct study *study, uint32_t node, uint8_t z
     return !zone_labels || (zone->name.public_suffix && zone->name.real_tld && !zone->zone.local);
 }
 
+/* A validating resolver asks the parent about the apex of any zone, and Apple's systems ask whether `local` has one. */
+static bool is_about_zone(const struct study *study, uint32_t node, enum type_group group)
+{
+    return group == GROUP_OTHER && (study_node(study, node)->zone.apex || study_node(study, node)->depth == 1);
+}
+
+/* Without its clients, what goes between servers is an authority's traffic, and not the site's. */
+static bool has_resolver(const struct study *study)
+{
+    VECTOR_EACH (server, &study->servers)
+        if (server->lookups && !servers_is_no_resolver(study, server))
+            return true;
+    return study->site->resolvers.count;
+}
+
 static bool is_misdirected(const struct study *study, const struct upstream_entry *sent)
 {
-    /* A validating resolver asks the parent about the apex of any zone. */
     return sent->row->result == UPSTREAM_ASKED && sent->node != ROOT &&
-           !(study_node(study, sent->node)->zone.apex && sent->row->group == GROUP_OTHER) &&
+           !is_about_zone(study, sent->node, sent->row->group) &&
            is_wrong_server(study, sent->node, &study->servers.at[sent->server]);
 }
 
@@ -72,13 +86,14 @@ static bool shows_authority(const struct study *study, const struct upstream_ent
 void leaks_find(struct study *study)
 {
     struct interner authorities = {0};
+    bool at_resolver = has_resolver(study);
 
     VECTOR_EACH (sent, &study->upstream)
         if (shows_authority(study, sent))
             pair_is_new(&authorities, sent->server, names_domain(study, sent->node));
     VECTOR_EACH (sent, &study->upstream) {
-        sent->misdirected =
-            is_misdirected(study, sent) && !pair_is_in(&authorities, sent->server, names_domain(study, sent->node));
+        sent->misdirected = (at_resolver || sent->row->forwarded) && is_misdirected(study, sent) &&
+                            !pair_is_in(&authorities, sent->server, names_domain(study, sent->node));
         if (!sent->misdirected)
             continue;
         if (!study->sent_outside)
@@ -93,6 +108,8 @@ enum leak leaks_of_step(const struct study *study, const struct entry *entry, si
     const struct step *seen = &entry->shape->steps[step];
     uint32_t node = entry_candidate(study, entry, step);
 
+    if (is_about_zone(study, node, entry->shape->group))
+        return LEAK_NONE;
     if (entry_server(study, entry)->outside)
         return is_wrong_server(study, node, entry_server(study, entry)) ? LEAK_DIRECT : LEAK_NONE;
     if (servers_is_own_answer(study, entry, step) || (step == entry->answered && entry->inside))

@@ -65,6 +65,8 @@ bool scores_is_strangers(const struct study *study, const struct entry *entry, u
 {
     const struct node *node = study_node(study, candidate);
 
+    if (candidate != entry->given && !node->use.searched)
+        return false;
     return node->owner == OWNER_FOREIGN ||
            (node->owner == OWNER_UNKNOWN && candidate == entry->given && !node->use.searched);
 }

@@ -1,5 +1,6 @@
 #include "analysis/study/suffixes.h"
 
+#include "analysis/special.h"
 #include "analysis/study/names.h"
 #include "analysis/study/passes.h"
 #include "analysis/study/servers.h"
@@ -16,7 +17,26 @@ enum {
 #define RANDOM_LABEL_LIFE (5 * MINUTE)
 
 /* What the chains say of a node as a suffix. */
-enum { WALKED_AS_SEARCH = 1, WALKED_AS_NO_SEARCH = 2 };
+enum {
+    WALKED_AS_SEARCH = 1 << 0, /* by a bare label, or by a name that was then asked as given */
+    WALKED_AS_NO_SEARCH = 1 << 1,
+    SHOWN = 1 << 2, /* by a chain alone, whatever the profiles say */
+};
+
+static bool is_lone(const struct entry *entry)
+{
+    return entry->shape->count == 1 && !entry->shape->steps[0].suffix.size && !(entry->shape->marks & SHAPE_FOLDED);
+}
+
+/* The ancestor beneath which a candidate reads as a public name with a suffix after it, or NO_NODE. */
+static uint32_t after_public_name(const struct study *study, uint32_t candidate)
+{
+    for (uint32_t id = study_node(study, candidate)->parent; study_node(study, id)->depth > 2;
+         id = study_node(study, id)->parent)
+        if (study_node(study, id)->name.common_tld)
+            return study_node(study, id)->parent;
+    return NO_NODE;
+}
 
 static void mark_cut(struct study *study, uint32_t node, uint8_t zone_labels)
 {
@@ -24,35 +44,53 @@ static void mark_cut(struct study *study, uint32_t node, uint8_t zone_labels)
         study_node(study, tree_ancestor(&study->tree, node, zone_labels))->use.cut = true;
 }
 
+/* A library does not stop at a denied suffix, and gets no blocklist's answer. */
+static void read_lone(struct study *study, const struct entry *entry, uint8_t *walked)
+{
+    const struct node *name = study_node(study, entry->name);
+    bool listed = entry_is_positive(entry) && special_is_listing(&entry->row->answer);
+    uint32_t suffix =
+        listed || entry->shape->steps[0].result == RESULT_NXDOMAIN ? after_public_name(study, entry->name) : NO_NODE;
+
+    if (name->name.discovery && name->depth > 1 && entry->shape->group == GROUP_ADDRESS)
+        walked[name->parent] |= WALKED_AS_SEARCH | SHOWN;
+    if (suffix != NO_NODE)
+        walked[suffix] |= WALKED_AS_NO_SEARCH;
+}
+
 /* A chain shows its suffixes by itself if it has the name as given, or is of wpad, which is always a short name. */
 static void read_chain(struct study *study, const struct entry *entry, uint8_t *walked)
 {
     const struct shape *shape = entry->shape;
-    const struct step *last = &shape->steps[shape->count - 1];
+    const struct step *first = shape->steps, *last = &shape->steps[shape->count - 1];
     const struct node *name = study_node(study, entry->name);
-    bool discovery = name->name.discovery && shape->group == GROUP_ADDRESS;
-    bool shown = !shape->steps[0].suffix.size || !last->suffix.size || discovery;
+    bool shown = !first->suffix.size || !last->suffix.size || (name->name.discovery && shape->group == GROUP_ADDRESS);
+    uint8_t says = 0;
 
-    if (discovery && name->depth > 1 && shape->count == 1 && !last->suffix.size)
-        study_node(study, name->parent)->use.suffix = true;
+    if (!last->suffix.size || (name->depth == 1 && first->result != RESULT_REFUSED))
+        says = WALKED_AS_SEARCH;
+    else if (entry_is_positive(entry) && special_is_listing(&entry->row->answer))
+        says = WALKED_AS_NO_SEARCH;
+    else if (first->suffix.size && shape->count > 1 &&
+             (last->result == RESULT_NXDOMAIN || first->result == RESULT_REFUSED || shape->group == GROUP_PTR))
+        says = WALKED_AS_NO_SEARCH;
     for (size_t i = 0; i < shape->count; i++) {
         uint32_t candidate = entry_candidate(study, entry, i);
 
         mark_cut(study, candidate, shape->steps[i].zone_labels);
-        if (!shape->steps[i].suffix.size)
-            continue;
-
-        uint32_t suffix = entry_suffix(study, entry, candidate);
-
-        study_node(study, suffix)->use.suffix |= shown;
-        if (shown || name->depth == 1)
-            walked[suffix] |= WALKED_AS_SEARCH;
-        else if (shape->count > 1 && (last->result == RESULT_NXDOMAIN || shape->group == GROUP_PTR))
-            walked[suffix] |= WALKED_AS_NO_SEARCH;
+        if (shape->steps[i].suffix.size)
+            walked[entry_suffix(study, entry, candidate)] |= says | (shown ? SHOWN : 0);
     }
+    if (is_lone(entry))
+        read_lone(study, entry, walked);
 }
 
-/* Databases of format 1 hold blocklists as lists: only names with dots walk them, and none is then asked as given. */
+/* A tracker may believe a list before it sees what speaks against it, and those of format 1 believed any. */
+static bool is_no_suffix(uint8_t walked)
+{
+    return (walked & (WALKED_AS_SEARCH | WALKED_AS_NO_SEARCH)) == WALKED_AS_NO_SEARCH;
+}
+
 static bool is_contradicted(const struct study *study, const struct study_profile *profile, const uint8_t *walked)
 {
     size_t against = 0;
@@ -60,7 +98,7 @@ static bool is_contradicted(const struct study *study, const struct study_profil
     for (size_t i = 0; i < profile->profile.suffixes; i++) {
         if (study_node(study, profile->suffixes[i])->name.reverse)
             return true;
-        against += walked[profile->suffixes[i]] == WALKED_AS_NO_SEARCH;
+        against += is_no_suffix(walked[profile->suffixes[i]]);
     }
     return against == profile->profile.suffixes;
 }
@@ -71,8 +109,8 @@ bool suffixes_is_devolved(const struct study *study, const struct study_profile 
     bool windows = profile->profile.kind == CLIENT_WINDOWS || profile->profile.kind == CLIENT_NSLOOKUP;
 
     return i && tree_is_under(&study->tree, profile->suffixes[0], suffix) &&
-           (windows || (profile->profile.short_order != ORDER_PRE && study_node(study, suffix)->name.public_suffix &&
-                        study_node(study, suffix)->name.real_tld));
+           (windows || ((profile->profile.short_order != ORDER_PRE || study_node(study, suffix)->depth > 1) &&
+                        study_node(study, suffix)->name.public_suffix && study_node(study, suffix)->name.real_tld));
 }
 
 static void mark_profile(struct study *study, const struct study_profile *profile)
@@ -90,6 +128,9 @@ static void mark_walked_suffixes(struct study *study)
     ENTRIES_EACH (entry, study)
         if (!servers_is_no_resolver(study, entry_server(study, entry)))
             read_chain(study, entry, walked);
+    for (uint32_t id = 1; id < study->tree.nodes.count; id++)
+        if (walked[id] & SHOWN && !is_no_suffix(walked[id]))
+            study_node(study, id)->use.suffix = true;
     VECTOR_EACH (sent, &study->upstream)
         mark_cut(study, sent->node, sent->row->zone_labels);
     VECTOR_EACH (hint, &study->hints)
@@ -106,21 +147,6 @@ static void mark_walked_suffixes(struct study *study)
         client->profile_count = kept;
     }
     free(walked);
-}
-
-static bool is_lone(const struct entry *entry)
-{
-    return entry->shape->count == 1 && !entry->shape->steps[0].suffix.size && !(entry->shape->marks & SHAPE_FOLDED);
-}
-
-/* The ancestor beneath which a candidate reads as a public name with a suffix after it, or NO_NODE. */
-static uint32_t after_public_name(const struct study *study, uint32_t candidate)
-{
-    for (uint32_t id = study_node(study, candidate)->parent; study_node(study, id)->depth > 2;
-         id = study_node(study, id)->parent)
-        if (study_node(study, id)->name.common_tld)
-            return study_node(study, id)->parent;
-    return NO_NODE;
 }
 
 static uint64_t lookups_by(const struct study *study, const struct sketch *clients)

@@ -52,7 +52,7 @@ struct node {
     struct {
         bool apex : 1, within : 1; /* the top of a local zone; at or beneath one */
         bool local : 1;
-        bool held : 1;        /* in an inferred zone of which the resolver holds single hosts, with no SOA */
+        bool held : 1;        /* in an inferred zone whose hosts the resolver holds itself */
         bool holds_zone : 1;  /* a domain with a local zone in it */
         bool stated_host : 1; /* the site's description has this very name */
         bool ignored : 1;     /* by a rule */

@@ -26,7 +26,7 @@ struct signs {
     uint32_t names, inner_names, outside_names; /* asked by clients; of an inner server; only of the outside */
     struct address first_inside;
     uint32_t hosts_parent; /* the nearest name above all that have an inside address */
-    bool own_soa, several_inside, asked_upstream, denied_above;
+    bool own_soa, forwarded_host, several_inside, asked_upstream, denied_above;
 };
 
 struct inference {
@@ -114,6 +114,7 @@ static void note_step(struct inference *inference, const struct entry *entry, si
 
         signs->hosts_parent = signs->inside ? tree_common(&study->tree, signs->hosts_parent, parent) : parent;
         signs->first_inside = signs->inside++ ? signs->first_inside : entry->row->answer;
+        signs->forwarded_host |= !own;
         signs->several_inside |= !address_equal(&signs->first_inside, &entry->row->answer);
     } else if (i == entry->answered && entry->shape->group == GROUP_ADDRESS && !servers_gave_inside(study, entry)) {
         signs->outside++;
@@ -189,7 +190,7 @@ static bool is_held(const struct signs *signs, const struct node *node)
 {
     if (!signs->own || (signs->own <= signs->not_own && !(signs->own_soa && signs->inside)))
         return false;
-    if (node->use.suffix || !node->name.real_tld)
+    if (node->use.suffix || (!node->name.real_tld && (signs->own_soa || signs->inside)))
         return true;
     /* Without a SOA, or beside names that resolve outside, it is an override. */
     return signs->own_soa ? signs->inside > 0 : signs->several_inside && !signs->outside;
@@ -244,7 +245,7 @@ static void decide(struct inference *inference)
             if (!reason)
                 continue;
             node->zone.apex = true;
-            node->zone.held = signs->own && !signs->own_soa;
+            node->zone.held = signs->own && !signs->forwarded_host;
             *VECTOR_ADD(&study->inferred) = (struct inferred_zone){apex_of(study, signs), reason};
         }
         VECTOR_EACH (zone, &study->inferred)

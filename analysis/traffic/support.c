@@ -49,13 +49,6 @@ bool support_is_protocol(struct name given, struct name from, struct name to, ui
                                 : is_address(given) && !is_reverse(name_last_labels(given, 2));
 }
 
-/* A blocklist answers from 127/8. A zone's own `localhost` has only the first of those addresses. */
-static bool is_listing(const struct lookup *lookup, const struct step *last)
-{
-    return last->suffix.size && address_is_v4(&lookup->answer) && address_is_loopback(&lookup->answer) &&
-           lookup->answer.bytes[15] > 1 && !(last->marks & STEP_INTERRUPTED);
-}
-
 static bool is_served(const struct step *step, const struct known_suffixes *known)
 {
     return (step->marks & STEP_AUTHORITATIVE && !(step->marks & STEP_BLOCKED) && step->zone_labels != LABELS_UNKNOWN) ||
@@ -94,12 +87,13 @@ enum support support_of(const struct lookup *lookup, unsigned manner, const stru
     const struct step *first = shape->steps, *last = &shape->steps[shape->count - 1];
     bool bare = !name_parent(lookup->name).size, as_given = !first->suffix.size || !last->suffix.size;
 
-    if (is_listing(lookup, last))
+    if (last->suffix.size && special_is_listing(&lookup->answer))
         return SUPPORT_NONE;
     if (bare && (shape->marks & SHAPE_RANDOM_LABEL || special_is_discovery(lookup->name)))
         return SUPPORT_STRONG;
-    /* A mail filter, too, asks for a domain's address after its blocklists, but asks those for one type. */
-    if (as_given && (bare || !first->suffix.size || manner & MANNER_PAIRED || shape->marks & SHAPE_NSLOOKUP))
+    /* A mail filter, too, asks for a domain's address beside its blocklists, but those give no real one. */
+    if (as_given && (bare || (last->suffix.size && last->result == RESULT_DATA) || manner & MANNER_PAIRED ||
+                     shape->marks & SHAPE_NSLOOKUP))
         return SUPPORT_STRONG;
 
     enum support support = support_of_suffixes(shape, known);

@@ -42,7 +42,7 @@ struct step_state {
     const struct exchange *same_type; /* the last with the other's type */
     int64_t last_event;
     size_t count;
-    bool answered, alias, large, pending, positive, same_port, sequential;
+    bool answered, unanswered, alias, large, pending, positive, same_port, sequential;
     enum result result;
 };
 
@@ -79,6 +79,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
         state.same_port |= exchange->port == other->port;
         state.answered |= in_time;
+        state.unanswered |= !in_time;
         state.alias |= exchange->marks & STEP_ALIAS;
         state.large |= in_time && exchange->flags & EXCHANGE_LARGE;
         state.pending |= answered && !in_time;
@@ -312,7 +313,7 @@ static bool accepts_new_link(const struct reader *reader, const struct walk *wal
     /* These teach nothing, or may not have had the time to. */
     if (last->start == exchange->start && reader->reading->count == 1)
         return true;
-    return !state->positive && (last->name_size == base || (bare && exchange->name_size == base));
+    return !state->positive && bare && (last->name_size == base || exchange->name_size == base);
 }
 
 /* Whether a step that stood like this could have led to `exchange`. */
@@ -330,7 +331,7 @@ static bool is_in_time(const struct reader *reader, const struct step_state *sta
 {
     /* Without a response, a step that comes at once was sent together with the one before. */
     if (link >= LINK_SHOWN && !to_given)
-        return state->answered ? gap <= reader->window : is_whole_units(reader, gap);
+        return (state->answered && gap <= reader->window) || (state->unanswered && is_whole_units(reader, gap));
     if (gap <= reader->window || !state->answered)
         return true;
     /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */

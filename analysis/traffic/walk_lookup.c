@@ -9,6 +9,7 @@ struct step_summary {
     int64_t start, end;
     uint32_t queries;
     uint8_t zone_labels;
+    bool unanswered; /* one of its queries was */
 };
 
 /* Addresses before what comes with them, then the best result, then IPv4. */
@@ -23,12 +24,13 @@ static struct step_summary summarize(const struct reading *reading, const struct
                                      uint8_t first)
 {
     const struct exchange *best = &pending->exchanges[first];
-    struct step_summary step = {best, best->start, best->start, 0, LABELS_UNKNOWN};
+    struct step_summary step = {best, best->start, best->start, 0, LABELS_UNKNOWN, false};
 
     STEP_EACH (i, reading, first) {
         const struct exchange *exchange = &pending->exchanges[i];
 
         step.queries += exchange->queries;
+        step.unanswered |= !(exchange->flags & EXCHANGE_ANSWERED) && exchange->type != TYPE_HTTPS;
         step.end = MAX_OF(step.end, MAX_OF(exchange->asked, exchange->answered));
         /* An address comes without a SOA, but the other type's denial shows the zone. */
         step.zone_labels = MIN_OF(step.zone_labels, exchange->zone_labels);
@@ -46,8 +48,8 @@ static bool is_slow(const struct step_summary *step, int64_t wait)
 {
     const struct exchange *best = step->best;
 
-    return wait >= SLOW_STEP &&
-           (best->marks & STEP_SLOW || best->result >= RESULT_SERVFAIL || best->start - step->start >= SLOW_STEP);
+    return wait >= SLOW_STEP && (best->marks & STEP_SLOW || step->unanswered || best->result >= RESULT_SERVFAIL ||
+                                 best->start - step->start >= SLOW_STEP);
 }
 
 /* It counts its ids up from 1, and never asks for a bare label as given. */
@@ -81,13 +83,13 @@ bool walk_lookup(const struct reading *reading, const struct pending_exchanges *
         int64_t wait = (i + 1 < walk->count ? pending->exchanges[walk->steps[i + 1]].start : step.end) - step.start;
         unsigned marks = (best->marks & ~(unsigned)STEP_SLOW) | (address_is_private(&best->answer) ? STEP_PRIVATE : 0);
 
-        if (best->result >= (walk->count > 1 ? RESULT_NODATA : RESULT_SERVFAIL) && is_slow(&step, wait)) {
+        if ((walk->count > 1 || best->result >= RESULT_SERVFAIL) && is_slow(&step, wait)) {
             marks |= STEP_SLOW;
             out->slow_time += MIN_OF(wait, MINUTE);
         }
         out->shape.steps[i] = (struct step){name_tail(pending_name(pending, best), walk->base), best->result,
                                             (uint8_t)marks, step.zone_labels, best->wildcard_labels};
-        if (!i || decisive->result != RESULT_DATA) {
+        if (!i || decisive->result != RESULT_DATA || best->result == RESULT_DATA) {
             decisive = best;
             out->wasted_queries = out->queries;
             out->wasted_time = MIN_OF(MAX_OF(step.start - walk->start, 0), MINUTE);

@@ -128,7 +128,7 @@ Test(evidence, but_not_hosts_behind_one_balancer_where_others_are_still_denied)
 Test(evidence, wpad_from_outside_is_wrong_unless_its_suffix_is_owned)
 {
     SAY(0, "wpad.acme.ad=nxdomain! wpad.ad=192.0.2.1");
-    assert_text(ALARMS, "critical active-collision wpad; critical third-party-suffix ad");
+    assert_text(ALARMS, "critical active-collision wpad; high third-party-suffix ad");
     story_end(&s);
     SAY(0, "wpad.acme.com=192.0.2.1");
     assert_text(ALARMS, "high active-collision wpad");
@@ -214,6 +214,76 @@ Test(evidence, one_failing_name_is_not_the_suffixs_and_an_outage_is_nobodys)
     REPEAT(40, 30, search, NULL, "www.site#.com=servfail");
     SAY(99, "www.one.com=192.0.2.1");
     assert_text(story_verdict(&s), "incomplete: No verdict: only 1 of 61 lookups got an answer, and 60 failed.");
+}
+
+Test(evidence, a_resolver_that_is_down_for_a_while_is_no_failing_suffix)
+{
+    describe("corp.acme.com");
+    browse(&s, NULL);
+    for (int i = 0; i < 8; i++)
+        exchange(&s, i * SECOND, numbered(&s, "h#.corp.acme.com", i % 4), SILENCE, .id = (uint16_t)(700 + i % 4));
+    REPEAT(4, 600, search, NULL, "h#.corp.acme.com=10.0.0.#");
+    assert_text(ALARMS, "");
+}
+
+Test(evidence, nor_are_the_queries_that_are_in_flight_when_a_capture_ends)
+{
+    describe("corp.acme.com");
+    REPEAT(4, 0, search, NULL, "h#.corp.acme.com=10.0.0.#");
+    for (int i = 0; i < 4; i++)
+        search(&s, MINUTE + MS(i), NULL, numbered(&s, "h#.corp.acme.com=silence", i));
+    SAY(60, "www.one.com=192.0.2.1");
+    assert_text(ALARMS, "");
+}
+
+Test(evidence, a_suffix_that_drops_one_type_holds_searches_up)
+{
+    describe("eng.acme.com,corp.acme.com");
+    for (int i = 0; i < 3; i++) {
+        exchange(&s, i * MINUTE, numbered(&s, "h#.eng.acme.com", i), NXDOMAIN);
+        exchange(&s, i * MINUTE + 10, numbered(&s, "h#.eng.acme.com", i), SILENCE, .type = TYPE_AAAA);
+        search_paired(&s, i * MINUTE + MS(5001), NULL, numbered(&s, "h#.corp.acme.com=10.0.0.#", i));
+    }
+    assert_text(ALARMS, "medium failing-suffix eng.acme.com");
+    cr_assert_eq(story_fix(&s, "drop-suffix", "eng.acme.com")->failures_ended, 0);
+}
+
+Test(evidence, one_type_that_walks_on_to_a_stranger_is_a_wrong_answer)
+{
+    describe("corp.acme.com,router.box");
+    exchange(&s, 0, "db.corp.acme.com", ANSWER);
+    exchange(&s, 10, "db.corp.acme.com", NODATA, .type = TYPE_AAAA);
+    exchange(&s, MS(1), "db.router.box", "2001:db8::1", .type = TYPE_AAAA);
+    assert_text(ALARMS, "critical active-collision db; high third-party-suffix router.box");
+    assert_text(s.report.findings.at->advice, "Use the full name db.corp.acme.com.");
+}
+
+Test(evidence, hosts_that_the_resolver_held_and_now_fetches_from_outside_are_captured)
+{
+    REPEAT(3, 0, search_paired, NULL, "h#.router.box=10.0.0.#!@router.box");
+    SAY(9, "wpad.router.box=nxdomain!@router.box");
+    REPEAT(3, 600, search, NULL, "h#.router.box=192.0.2.1");
+    SAY(700, "wpad.router.box=192.0.2.1");
+    assert_text(ALARMS, "critical wildcard-capture router.box");
+}
+
+Test(evidence, a_blocklist_that_is_asked_after_a_dead_domain_is_no_suffix)
+{
+    story_set(&s, "owned", "acme.com");
+    REPEAT(3, 0, search_paired, NULL, "dead#.com=nxdomain dead#.com.dbl.lists.org=nxdomain");
+    REPEAT(3, 9, search_paired, NULL, "spam#.com=nxdomain spam#.com.dbl.lists.org=127.0.1.2");
+    SAY(20, "spam.com.dbl.lists.org=127.0.1.2");
+    assert_text(story_findings(&s, SEVERITY_INFO), "");
+    cr_assert(!s.report.groups.count && !s.report.totals.leaking_names);
+}
+
+Test(evidence, a_foreign_suffix_that_is_served_empty_is_cured_but_for_clients_that_leave)
+{
+    describe("router.box");
+    story_set(&s, "local", "router.box");
+    SAY(0, "wpad.router.box=nxdomain!@router.box");
+    assert_text(story_findings(&s, SEVERITY_INFO), "low third-party-suffix router.box");
+    assert_text(story_fixes(&s), "drop-suffix router.box");
 }
 
 Test(evidence, a_storm_of_one_question_between_two_servers_is_a_loop)
