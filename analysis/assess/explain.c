@@ -111,7 +111,7 @@ static const char *verdict_of(const struct entry *entry)
 
     if (entry->unscored)
         return entry->random ? "not scored: a browser's random label"
-                             : "not scored: a rule ignores it, or it went to no resolver";
+                             : "not scored: a rule ignores it, a blocklist answered it, or it went to no resolver";
     return entry->stopped ? "a failing suffix ended it before its answer" : causes[entry->cause];
 }
 

@@ -17,6 +17,8 @@ enum {
     ABOVE_CHANCE = 3,
     /* Any zone is slow now and then. Slow denials count once a fifth of all tries are slow or fail. */
     SLOW_FRACTION = 5,
+    /* Caches hide a slow link, so it shows in as few as a tenth of all responses. */
+    SLOW_LINK_FRACTION = 10,
     /* The latency classes of a second or more. */
     FIRST_SLOW_CLASS = 21,
     LAST_SLOW_CLASS = 25,
@@ -158,7 +160,7 @@ static bool stands_out(const struct search *search, const struct tally *tally, u
            others_went_on(search->study, tally);
 }
 
-/* Whether a fifth of the other responses are slow too, as behind a slow link. */
+/* Whether the other responses are slow too, as behind a slow link. */
 static bool is_all_slow(const struct facts *facts, const struct tally *tally)
 {
     int64_t own = (int64_t)(USUAL_QUERIES * (tally->slow + tally->failed)), slow = -own;
@@ -168,7 +170,7 @@ static bool is_all_slow(const struct facts *facts, const struct tally *tally)
         snprintf(counter, sizeof counter, COUNTER_LATENCY "%d", class);
         slow += (int64_t)facts_total(facts, counter);
     }
-    return slow > own / 2 && SLOW_FRACTION * slow >= (int64_t)facts_total(facts, COUNTER_LATENCY) - own;
+    return slow > own / 2 && SLOW_LINK_FRACTION * slow >= (int64_t)facts_total(facts, COUNTER_LATENCY) - own;
 }
 
 static bool weigh(const struct search *search, struct tally *tally)

@@ -29,7 +29,7 @@ struct entry {
     /* suffixes.c */
     bool random : 1; /* one of a browser's random labels */
     /* zones.c */
-    bool unscored : 1; /* a random label, ignored by a rule, or sent to no resolver: no score, and no finding */
+    bool unscored : 1; /* a random label, a blocklist's, ignored by a rule, or sent to no resolver */
     bool inside : 1;   /* its answer is */
     /* analysis/evidence/ */
     bool unverified : 1; /* its answer is wrong only if the site does not own the name */

@@ -1,5 +1,6 @@
 #include "analysis/study/zones.h"
 
+#include "analysis/special.h"
 #include "analysis/study/names.h"
 #include "analysis/study/passes.h"
 
@@ -73,7 +74,8 @@ static void mark_entries(struct study *study)
 {
     ENTRIES_EACH (entry, study) {
         entry->inside = entry_is_positive(entry) && is_inside(study, entry);
-        entry->unscored = entry->random || servers_is_no_resolver(study, entry_server(study, entry));
+        entry->unscored = entry->random || (entry->shape->count > 1 && special_is_listing(&entry->row->answer)) ||
+                          servers_is_no_resolver(study, entry_server(study, entry));
         if (study->rulings.count)
             entry->unscored |=
                 study_node(study, entry->name)->zone.ignored ||
