@@ -6,6 +6,7 @@ libnamesake_a_SOURCES += cli/commands/alg_translate.c
 libnamesake_a_SOURCES += cli/commands/capture.c
 libnamesake_a_SOURCES += cli/commands/commands.c cli/commands/commands.h
 libnamesake_a_SOURCES += cli/commands/explain.c
+libnamesake_a_SOURCES += cli/commands/fix.c
 libnamesake_a_SOURCES += cli/commands/history.c
 libnamesake_a_SOURCES += cli/commands/lookups.c
 libnamesake_a_SOURCES += cli/commands/messages.c

@@ -22,6 +22,7 @@ libnamesake_a_SOURCES += reports/text/text.c
 libnamesake_a_SOURCES += reports/trends.c reports/trends.h
 libnamesake_a_SOURCES += reports/verdict.c reports/verdict.h
 include reports/listings/Makefile.inc
+include reports/paste/Makefile.inc
 
 page_files = reports/html/page.html reports/html/findings.html reports/html/names.html reports/html/traffic.html
 page_files += reports/html/style.css reports/html/script.js

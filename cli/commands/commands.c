@@ -10,6 +10,8 @@ const struct command *const commands[] = {
 
     &explain_command,
 
+    &fix_command,
+
     &site_command,
 
     &history_command,

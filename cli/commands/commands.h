@@ -6,6 +6,7 @@ extern const struct command replay_command;
 extern const struct command capture_command;
 extern const struct command report_command;
 extern const struct command explain_command;
+extern const struct command fix_command;
 extern const struct command site_command;
 extern const struct command history_command;
 extern const struct command lookups_command;

@@ -1,0 +1,66 @@
+#include "cli/archive_flags.h"
+#include "cli/commands/commands.h"
+#include "cli/fleet_flags.h"
+#include "config/site_file.h"
+#include "reports/paste/paste.h"
+
+static const struct flag fix_flags[] = {
+    {"for", "TARGET", "unbound, bind, rpz, dnsmasq, pi-hole, coredns, windows, kubernetes, resolv.conf or dhcp", 0},
+    {"breaking", NULL, "do not comment a change out merely because it breaks lookups", 0},
+    {0},
+};
+
+static bool read_options(struct paste_options *options, const struct invocation *call, struct error *error)
+{
+    const struct setting *target = settings_last(&call->settings, "for");
+
+    if (!target)
+        return error_usage(error, "--for is missing; give %s", fix_flags[0].help);
+    return (paste_target_parse(&options->target, target->value, error) || setting_blame(target, error)) &&
+           settings_switch(&call->settings, "breaking", &options->breaking, error);
+}
+
+static const char *source_of(struct arena *arena, const struct settings *settings)
+{
+    const char *text = "";
+
+    SETTINGS_EACH (db, settings, "db")
+        text = arena_printf(arena, strchr(db->value, ' ') ? "%s --db '%s'" : "%s --db %s", text, db->value);
+    return *text ? text + 1 : "--clickhouse URL";
+}
+
+static bool run(const struct invocation *call, struct error *error)
+{
+    struct paste_options paste = {0};
+    struct site *site = read_options(&paste, call, error) ? site_load(&call->settings, NULL, error) : NULL;
+    struct ask_options options = {.site = site};
+    struct document document = {0};
+    struct archive archive = {0};
+    struct report report = {0};
+    bool ok = site && archive_from_flags(&archive, &options, call, error) &&
+              ask_report(&archive, &options, &report, &document, error);
+
+    if (ok) {
+        paste.site = site;
+        paste.source = source_of(&report.arena, &call->settings);
+        paste_write(stdout, &document, &paste);
+    }
+    report_free(&report);
+    archive_close(&archive);
+    site_destroy(site);
+    return ok;
+}
+
+const struct command fix_command = {
+    .name = "fix",
+    .operands = "(--db FILE... | --clickhouse URL) --for TARGET [FLAG...]",
+    .summary = "the report's fixes as configuration to paste",
+    .description = "Prints the lines that make the report's fixes in a resolver, a DHCP server or the clients, each "
+                   "with its finding and its effect. A change that breaks a lookup, or would hide a zone of the site, "
+                   "is commented out with the reason. It applies nothing. Describe the site as for the report: "
+                   "--owned and --import tell it what must not be hidden.",
+    .example = "namesake fix --db site.db --owned example.com --for unbound",
+    .flags = {fix_flags, archive_flags, site_flags, mute_flags, fleet_flags},
+    .heap = HEAP_RETURNED,
+    .run = run,
+};
