@@ -57,14 +57,16 @@ static bool is_empty(const struct study *study, const struct entry *entry, size_
     return !((node->public_data | node->private_data) >> GROUP_ADDRESS & 1) && i < entry->answered;
 }
 
-/* Silence that nobody waited out is a response that the feed has lost, or that came after the capture. */
-static bool has_failed(const struct entry *entry, size_t i)
+/* Silence that the search did not wait out is a response that the feed has lost, or that came after the capture. */
+static bool has_failed(const struct search *search, const struct entry *entry, size_t i)
 {
     const struct step *step = &entry->shape->steps[i];
 
     if (step->result != RESULT_SILENCE)
         return step->result >= RESULT_SERVFAIL;
-    return step->marks & STEP_SLOW || entry->row->wasted_time >= entry->lookups * (uint64_t)SLOW_STEP ||
+    return step->marks & STEP_SLOW ||
+           (i + 1 == entry->shape->count && entry->row->lookups.first < search->end - SLOW_STEP) ||
+           entry->row->wasted_time >= entry->lookups * (uint64_t)SLOW_STEP ||
            entry->row->queries > USUAL_QUERIES * entry->lookups * entry->shape->count;
 }
 
@@ -82,7 +84,7 @@ static void count_step(struct search *search, struct tally *tally, uint32_t list
     tally->tries += entry->lookups;
     tally->denies |= step->result == RESULT_NXDOMAIN && !(step->marks & (STEP_BLOCKED | STEP_ALIAS)) &&
                      !study_node(study, entry_candidate(study, entry, i))->state.exists;
-    if (has_failed(entry, i)) {
+    if (has_failed(search, entry, i)) {
         tally->failed += entry->lookups;
         tally->failed_names = count_name(search, tally->failed_names, 3 * list, entry);
     } else if (step->marks & STEP_SLOW) {
@@ -190,7 +192,9 @@ static enum failure failure_at(const struct search *search, const struct tally *
 {
     const struct step *step = &entry->shape->steps[i];
 
-    if (tally->fails && i != entry->answered && (has_failed(entry, i) || (tally->is_slow && step->marks & STEP_SLOW)))
+    if (tally->fails && i != entry->answered &&
+        (has_failed(search, entry, i) || (step->result == RESULT_SILENCE && i + 1 == entry->shape->count) ||
+         (tally->is_slow && step->marks & STEP_SLOW)))
         return step->result == RESULT_SERVFAIL || step->result == RESULT_REFUSED ? FAILURE_SERVFAIL : FAILURE_TIME_OUT;
     return tally->is_empty && is_empty(search->study, entry, i) ? FAILURE_EMPTY : FAILURES;
 }
@@ -266,7 +270,6 @@ static void charge_all(struct search *search)
 {
     struct study *study = search->study;
 
-    search->end = study->entries.at[study->entries.count - 1].row->lookups.last;
     search->answerers = memory_alloc(study->tree.nodes.count, sizeof *search->answerers);
     VECTOR_EACH (entry, &study->entries)
         if (entry_has_plain_answer(entry) && !entry->cause)
@@ -284,7 +287,9 @@ static void charge_all(struct search *search)
 
 void failing_find(struct study *study)
 {
-    struct search search = {.study = study};
+    struct search search = {.study = study,
+                            .end = study->entries.count ? study->entries.at[study->entries.count - 1].row->lookups.last
+                                                        : 0};
     bool any = false;
 
     ACTIVE_ENTRIES_EACH (entry, study)

@@ -65,15 +65,13 @@ static void read_chain(struct study *study, const struct entry *entry, uint8_t *
     const struct step *first = shape->steps, *last = &shape->steps[shape->count - 1];
     const struct node *name = study_node(study, entry->name);
     bool shown = !first->suffix.size || !last->suffix.size || (name->name.discovery && shape->group == GROUP_ADDRESS);
-    uint8_t says = 0;
+    bool listed = entry_is_positive(entry) && special_is_listing(&entry->row->answer);
+    bool gave_up = first->suffix.size && shape->count > 1 &&
+                   (last->result == RESULT_NXDOMAIN || first->result == RESULT_REFUSED || shape->group == GROUP_PTR);
+    uint8_t says = listed || gave_up ? WALKED_AS_NO_SEARCH : 0;
 
     if (!last->suffix.size || (name->depth == 1 && first->result != RESULT_REFUSED))
         says = WALKED_AS_SEARCH;
-    else if (entry_is_positive(entry) && special_is_listing(&entry->row->answer))
-        says = WALKED_AS_NO_SEARCH;
-    else if (first->suffix.size && shape->count > 1 &&
-             (last->result == RESULT_NXDOMAIN || first->result == RESULT_REFUSED || shape->group == GROUP_PTR))
-        says = WALKED_AS_NO_SEARCH;
     for (size_t i = 0; i < shape->count; i++) {
         uint32_t candidate = entry_candidate(study, entry, i);
 

@@ -288,9 +288,9 @@ static bool could_be_search(const struct reader *reader, const struct walk *walk
     const struct exchange *last = &reader->exchanges[walk->steps[walk->count - 1]];
     bool from_given = last->name_size == base, as_given = from_given || exchange->name_size == base;
 
-    /* A shorter name as given is out of the question once the walk has shown its own. */
+    /* A shorter name as given is out of the question once the walk has shown its own, or after a time-out. */
     if (walk->count > 1 && base != walk->base &&
-        (!walk->novel || suffixes_tried(reader, walk, walk->base) < walk->count))
+        (!walk->novel || !state->answered || suffixes_tried(reader, walk, walk->base) < walk->count))
         return false;
     /* A CNAME ends a search, and what follows it is its target. */
     if (exchange->flags & EXCHANGE_FOLLOW_UP || (state->alias && state->result != RESULT_NXDOMAIN))

@@ -100,7 +100,7 @@ def test_time_outs_hold_glibc_up_and_stop_musl(namesake, site):
     assert "times out" in finding["title"]
     # musl waits as long, but no packet tells when it gives up.
     assert 0.9 * len(PUBLIC) * TIMEOUT <= finding["waited"] <= glibc.seconds
-    assert (report["verdict"]["status"], report["fixes"][0]["failures_ended"]) == ("exposed", 8)
+    assert (report["verdict"]["status"], report["fixes"][0]["failures_ended"]) == ("exposed", 4)
     assert_first_fix_cures(namesake, site, report)
 
 
