@@ -5,11 +5,29 @@
 #include "analysis/report.h"
 #include "analysis/site/site.h"
 
-/* Fills in a zeroed report, which keeps no pointer into `facts` or `site`. Trends and mutes are left unset. */
-void assess(struct report *report, const struct facts *facts, const struct site *site);
+/* What a report holds beyond the usual. A zeroed one asks for nothing. */
+struct assess_options {
+    bool keep_rechecks;
+    struct recheck *rechecks; /* of an earlier window, to be given their `right_at` */
+    size_t recheck_count;
+};
 
+/* Fills in a zeroed report, which keeps no pointer into `facts` or `site`. Trends and mutes are left unset. */
+void assess_with(struct report *report, const struct facts *facts, const struct site *site,
+                 const struct assess_options *options);
 /* The same, for less: only the findings, totals and warnings, and with no comparison of what-ifs. */
-void assess_findings(struct report *report, const struct facts *facts, const struct site *site);
+void assess_findings_with(struct report *report, const struct facts *facts, const struct site *site,
+                          const struct assess_options *options);
+
+static inline void assess(struct report *report, const struct facts *facts, const struct site *site)
+{
+    assess_with(report, facts, site, &(struct assess_options){0});
+}
+
+static inline void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+{
+    assess_findings_with(report, facts, site, &(struct assess_options){0});
+}
 
 /* The scores of the names, to be read one by one and not held as a list. `facts` and `site` must outlive it. */
 struct scoring *scoring_create(const struct facts *facts, const struct site *site);

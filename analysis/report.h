@@ -7,6 +7,7 @@
 
 #include "analysis/kinds.h"
 #include "analysis/shape.h"
+#include "analysis/sketch.h"
 #include "base/arena.h"
 
 #define LIST(type)                                                                                                     \
@@ -33,6 +34,17 @@ struct report_chain {
     LIST(struct report_step) steps;
 };
 
+/* Some lookups of a finding, kept so that a later window can show whether they have come right. */
+struct recheck {
+    struct name name; /* as given */
+    uint8_t group;
+
+    uint64_t lookups;
+    struct name full_name; /* that should answer; the root if none should */
+    struct sketch clients;
+    int64_t right_at; /* when one of those clients last got the right result, or 0 */
+};
+
 struct report_finding {
     enum finding_kind kind;
     enum finding_class class;
@@ -52,7 +64,10 @@ struct report_finding {
     int64_t waited;   /* for a failing suffix, in all */
     uint64_t stopped; /* lookups that it ended before their answer */
     bool question;    /* it only asks who owns the name */
-    bool ended;       /* since its last wrong answer, its clients have had the right ones */
+    bool ended;       /* since its last trouble, its clients have looked the same names up with the right result */
+    bool old;         /* that trouble lies more than a day before the end of the data */
+    int64_t ended_at, confirmed_at; /* if it has ended: its last trouble, and the latest right result */
+    LIST(struct recheck) rechecks;  /* only if they were asked for */
     /* The findings that its names would be one by one, and that a mute may name. */
     enum finding_kind part_kind;
     LIST(const char *) parts;
@@ -178,6 +193,11 @@ struct report_totals {
     uint64_t stopped_lookups;                  /* were ended by a failing suffix */
 };
 
+/* What a verdict counts. */
+struct report_trouble {
+    uint64_t wrong_names, leaking_names, stopped_lookups;
+};
+
 struct report {
     struct arena arena;
     int64_t first, last; /* of the data; 0 if there is none */
@@ -209,11 +229,21 @@ struct report {
     LIST(const char *) assumed_owned; /* the names of the findings that are questions */
     const char *open_question;        /* the first of those whose names leave the site, or NULL */
     int64_t last_wrong;               /* the time of the last wrong answer; 0 if the findings were left out */
-    bool wrong_ended;                 /* every finding of wrong answers has ended */
+    /* If some trouble has ended: the rest, and the rest with what ended in the data's last day. */
+    bool has_endings;
+    struct report_trouble ongoing, recent;
     int64_t tlds_date;
 };
 
 /* For qsort(): the greatest count first. */
 int report_count_compare(const void *a, const void *b);
 
+/* Whether so many troubles, of so many, show by coming right that their cause has ended. */
+static inline bool report_is_proof(uint64_t mended, uint64_t all)
+{
+    return mended && 2 * mended >= all;
+}
+
+/* "ongoing", "ended", or "unseen" for an old one that nothing shows to have ended. */
+const char *report_finding_state(const struct report_finding *finding);
 void report_free(struct report *report);

@@ -292,7 +292,10 @@ static bool read_file(const struct statement *in, const struct key *key, const s
     if (!text_read(&text, arena_strdup(&in->site->arena, setting->value), error))
         return setting_blame(setting, error);
 
+    size_t stated = in->site->local.count;
     bool ok = key->file(in->site, &text, in->warner, error);
+    while (stated < in->site->local.count)
+        in->site->local.at[stated++].imported = true;
     text_free(&text);
     return ok;
 }

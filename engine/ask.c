@@ -22,7 +22,7 @@ static void *assess_past(void *argument)
     struct past *past = argument;
     struct report report = {0};
 
-    assess_findings(&report, &past->facts, past->site);
+    assess_findings_with(&report, &past->facts, past->site, &(struct assess_options){.keep_rechecks = true});
     facts_free(&past->facts);
     past_report_take(&past->kept, &report, past->window);
     report_free(&report);
@@ -75,7 +75,9 @@ static bool assess_and_compare(struct archive *archive, const struct ask_options
 
     bool ok = load_after_past(archive, options->window, &past, &facts, error);
     if (ok)
-        assess(report, &facts, options->site);
+        assess_with(
+            report, &facts, options->site,
+            &(struct assess_options){.rechecks = past.kept.rechecks.at, .recheck_count = past.kept.rechecks.count});
     facts_free(&facts);
     if (ok)
         *before = trends_compare(report, &past.kept);
@@ -95,6 +97,8 @@ bool ask_report(struct archive *archive, const struct ask_options *options, stru
     if (!archive_extent(archive, &document->stored_first, &document->stored_last, error) ||
         !assess_and_compare(archive, options, report, &document->before, error))
         return false;
+    if (document->before.made && document_is_coarse(document))
+        trends_withdraw(report, &document->before);
     notes_on_window(report, document);
     mutes_apply(report, options->site, options->now);
     return true;

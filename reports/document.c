@@ -24,6 +24,15 @@ int64_t document_length(const struct document *document)
     return document->report->last - document->report->first;
 }
 
+bool document_is_coarse(const struct document *document)
+{
+    const struct report *report = document->report;
+    int64_t since = MAX_OF(document->window.since, report->first);
+    int64_t until = document_has_until(document) ? MIN_OF(document->window.until, report->last) : report->last;
+
+    return report->totals.lookups && (since - report->first) + (report->last - until) > (until - since) / 10;
+}
+
 double document_coverage(const struct document *document, const struct report_sensor *sensor)
 {
     int64_t length = document_length(document);

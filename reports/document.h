@@ -10,10 +10,12 @@
 /* Zeroed if the report has no window before it. */
 struct comparison {
     bool asked;
-    bool made; /* both windows hold lookups, so the findings have trends */
+    bool made;   /* both windows hold lookups, so they were compared */
+    bool coarse; /* stored periods reach too far beyond the window, so no finding is new or worse */
     struct window window;
     struct report_totals totals;
-    LIST(struct report_finding) resolved; /* those above info, as they were then; without advice or samples */
+    LIST(struct report_finding)
+    resolved; /* those above info, as they were then; without advice or samples, and perhaps `ended` */
 };
 
 enum { TOP_DEFAULT = 0 };
@@ -40,6 +42,8 @@ bool document_has_until(const struct document *document);
 size_t document_cut(const struct document *document, size_t count, size_t usual);
 /* Of the window, up to now at most. Without a start, the window is as long as its data. */
 int64_t document_length(const struct document *document);
+/* Whether the stored periods that the window cuts add more than a tenth to it. */
+bool document_is_coarse(const struct document *document);
 /* The share of that for which a sensor was up. */
 double document_coverage(const struct document *document, const struct report_sensor *sensor);
 /* Whether the group is a tenth of the largest, or less. */

@@ -24,11 +24,11 @@ static void fold_in(struct outline *outline, struct tally *tally, const struct r
 
 void outline_make(struct outline *outline, const struct report *report, const size_t quota[static SEVERITIES])
 {
-    struct tally tallies[FINDING_KINDS][SEVERITIES] = {0};
+    struct tally tallies[FINDING_KINDS][SEVERITIES][2] = {0};
 
     *outline = (struct outline){0};
     VECTOR_EACH (finding, &report->findings) {
-        struct tally *tally = &tallies[finding->kind][finding->severity];
+        struct tally *tally = &tallies[finding->kind][finding->severity][finding->ended];
 
         if (finding->muted) {
             *VECTOR_ADD(&outline->muted) = finding;

@@ -112,6 +112,19 @@ const char *sentence_mute(struct arena *arena, const struct report_finding *find
     return arena_printf(arena, "until %s: %s", mutes_last_day(arena, finding->muted_until), finding->muted);
 }
 
+const char *sentence_ending(struct arena *arena, struct time_zone zone, const struct report_finding *finding)
+{
+    if (finding->ended)
+        return arena_printf(
+            arena, "It ended at %s: its clients have since looked the same names up with the right result, last at %s.",
+            phrase_time(zone, finding->ended_at).text, phrase_time(zone, finding->confirmed_at).text);
+    if (!finding->old)
+        return NULL;
+    return arena_printf(
+        arena, "It was not seen after %s, but too few of its names were looked up again to show that it has ended.",
+        phrase_time(zone, finding->last).text);
+}
+
 const char *sentence_question(struct arena *arena, const struct document *document)
 {
     const struct report *report = document->report;
@@ -130,14 +143,25 @@ const char *sentence_question(struct arena *arena, const struct document *docume
 /* Findings of severity info come and go with every typo, and muted ones are already known. */
 static const char *count_changes(struct arena *arena, const struct document *document)
 {
-    size_t trends[TREND_WORSE + 1] = {0}, resolved = document->before.resolved.count;
+    size_t trends[TREND_WORSE + 1] = {0}, resolved = document->before.resolved.count, ended = 0;
 
     VECTOR_EACH (finding, &document->report->findings)
         trends[finding->trend] += finding->severity > SEVERITY_INFO && !finding->muted;
+    VECTOR_EACH (finding, &document->before.resolved)
+        ended += finding->ended;
+
+    const char *proof = resolved ? arena_printf(arena, " (%s ended, %s not seen again)", phrase_number(ended).text,
+                                                phrase_number(resolved - ended).text)
+                                 : "";
+    if (document->before.coarse)
+        return arena_printf(
+            arena, "%s resolved%s. The counts really cover %s, which is too coarse to call anything new or worse",
+            phrase_number(resolved).text, proof,
+            phrase_period(document->zone, document->report->first, document->report->last).text);
     if (!trends[TREND_NEW] && !trends[TREND_WORSE] && !resolved)
         return "no finding is new, worse or resolved";
-    return arena_printf(arena, "%s, %s worse, %s resolved", phrase_count(trends[TREND_NEW], "new finding").text,
-                        phrase_number(trends[TREND_WORSE]).text, phrase_number(resolved).text);
+    return arena_printf(arena, "%s, %s worse, %s resolved%s", phrase_count(trends[TREND_NEW], "new finding").text,
+                        phrase_number(trends[TREND_WORSE]).text, phrase_number(resolved).text, proof);
 }
 
 const char *sentence_comparison(struct arena *arena, const struct document *document)

@@ -17,6 +17,9 @@ const char *sentence_behavior(struct arena *arena, const struct report_profile *
 /* "until 2027-01-31: the reason" */
 const char *sentence_mute(struct arena *arena, const struct report_finding *finding);
 
+/* When it ended and what shows that, or since when it was merely not seen; NULL if it goes on. */
+const char *sentence_ending(struct arena *arena, struct time_zone zone, const struct report_finding *finding);
+
 /* These are whole sentences, or NULL when there is nothing to say. */
 const char *sentence_question(struct arena *arena, const struct document *document);
 const char *sentence_comparison(struct arena *arena, const struct document *document);

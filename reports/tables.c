@@ -92,7 +92,8 @@ json_t *tables_finding(const void *finding)
                   COUNT(it, lookups), COUNT(it, names), COUNT(it, clients), TIME(it, first), TIME(it, last), "trend",
                   tables_text(trend_word(it->trend)), "muted", muted, "sample_clients",
                   ARRAY(it->sample_clients, describe_text), "chains", ARRAY(it->chains, describe_chain),
-                  TEXT(it, because), FLAG(it, ended), SPAN(it, waited), COUNT(it, stopped));
+                  TEXT(it, because), FLAG(it, ended), SPAN(it, waited), COUNT(it, stopped), "state",
+                  tables_text(report_finding_state(it)), TIME(it, ended_at), TIME(it, confirmed_at));
 }
 
 static json_t *describe_resolved(const void *item)
@@ -101,7 +102,7 @@ static json_t *describe_resolved(const void *item)
 
     return OBJECT("kind", tables_text(finding_kind_word(it->kind)), TEXT(it, name), "severity",
                   tables_text(severity_word(it->severity)), TEXT(it, title), COUNT(it, lookups), COUNT(it, clients),
-                  TIME(it, last));
+                  TIME(it, last), FLAG(it, ended), TIME(it, ended_at), TIME(it, confirmed_at));
 }
 
 static json_t *describe_fix(const void *item)
@@ -271,7 +272,8 @@ static json_t *describe_verdict(const struct document *document)
     struct arena arena = {0};
     json_t *out = OBJECT("status", tables_text(verdict_word(verdict_of(document->report))), "headline",
                          tables_text(verdict_headline(&arena, document->report)), "scope",
-                         tables_text(verdict_scope(&arena, document)));
+                         tables_text(verdict_scope(&arena, document)), "ended",
+                         json_boolean(verdict_has_ended(document->report)));
 
     arena_free(&arena);
     return out;
@@ -289,7 +291,7 @@ static json_t *describe_comparison(const struct comparison *before)
     if (!before->asked)
         return json_null();
     return OBJECT(TIME(&before->window, since), TIME(&before->window, until), "compared", json_boolean(before->made),
-                  "totals", describe_totals(&before->totals));
+                  "totals", describe_totals(&before->totals), FLAG(before, coarse));
 }
 
 static json_t *describe_what_if(const struct report_what_if *it)

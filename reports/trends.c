@@ -11,6 +11,8 @@ struct past_finding {
     int64_t first, last;
     enum severity severity;
     enum finding_class class;
+    uint32_t first_recheck, rechecks;
+    int64_t ended_at, confirmed_at;
 };
 
 /* The kind, as one byte that is never zero, and then the name. */
@@ -52,7 +54,18 @@ void past_report_take(struct past_report *kept, const struct report *earlier, st
             .first = finding->first,
             .last = finding->last,
             .severity = finding->severity,
-            .class = finding->class};
+            .class = finding->class,
+            .first_recheck = (uint32_t)kept->rechecks.count,
+            .rechecks = (uint32_t)finding->rechecks.count,
+            .ended_at = finding->ended_at,
+            .confirmed_at = finding->confirmed_at};
+        VECTOR_EACH (recheck, &finding->rechecks) {
+            struct recheck *copy = VECTOR_ADD(&kept->rechecks);
+
+            *copy = (struct recheck){name_copy(&kept->arena, recheck->name), recheck->group, recheck->lookups,
+                                     .full_name = name_copy(&kept->arena, recheck->full_name)};
+            sketch_merge(&copy->clients, &recheck->clients, &kept->arena);
+        }
     }
 }
 
@@ -60,6 +73,7 @@ void past_report_free(struct past_report *kept)
 {
     interner_free(&kept->keys);
     VECTOR_FREE(&kept->findings);
+    VECTOR_FREE(&kept->rechecks);
     arena_free(&kept->arena);
 }
 
@@ -76,6 +90,8 @@ static enum trend trend_of(const struct report_finding *now, const struct past_f
 {
     bool active = now->class == CLASS_ACTIVE;
 
+    if (now->ended)
+        return TREND_SAME;
     if (now->severity > then->severity || (active && then->class != CLASS_ACTIVE))
         return TREND_WORSE;
     if (has_grown(now->clients, then->clients, site_now->clients, site_then->clients, WORSE_CLIENTS))
@@ -85,10 +101,29 @@ static enum trend trend_of(const struct report_finding *now, const struct past_f
     return TREND_SAME;
 }
 
+/* The latest right result, if those of either window prove that the finding has ended; else 0. */
+static int64_t confirmation_of(const struct past_report *kept, const struct past_finding *past)
+{
+    uint64_t mended = 0, mended_lookups = 0, lookups = 0;
+    int64_t latest = 0;
+
+    for (size_t i = 0; i < past->rechecks; i++) {
+        const struct recheck *recheck = &kept->rechecks.at[past->first_recheck + i];
+
+        lookups += recheck->lookups;
+        mended += recheck->right_at > 0;
+        mended_lookups += recheck->right_at ? recheck->lookups : 0;
+        latest = MAX_OF(latest, recheck->right_at);
+    }
+    return report_is_proof(mended, past->rechecks) || report_is_proof(mended_lookups, lookups) ? latest
+                                                                                               : past->confirmed_at;
+}
+
 static struct report_finding recall(struct arena *arena, const struct past_report *kept, size_t number)
 {
     const struct past_finding *past = &kept->findings.at[number];
     const char *key = kept->keys.items.at[number].data;
+    int64_t confirmed_at = confirmation_of(kept, past);
 
     return (struct report_finding){.kind = (enum finding_kind)(key[0] - 1),
                                    .class = past->class,
@@ -98,7 +133,13 @@ static struct report_finding recall(struct arena *arena, const struct past_repor
                                    .lookups = past->lookups,
                                    .clients = past->clients,
                                    .first = past->first,
-                                   .last = past->last};
+                                   .last = past->last,
+                                   .ended = confirmed_at,
+                                   .old = true,
+                                   .ended_at = !confirmed_at    ? 0
+                                               : past->ended_at ? past->ended_at
+                                                                : past->last,
+                                   .confirmed_at = confirmed_at};
 }
 
 static void list_resolved(struct comparison *out, struct arena *arena, const struct past_report *kept,
@@ -137,6 +178,13 @@ struct comparison trends_compare(struct report *report, const struct past_report
     list_resolved(&out, &report->arena, kept, remains);
     free(remains);
     return out;
+}
+
+void trends_withdraw(struct report *report, struct comparison *before)
+{
+    before->coarse = true;
+    VECTOR_EACH (finding, &report->findings)
+        finding->trend = TREND_UNKNOWN;
 }
 
 const char *trend_word(enum trend trend)

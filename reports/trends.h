@@ -10,6 +10,7 @@ struct past_report {
     struct report_totals totals;
     struct interner keys; /* kind and name */
     VECTOR(struct past_finding) findings;
+    VECTOR(struct recheck) rechecks; /* for the assessment of the later window */
     struct arena arena;
 };
 
@@ -22,5 +23,7 @@ void past_report_free(struct past_report *kept);
 /* Sets the findings' trends, unless either window is empty. The result lives in the report's arena. */
 struct comparison trends_compare(struct report *report, const struct past_report *kept);
 
+/* Takes the trends back, for a window that is too coarse. What is not seen in it stays resolved. */
+void trends_withdraw(struct report *report, struct comparison *before);
 /* NULL for TREND_UNKNOWN. */
 const char *trend_word(enum trend trend);

@@ -15,8 +15,31 @@ size_t verdict_findings_from(const struct report *report, enum severity least)
     size_t count = 0;
 
     VECTOR_EACH (finding, &report->findings)
-        count += finding->severity >= least && !finding->muted;
+        count += finding->severity >= least && !finding->muted && !(finding->ended && finding->old);
     return count;
+}
+
+static size_t ongoing_findings(const struct report *report)
+{
+    size_t count = 0;
+
+    VECTOR_EACH (finding, &report->findings)
+        count += finding->severity >= SEVERITY_LOW && !finding->muted && !finding->ended;
+    return count;
+}
+
+static struct report_trouble recent_of(const struct report *report)
+{
+    const struct report_totals *totals = &report->totals;
+
+    return report->has_endings
+               ? report->recent
+               : (struct report_trouble){totals->wrong_names, totals->leaking_names, totals->stopped_lookups};
+}
+
+static struct report_trouble ongoing_of(const struct report *report)
+{
+    return report->has_endings ? report->ongoing : recent_of(report);
 }
 
 enum lack { LACK_NOTHING, LACK_TRUST, LACK_LOOKUPS, LACK_ANSWERS, LACK_OWNER };
@@ -40,11 +63,22 @@ enum verdict verdict_of(const struct report *report)
 {
     if (!report->totals.lookups)
         return VERDICT_NO_DATA;
-    if (report->totals.wrong_names)
+    if (recent_of(report).wrong_names)
         return VERDICT_WRONG;
-    if (report->totals.leaking_names || report->totals.stopped_lookups || verdict_findings_from(report, SEVERITY_LOW))
+    if (recent_of(report).leaking_names || recent_of(report).stopped_lookups ||
+        verdict_findings_from(report, SEVERITY_LOW))
         return VERDICT_EXPOSED;
     return lack_of(report) ? VERDICT_INCOMPLETE : VERDICT_CLEAR;
+}
+
+bool verdict_has_ended(const struct report *report)
+{
+    struct report_trouble ongoing = ongoing_of(report);
+
+    if (verdict_of(report) == VERDICT_WRONG)
+        return !ongoing.wrong_names;
+    return verdict_of(report) == VERDICT_EXPOSED && !ongoing.leaking_names && !ongoing.stopped_lookups &&
+           !ongoing_findings(report);
 }
 
 const char *verdict_word(enum verdict verdict)
@@ -59,36 +93,52 @@ static const char *clause(struct arena *arena, uint64_t count, const char *noun,
     return arena_printf(arena, "%s %s", phrase_count(count, noun).text, count == 1 ? one : many);
 }
 
-static const char *stopped_clause(struct arena *arena, const struct report_totals *totals)
+static const char *stopped_clause(struct arena *arena, uint64_t lookups)
 {
-    return clause(arena, totals->stopped_lookups, "lookup", "failed at a search suffix", "failed at a search suffix");
+    return clause(arena, lookups, "lookup", "failed at a search suffix", "failed at a search suffix");
 }
 
 static const char *headline_wrong(struct arena *arena, const struct report *report)
 {
-    const struct report_totals *totals = &report->totals;
-    const char *text = arena_printf(arena, "%s got a wrong answer%s", phrase_count(totals->wrong_names, "name").text,
-                                    report->wrong_ended ? ", but that has ended" : "");
+    struct report_trouble ongoing = ongoing_of(report);
+    const char *text =
+        arena_printf(arena, "%s got a wrong answer", phrase_count(recent_of(report).wrong_names, "name").text);
 
-    if (totals->leaking_names)
-        text = arena_printf(arena, "%s; %s more %s", text, phrase_number(totals->leaking_names).text,
-                            totals->leaking_names == 1 ? "leaks" : "leak");
-    if (totals->stopped_lookups)
-        text = arena_printf(arena, "%s; %s", text, stopped_clause(arena, totals));
+    if (!ongoing.wrong_names)
+        text = arena_printf(arena, "%s, but that has ended", text);
+    else if (ongoing.wrong_names < recent_of(report).wrong_names)
+        text = arena_printf(arena, "%s, which has ended for %s", text,
+                            phrase_number(recent_of(report).wrong_names - ongoing.wrong_names).text);
+    if (ongoing.leaking_names)
+        text = arena_printf(arena, "%s; %s %s%s", text, phrase_number(ongoing.leaking_names).text,
+                            report->has_endings ? "still " : "more ", ongoing.leaking_names == 1 ? "leaks" : "leak");
+    if (ongoing.stopped_lookups)
+        text = arena_printf(arena, "%s; %s", text, stopped_clause(arena, ongoing.stopped_lookups));
     return arena_printf(arena, "%s.", text);
+}
+
+static const char *exposure_clause(struct arena *arena, const struct report *report)
+{
+    struct report_trouble ongoing = ongoing_of(report);
+    const char *leaks = clause(arena, ongoing.leaking_names, "name", "leaks", "leak");
+
+    if (ongoing.stopped_lookups)
+        return ongoing.leaking_names
+                   ? arena_printf(arena, "%s, and %s", stopped_clause(arena, ongoing.stopped_lookups), leaks)
+                   : stopped_clause(arena, ongoing.stopped_lookups);
+    if (ongoing.leaking_names)
+        return leaks;
+    if (ongoing_findings(report))
+        return clause(arena, ongoing_findings(report), "finding", "needs a look", "need a look");
+    return "What was found has ended";
 }
 
 static const char *headline_exposed(struct arena *arena, const struct report *report)
 {
-    const struct report_totals *totals = &report->totals;
-    const char *text = totals->leaking_names ? clause(arena, totals->leaking_names, "name", "leaks", "leak")
-                                             : clause(arena, verdict_findings_from(report, SEVERITY_LOW), "finding",
-                                                      "needs a look", "need a look");
-
-    if (totals->stopped_lookups)
-        text = totals->leaking_names ? arena_printf(arena, "%s, and %s", stopped_clause(arena, totals), text)
-                                     : stopped_clause(arena, totals);
-    return arena_printf(arena, "%s; no wrong answer was seen.", text);
+    if (!report->totals.wrong_names)
+        return arena_printf(arena, "%s; no wrong answer was seen.", exposure_clause(arena, report));
+    return arena_printf(arena, "%s; no wrong answer for the last %s.", exposure_clause(arena, report),
+                        phrase_duration(report->last - report->last_wrong).text);
 }
 
 static const char *headline_incomplete(struct arena *arena, const struct report *report)
@@ -116,6 +166,8 @@ static const char *headline_incomplete(struct arena *arena, const struct report 
 /* A muted finding may still tell of a leak. */
 static const char *headline_clear(const struct report *report)
 {
+    if (report->has_endings)
+        return "What was found has ended, and has not come back for a day or more.";
     VECTOR_EACH (finding, &report->findings)
         if (finding->muted)
             return "No name got a wrong answer, and every finding is muted.";

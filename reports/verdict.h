@@ -3,6 +3,7 @@
 
 #include "reports/document.h"
 
+/* Trouble that has ended counts for a day more. */
 enum verdict {
     VERDICT_NO_DATA,    /* there are no lookups to judge */
     VERDICT_WRONG,      /* a client got a wrong answer */
@@ -12,6 +13,8 @@ enum verdict {
 };
 
 enum verdict verdict_of(const struct report *report);
+/* Whether all the trouble that the verdict tells of has ended. */
+bool verdict_has_ended(const struct report *report);
 const char *verdict_word(enum verdict verdict);
 
 /* "3 names got a wrong answer; 41 more leak." */
@@ -19,5 +22,5 @@ const char *verdict_headline(struct arena *arena, const struct report *report);
 /* "2,095 lookups from 32 clients, 2026-12-21 03:41 to 03:42 UTC." */
 const char *verdict_scope(struct arena *arena, const struct document *document);
 
-/* How many findings that are not muted have this severity or a higher one. */
+/* How many findings have this severity or a higher one, and are neither muted nor ended for a day. */
 size_t verdict_findings_from(const struct report *report, enum severity least);

@@ -80,6 +80,7 @@ static void report_tags(struct report *report)
 struct side_work {
     const struct study *study;
     struct report report;
+    bool *over; /* by entry, as findings_report() gives it */
     struct fixes *fixes;
 };
 
@@ -87,7 +88,7 @@ static void *draw_side_parts(void *argument)
 {
     struct side_work *work = argument;
 
-    work->fixes = fixes_try(work->study);
+    work->fixes = fixes_try(work->study, work->over);
     public_report(work->study, &work->report);
     if (work->report.last)
         timeline_report(work->study, &work->report);
@@ -95,16 +96,18 @@ static void *draw_side_parts(void *argument)
 }
 
 /* Those that go through every entry. They only read the study. */
-static void draw_large_parts(const struct study *study, struct report *report)
+static void draw_large_parts(const struct study *study, const struct assess_options *options, struct report *report)
 {
+    bool *over = findings_report(study, options, report);
     struct side_work side = {.study = study,
+                             .over = over,
                              .report = {.first = report->first, .last = report->last, .totals = report->totals}};
     pthread_t thread = thread_start(draw_side_parts, &side);
 
-    findings_report(study, report);
     names_report(study, report);
     pthread_join(thread, NULL);
     fixes_report(side.fixes, report);
+    free(over);
     report->watch = side.report.watch;
     report->public_changes = side.report.public_changes;
     report->slot_span = side.report.slot_span;
@@ -131,7 +134,8 @@ static void zones_report(const struct study *study, struct report *report)
     MOVE_TO_LIST(&report->local_zones, &zones, &report->arena);
 }
 
-void assess(struct report *report, const struct facts *facts, const struct site *site)
+void assess_with(struct report *report, const struct facts *facts, const struct site *site,
+                 const struct assess_options *options)
 {
     struct baseline *baseline = site->what_ifs.count ? public_baseline(facts, site) : NULL;
     struct study study;
@@ -142,7 +146,7 @@ void assess(struct report *report, const struct facts *facts, const struct site 
     zones_report(&study, report);
     clients_report(&study, report);
     health_report(&study, report);
-    draw_large_parts(&study, report);
+    draw_large_parts(&study, options, report);
     if (baseline)
         public_compare(&study, baseline, report);
     if (site_rule_count(site)) {

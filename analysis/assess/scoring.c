@@ -12,31 +12,37 @@ struct scoring {
     char text[NAME_MAX_TEXT];
 };
 
-/* Wrong answers or leaks settle the verdict, unless the wrong answers may have ended. */
+/* Wrong answers or leaks settle the verdict, unless they may have ended. */
 static bool is_settled(const struct study *study, const struct report_totals *totals)
 {
-    uint64_t still_wrong = 0;
+    uint64_t still_wrong = 0, still_leaking = 0;
 
-    VECTOR_EACH (name, &study->names)
+    VECTOR_EACH (name, &study->names) {
         still_wrong += name->latest_wrong;
-    return totals->wrong_names ? 2 * still_wrong > totals->wrong_names : totals->leaking_names > 0;
+        still_leaking += name->latest_leaks;
+    }
+    return (totals->wrong_names || totals->leaking_names) && !totals->stopped_lookups &&
+           still_wrong == totals->wrong_names &&
+           2 * still_leaking >= totals->leaking_names + (totals->leaking_names > 0);
 }
 
-static void conclude(const struct study *study, struct report *report, bool for_verdict)
+static void conclude(const struct study *study, const struct assess_options *options, struct report *report,
+                     bool for_verdict)
 {
     scores_total(study, &report->totals);
     if (!for_verdict || !is_settled(study, &report->totals))
-        findings_report(study, report);
+        free(findings_report(study, options, report));
     health_report(study, report);
 }
 
-void assess_findings(struct report *report, const struct facts *facts, const struct site *site)
+void assess_findings_with(struct report *report, const struct facts *facts, const struct site *site,
+                          const struct assess_options *options)
 {
     struct study study;
 
     study_begin(&study, facts, site);
     judge_study(&study);
-    conclude(&study, report, false);
+    conclude(&study, options, report, false);
     study_free(&study);
 }
 
@@ -96,5 +102,5 @@ bool scoring_next(void *any_scoring, struct report_name *out)
 
 void scoring_conclude(const struct scoring *scoring, struct report *report, bool for_verdict)
 {
-    conclude(&scoring->study, report, for_verdict);
+    conclude(&scoring->study, &(struct assess_options){0}, report, for_verdict);
 }

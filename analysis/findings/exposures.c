@@ -18,10 +18,11 @@ static uint32_t namespace_of(const struct study *study, const struct entry *entr
     if (!candidate->use.searched && !candidate->use.suffix && !candidate->zone.within)
         return NO_NODE;
     /* A public name that happens to lie under someone's suffix was asked for on purpose. */
-    if (suffix == ROOT && !candidate->zone.local && states_tld_delegated(study, node))
+    if (suffix == ROOT && !zones_is_local(study, entry, node) && states_tld_delegated(study, node))
         return NO_NODE;
     for (uint32_t id = suffix == ROOT ? node : suffix; id != ROOT; id = study_node(study, id)->parent)
-        if (node_is_namespace(study_node(study, id)) &&
+        if ((study_node(study, id)->use.suffix ||
+             (study_node(study, id)->zone.apex && zones_is_in_force(study, entry, id))) &&
             (id == suffix || !is_registry(study, id) || (top == NO_NODE && study_node(study, id)->zone.apex)))
             top = id;
     return top;
@@ -47,8 +48,12 @@ static void note_step(struct gathering *gathering, struct gathered *gathered, co
 {
     const struct study *study = gathering->study;
     bool leaves = zones_step_leaves(study, entry, step), answered = step == entry->answered;
+    bool is_new = gathered->last_counted != entry;
 
     gather_entry(gathering, gathered, entry);
+
+    struct membership *membership = &gathering->memberships.at[gathered->last_membership];
+    membership->kept_in = (is_new || membership->kept_in) && (!leaves || (answered && entry->inside));
     /* A wrong answer has a finding of its own, which its credentials raise. */
     if (answered && entry->cause)
         gathered->leaves |= leaves;
@@ -105,7 +110,7 @@ void gather_unused_zones(struct gathering *gathering)
 
     for (uint32_t id = 1; !study->zones_inferred && id < study->tree.nodes.count; id++)
         if (study_node(study, id)->zone.apex && tree_topmost(&study->tree, id, node_is_namespace) == id &&
-            !study_node(study, id)->zone.ignored && is_exposed(study, id))
+            !study_node(study, id)->zone.late && !study_node(study, id)->zone.ignored && is_exposed(study, id))
             namespace_finding(gathering, id);
 }
 

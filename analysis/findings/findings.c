@@ -63,12 +63,17 @@ static void add_parts(const struct study *study, const struct gathered *gathered
 
 static struct report_finding finish(const struct study *study, const struct gathered *gathered, struct arena *arena)
 {
-    struct report_finding finding = {.kind = gathered->kind,
-                                     .lookups = gathered->lookups.count,
-                                     .names = gathered->names,
-                                     .clients = clients_count(study, &gathered->clients, gathered->lookups.count),
-                                     .first = gathered->lookups.first,
-                                     .last = gathered->lookups.last};
+    struct report_finding finding = {
+        .kind = gathered->kind,
+        .lookups = gathered->lookups.count,
+        .names = gathered->names,
+        .clients = clients_count(study, &gathered->clients, gathered->lookups.count),
+        .first = gathered->lookups.first,
+        .last = gathered->lookups.last,
+        .ended = gathered->ended,
+        .old = endings_is_old(study, gathered->ended ? gathered->last_trouble : gathered->lookups.last),
+        .ended_at = gathered->ended ? gathered->last_trouble : 0,
+        .confirmed_at = gathered->ended ? gathered->confirmed : 0};
 
     wording_describe(study, gathered, &finding, arena);
     clients_sample(study, &gathered->clients, arena, &finding.sample_clients.at, &finding.sample_clients.count);
@@ -81,6 +86,8 @@ static int compare_findings(const void *a, const void *b)
 {
     const struct report_finding *x = a, *y = b;
 
+    if (x->ended != y->ended)
+        return COMPARE(x->ended, y->ended);
     if (x->severity != y->severity)
         return COMPARE(y->severity, x->severity);
     if (x->kind != y->kind)
@@ -128,46 +135,48 @@ static size_t add_algs(const struct study *study, struct report_finding *out, st
 static void sum_up(struct report *report)
 {
     VECTOR(const char *) questions = {0};
-    size_t wrong = 0, ended = 0;
 
     VECTOR_EACH (finding, &report->findings) {
-        if (finding->question)
+        if (finding->question && !finding->ended)
             *VECTOR_ADD(&questions) = finding->name;
-        if (finding->question && finding->class == CLASS_PASSIVE && !report->open_question)
+        if (finding->question && !finding->ended && finding->class == CLASS_PASSIVE && !report->open_question)
             report->open_question = finding->name;
-        if (finding_rule(finding->kind)->wrong_answers && finding->class == CLASS_ACTIVE) {
-            wrong++;
-            ended += finding->ended;
+        if (finding_rule(finding->kind)->wrong_answers && finding->class == CLASS_ACTIVE)
             report->last_wrong = MAX_OF(report->last_wrong, finding->last);
-        }
     }
-    report->wrong_ended = wrong && ended == wrong;
     MOVE_TO_LIST(&report->assumed_owned, &questions, &report->arena);
 }
 
-void findings_report(const struct study *study, struct report *report)
+bool *findings_report(const struct study *study, const struct assess_options *options, struct report *report)
 {
     struct gathering gathering;
 
     gather_findings(&gathering, study);
+    endings_find(&gathering);
 
-    bool *ended = memory_alloc(gathering.all.count, sizeof *ended);
+    struct report_finding **made = memory_alloc(gathering.all.count, sizeof *made);
     struct report_finding *findings =
         arena_alloc(&report->arena, gathering.all.count + study->facts->algs.count, sizeof *findings);
     size_t count = add_algs(study, findings, &report->arena);
 
-    endings_find(&gathering, ended);
     VECTOR_EACH (gathered, &gathering.all) {
         /* That is a cure, unless clients still carry the suffix with them. */
         if (gathered_is_served_empty(study, gathered) && !study_node(study, gathered->subject)->use.suffix)
             continue;
         findings[count] = finish(study, gathered, &report->arena);
-        findings[count++].ended = ended[gathered - gathering.all.at];
+        made[gathered - gathering.all.at] = &findings[count++];
     }
+    if (options->keep_rechecks)
+        endings_keep_rechecks(&gathering, made, &report->arena);
+    if (options->recheck_count)
+        endings_recheck(study, options->rechecks, options->recheck_count);
+    free(made);
     qsort(findings, count, sizeof *findings, compare_findings);
     report->findings.at = findings;
     report->findings.count = count;
     sum_up(report);
-    free(ended);
+
+    bool *over = endings_sum_up(&gathering, report);
     gathering_free(&gathering);
+    return over;
 }

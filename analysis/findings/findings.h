@@ -3,9 +3,11 @@
 
 #include "analysis/study/study.h"
 
-/* Sets the findings, and what the verdict needs to know of them. */
-void findings_report(const struct study *study, struct report *report);
-
+/*
+ * Sets the findings, and what the verdict needs to know of them. Gives, by entry, whether all its trouble is over; or
+ * NULL if none's is. Free the result.
+ */
+bool *findings_report(const struct study *study, const struct assess_options *options, struct report *report);
 /* An entry's chain as the report draws it. */
 struct report_chain findings_chain(const struct study *study, const struct entry *entry, const char *label,
                                    struct arena *arena);

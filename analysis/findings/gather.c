@@ -48,6 +48,9 @@ struct gathered *gather_entry(struct gathering *gathering, struct gathered *gath
     if (gathered->last_counted == entry)
         return gathered;
     gathered->last_counted = entry;
+    gathered->last_membership = (uint32_t)gathering->memberships.count;
+    *VECTOR_ADD(&gathering->memberships) =
+        (struct membership){(uint32_t)(gathered - gathering->all.at), entry_number(gathering->study, entry), false};
     seen_merge(&gathered->lookups, &entry->row->lookups);
     sketch_merge(&gathered->clients, &entry->row->clients, &gathering->arena);
     /* Most names come only once. */
@@ -132,5 +135,6 @@ void gathering_free(struct gathering *gathering)
     interner_free(&gathering->keys);
     interner_free(&gathering->names);
     VECTOR_FREE(&gathering->all);
+    VECTOR_FREE(&gathering->memberships);
     arena_free(&gathering->arena);
 }

@@ -13,6 +13,9 @@ struct gathered {
     struct seen lookups;
     struct sketch clients;
     uint64_t names;
+    int64_t last_trouble, confirmed; /* endings.c: the latest right result after that, if those prove an end; else 0 */
+    bool ended;
+    uint32_t last_membership;
     const struct entry *last_counted;
     const struct entry *samples[SAMPLE_CHAINS]; /* the most telling, of different names */
     VECTOR(const struct entry *) wrong;         /* the lookups that got a wrong answer by it */
@@ -27,10 +30,17 @@ struct gathered {
     uint32_t rival;                                 /* the other rule of an ambiguous pair */
 };
 
+/* An entry as one of a finding's. */
+struct membership {
+    uint32_t finding, entry;
+    bool kept_in; /* it uses the finding's zone, and does not leave the site there */
+};
+
 struct gathering {
     const struct study *study;
     struct interner keys, names;
     VECTOR(struct gathered) all;
+    VECTOR(struct membership) memberships;
     struct arena arena;
 };
 

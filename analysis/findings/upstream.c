@@ -69,6 +69,7 @@ static void gather_unexplained_leak(struct gathering *gathering, const struct up
         gathered_for(gathering, FINDING_LOCAL_LEAK, zone_of(gathering->study, sent->node), false);
 
     note_leak(gathering, gathered, sent->node, LEAK_UPSTREAM, &sent->row->server);
+    gathered->last_trouble = MAX_OF(gathered->last_trouble, sent->row->seen.last);
     if (gathered->samples[0])
         return;
     seen_merge(&gathered->lookups, &sent->row->seen);
@@ -146,6 +147,8 @@ static void gather_loops(struct gathering *gathering)
             circles(question) ? gathered_for(gathering, FINDING_FORWARDING_LOOP, question->server, false) : NULL;
         uint64_t rounds = question->rounds ? question->rounds : question->seen.count;
 
+        if (gathered)
+            gathered->last_trouble = MAX_OF(gathered->last_trouble, question->seen.last);
         if (gathered && !gathered->samples[0]) {
             seen_merge(&gathered->lookups, &question->seen);
             gathered->names++;

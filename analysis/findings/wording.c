@@ -240,7 +240,7 @@ static void describe_undelegated(const struct wording *w)
     w->out->because = SAY("%s is neither delegated nor reserved, and %s", text_of(w, tld), because_of_use(w));
     w->out->verify = study_node(w->study, tld)->evidence == EVIDENCE_TLD_LIST ? PROBE_COMMAND : NULL;
     w->out->advice = "Move its names under a domain that you own, or under .internal.";
-    if (node_is_namespace(subject_of(w))) {
+    if (subject_of(w)->use.suffix || (subject_of(w)->zone.apex && !subject_of(w)->zone.late)) {
         w->out->title = SAY("the %s %s is %sa TLD that could be delegated", namespace_word(w), w->name,
                             w->gathered->subject == tld ? "" : "under ");
         if (w->gathered->leaves)
@@ -361,6 +361,8 @@ void wording_describe(const struct study *study, const struct gathered *gathered
         out->advice = "The resolver keeps these names in. Take the suffix out of the search list too, for the sake of "
                       "clients that leave the site.";
     }
+    if (gathered->confirmed && !gathered->ended)
+        out->advice = arena_printf(arena, "Its names no longer leave the site. %s", out->advice);
     assert(out->title && out->because && out->advice);
 }
 

@@ -3,8 +3,11 @@
 
 #include "analysis/study/study.h"
 
-/* Runs the model again under each change. It only reads the study, which must outlive the result. */
-struct fixes *fixes_try(const struct study *study);
+/*
+ * Runs the model again under each change. No change is credited for an entry that is marked in `over`, which may be
+ * NULL. It only reads the study, which must outlive the result.
+ */
+struct fixes *fixes_try(const struct study *study, const bool *over);
 /* Ranks them into the report, which has its totals and findings, so that every finding above low has one. Frees
  * `fixes`. */
 void fixes_report(struct fixes *fixes, struct report *report);

@@ -191,7 +191,8 @@ static size_t cover_findings(struct report *report, struct report_fix *fixes, si
     VECTOR_EACH (finding, &report->findings) {
         size_t i = 0;
 
-        if (finding->severity <= SEVERITY_LOW || (size_t)(finding - report->findings.at) >= MOST_COVERED)
+        if (finding->ended || finding->severity <= SEVERITY_LOW ||
+            (size_t)(finding - report->findings.at) >= MOST_COVERED)
             break;
         while (i < tried && !addresses(&fixes[i], finding))
             i++;

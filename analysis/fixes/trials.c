@@ -148,7 +148,8 @@ static void record(struct fixes *fixes, enum fix_action action, uint32_t subject
     count_damage(fix, entry,
                  action == FIX_SERVE_LOCALLY && entry_is_positive(entry) && !entry->cause ? DAMAGE_NONE
                                                                                           : after->damage);
-    if (!fix || (after->damage && action != FIX_RENAME_ZONE))
+    if (!fix || (after->damage && action != FIX_RENAME_ZONE) ||
+        (fixes->over && fixes->over[entry_number(fixes->study, entry)]))
         return;
 
     struct remains was = remains_of(fixes->study, before), left = remains_of(fixes->study, after);
@@ -464,11 +465,12 @@ static void count_shadowed(struct fixes *fixes)
     free(served);
 }
 
-struct fixes *fixes_try(const struct study *study)
+struct fixes *fixes_try(const struct study *study, const bool *over)
 {
     struct fixes *fixes = memory_alloc(1, sizeof *fixes);
 
     fixes->study = study;
+    fixes->over = over;
     ACTIVE_ENTRIES_EACH (entry, study) {
         entries_prefetch_clients(study, entry);
         try_entry(fixes, entry);

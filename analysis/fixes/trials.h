@@ -21,6 +21,7 @@ struct tried_fix {
 
 struct fixes {
     const struct study *study;
+    const bool *over;
     struct interner keys;
     VECTOR(struct tried_fix) all;
     struct arena arena;

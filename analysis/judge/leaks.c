@@ -69,6 +69,7 @@ static bool has_resolver(const struct study *study)
 static bool is_misdirected(const struct study *study, const struct upstream_entry *sent)
 {
     return sent->row->result == UPSTREAM_ASKED && sent->node != ROOT &&
+           (!sent->early || study_node(study, sent->node)->name.reserved) &&
            !is_about_zone(study, sent->node, sent->row->group) &&
            is_wrong_server(study, sent->node, &study->servers.at[sent->server]);
 }
@@ -108,13 +109,16 @@ enum leak leaks_of_step(const struct study *study, const struct entry *entry, si
     const struct step *seen = &entry->shape->steps[step];
     uint32_t node = entry_candidate(study, entry, step);
 
-    if (is_about_zone(study, node, entry->shape->group))
+    if (is_about_zone(study, node, entry->shape->group) ||
+        (!zones_is_in_force(study, entry, node) && !study_node(study, node)->name.reserved))
         return LEAK_NONE;
     if (entry_server(study, entry)->outside)
         return is_wrong_server(study, node, entry_server(study, entry)) ? LEAK_DIRECT : LEAK_NONE;
     if (servers_is_own_answer(study, entry, step) || (step == entry->answered && entry->inside))
         return LEAK_NONE;
-    if (study->sent_outside && study->sent_outside[node])
+    /* Lookups that began after the resolver's last such query did not cause it. */
+    if (study->sent_outside && study->sent_outside[node] &&
+        entry->row->lookups.first <= study->upstream.at[study->sent_outside[node] - 1].row->seen.last + SECOND)
         return LEAK_UPSTREAM;
     return seen->result == RESULT_NXDOMAIN && !(seen->marks & STEP_ALIAS) && is_kept_in(study, node) &&
                    is_public_denial(study, node, seen->zone_labels)

@@ -122,6 +122,7 @@ static void score_entry(struct study *study, struct entry *entry, struct figures
     figures->exposure += lookups * score.exposure;
     figures->unverified |= score.unverified || entry->unverified;
     figures->latest_wrong = entry->cause;
+    figures->latest_leaks = entry->leaks;
     figures->wrong += entry->cause ? entry->lookups : 0;
     figures->leaking += entry->leaks ? entry->lookups : 0;
 }

@@ -6,8 +6,8 @@
 struct figures {
     uint32_t node;
     bool unverified, folded;
-    bool several;      /* entries have this name */
-    bool latest_wrong; /* the last of them got a wrong answer */
+    bool several;                    /* entries have this name */
+    bool latest_wrong, latest_leaks; /* of the last of them */
     uint64_t lookups, wrong, leaking;
     double importance, probability, exposure; /* the last two are means over its lookups */
 };

@@ -16,10 +16,12 @@ enum zone_reach { REACH_TREE, REACH_NAME, REACH_BELOW };
 struct site_zone {
     struct name name;
     enum zone_reach reach;
-    bool exception;                /* not local, though a zone above it is */
+    bool exception; /* not local, though a zone above it is */
+
     const struct address *servers; /* where the resolver is told to send it */
     size_t server_count;
     struct origin origin;
+    bool imported; /* from a resolver's own configuration */
 };
 
 struct site_name {

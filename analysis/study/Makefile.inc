@@ -11,4 +11,5 @@ libnamesake_a_SOURCES += \
 	analysis/study/tables.h \
 	analysis/study/tree.c analysis/study/tree.h \
 	analysis/study/zones.c analysis/study/zones.h \
+	analysis/study/zones_date.c \
 	analysis/study/zones_infer.c

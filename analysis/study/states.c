@@ -100,7 +100,7 @@ static void sight_step(struct study *study, const struct entry *entry, size_t i)
     if (step->result > RESULT_NXDOMAIN || step->marks & (STEP_BLOCKED | STEP_AUTOPATH) ||
         (entry->cause == CAUSE_REWRITE && i == entry->answered))
         return;
-    if ((node->zone.local && !entry_server(study, entry)->outside) || own) {
+    if ((zones_is_local(study, entry, id) && !entry_server(study, entry)->outside) || own) {
         set_private(node, state, group);
         /* A registry's denial of a local name has leaked, and shows that nobody holds the domain. */
         if (own || state != STATE_ABSENT || step->zone_labels >= study_node(study, names_domain(study, id))->depth)

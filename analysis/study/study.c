@@ -161,7 +161,7 @@ static void add_upstream(struct study *study, struct node_cache *cache)
 
         *VECTOR_ADD(&study->upstream) =
             (struct upstream_entry){row, cached_node(study, &cache->names[row->name], facts_name(facts, row->name)),
-                                    number_server(study, &row->server), false};
+                                    .server = number_server(study, &row->server)};
     }
     free(order);
 }

@@ -30,6 +30,7 @@ struct entry {
     bool random : 1; /* one of a browser's random labels */
     /* zones.c */
     bool unscored : 1; /* a random label, a blocklist's, ignored by a rule, or sent to no resolver */
+    bool early : 1;    /* it is from before a late zone of its candidates was served */
     bool inside : 1;   /* its answer is */
     /* analysis/evidence/ */
     bool unverified : 1; /* its answer is wrong only if the site does not own the name */
@@ -52,6 +53,7 @@ struct entry {
 struct upstream_entry {
     const struct upstream_fact *row;
     uint32_t node, server;
+    bool early;       /* zones.c: as of an entry */
     bool misdirected; /* leaks.c: the resolver should not have sent this query */
 };
 

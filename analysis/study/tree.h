@@ -56,6 +56,7 @@ struct node {
         bool holds_zone : 1;  /* a domain with a local zone in it */
         bool stated_host : 1; /* the site's description has this very name */
         bool ignored : 1;     /* by a rule */
+        bool late : 1;        /* the traffic shows that its zone was not yet served at first, or at all */
     } zone;
 
     /* states.c */

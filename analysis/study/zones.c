@@ -66,8 +66,8 @@ static bool is_inside(const struct study *study, const struct entry *entry)
     const struct node *node = study_node(study, entry_answerer(study, entry));
     bool forwarded = node->zone.held && !(entry_answer(entry)->marks & (STEP_AUTHORITATIVE | STEP_ALIAS));
 
-    return servers_gave_inside(study, entry) ||
-           (node->zone.local && !forwarded && !entry_server(study, entry)->outside);
+    return servers_gave_inside(study, entry) || (zones_is_local(study, entry, entry_answerer(study, entry)) &&
+                                                 !forwarded && !entry_server(study, entry)->outside);
 }
 
 static void mark_entries(struct study *study)
@@ -97,5 +97,6 @@ void zones_settle(struct study *study)
     if (study->zones_inferred)
         zones_infer(study);
     mark_local(study);
+    zones_date(study);
     mark_entries(study);
 }

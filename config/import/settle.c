@@ -163,7 +163,7 @@ static void add_zone(struct site *site, const struct claim *claim)
     bool exception = !makes_local(claim);
 
     site_add_zone(site, &(struct site_zone){claim->name, claim->reach, exception, claim->servers,
-                                            exception ? 0 : claim->server_count, claim->origin});
+                                            exception ? 0 : claim->server_count, .origin = claim->origin});
 }
 
 /* A delegation stays at the site if its server does. Unlike a forwarder, a server on a public address is anyone's. */

@@ -9,8 +9,8 @@ static const struct sheet {
 } sheets[] = {
     {"names", "name lookups clients importance probability risk wrong leaking unverified folded tag"},
     {"findings", "severity kind name class title lookups names clients @first @last trend unverified muted.reason "
-                 "@muted.until sample_clients advice because ended"},
-    {"resolved", "severity kind name title lookups clients @last"},
+                 "@muted.until sample_clients advice because ended state @ended_at"},
+    {"resolved", "severity kind name title lookups clients @last ended"},
     {"fixes", "action name title wrong_ended risk_removed leaks_ended broken clients queries_saved time_saved "
               "failures_ended broken_at_most"},
     {"clients", "address site lookups queries @first @last profiles.0.search profiles.0.ndots profiles.0.short "

@@ -128,10 +128,10 @@ static void write_finding_counts(struct exposition *page)
 
     VECTOR_EACH (finding, &page->document->report->findings) {
         muted += finding->muted != NULL;
-        counts[finding->kind][finding->severity] += !finding->muted;
+        counts[finding->kind][finding->severity] += !finding->muted && !(finding->ended && finding->old);
         trends[finding->trend] += !finding->muted && finding->severity > SEVERITY_INFO;
     }
-    family(page, "findings", "Findings that are not muted.");
+    family(page, "findings", "Findings that are neither muted nor ended for a day.");
     for (enum finding_kind kind = 0; kind < FINDING_KINDS; kind++)
         for (enum severity severity = 0; severity < SEVERITIES; severity++)
             sample(page, (double)counts[kind][severity], "kind", finding_kind_word(kind), "severity",

@@ -68,6 +68,9 @@ static void add_row_sentences(struct view *view)
         set(row, "behavior", tables_text(sentence_behavior(&view->arena, &report->groups.at[i].profile)));
         set(row, "few", json_boolean(document_is_odd_group(view->document, &report->groups.at[i])));
     }
+    json_array_foreach (json_object_get(view->values, "resolved"), i, row)
+        set(row, "ending",
+            tables_text(sentence_ending(&view->arena, view->document->zone, &view->document->before.resolved.at[i])));
     json_array_foreach (json_object_get(view->values, "sensors"), i, row)
         set(row, "coverage", json_real(document_coverage(view->document, &report->sensors.at[i])));
 }
@@ -84,6 +87,7 @@ static json_t *describe_finding(struct view *view, const struct report_finding *
         tables_text(samples ? sentence_list(&view->arena, finding->sample_clients.at, samples,
                                             MAX_OF(finding->clients, samples))
                             : NULL));
+    set(out, "ending", tables_text(sentence_ending(&view->arena, view->document->zone, finding)));
     set(out, "mute", tables_text(finding->muted ? sentence_mute(&view->arena, finding) : NULL));
     json_array_foreach (json_object_get(out, "chains"), i, chain)
         json_array_foreach (json_object_get(chain, "steps"), j, step)
@@ -95,8 +99,9 @@ static json_t *describe_entry(struct view *view, const struct outline_entry *ent
 {
     if (!entry->folded)
         return OBJECT("finding", describe_finding(view, entry->finding));
-    return OBJECT("fold", OBJECT("severity", tables_text(severity_word(entry->finding->severity)), "text",
-                                 tables_text(outline_fold_text(&view->arena, entry))));
+    return OBJECT("fold", OBJECT("severity",
+                                 tables_text(entry->finding->ended ? "ended" : severity_word(entry->finding->severity)),
+                                 "text", tables_text(outline_fold_text(&view->arena, entry))));
 }
 
 static void add_findings(struct view *view)
@@ -207,6 +212,7 @@ json_t *view_of(const struct document *document, size_t most)
     add_tables(&view);
     add_row_sentences(&view);
     add_findings(&view);
+    set(view.values, "alarming", json_boolean(verdict_of(report) == VERDICT_WRONG && !verdict_has_ended(report)));
     set(view.values, "says", describe_sentences(&view));
     set(view.values, "severities", describe_severities(report));
     set(view.values, "new", describe_trend(&view, TREND_NEW));

@@ -18,6 +18,14 @@ static void write_severity(struct page *page, enum severity severity)
     page_label(page, styles[severity], label);
 }
 
+static void write_standing(struct page *page, const struct report_finding *finding)
+{
+    if (finding->ended)
+        page_label(page, STYLE_GREEN, "ENDED");
+    else
+        write_severity(page, finding->severity);
+}
+
 static void write_chain(struct page *page, const struct report_chain *chain)
 {
     page_line(page, PAGE_MARGIN);
@@ -45,11 +53,11 @@ static void write_clients(struct page *page, const struct report_finding *findin
 
 static void write_title(struct page *page, const struct report_finding *finding)
 {
-    write_severity(page, finding->severity);
+    write_standing(page, finding);
     if (finding->trend > TREND_SAME)
         page_words(page, STYLE_CYAN, "[%s]", trend_word(finding->trend));
     if (finding->ended)
-        page_words(page, STYLE_GREEN, "[ended]");
+        page_words(page, STYLE_FAINT, "[was %s]", severity_word(finding->severity));
     page_words(page, STYLE_BOLD, "%s", finding->title);
     if (finding->clients)
         page_phrase(page, STYLE_PLAIN, "(%s, %s)", finding_rule(finding->kind)->phrase,
@@ -60,8 +68,16 @@ static void write_title(struct page *page, const struct report_finding *finding)
 
 static void write_finding(struct page *page, const struct report_finding *finding)
 {
+    const char *ending = sentence_ending(&page->arena, page->document->zone, finding);
+
     page_gap(page);
     write_title(page, finding);
+    if (ending) {
+        page_line(page, PAGE_MARGIN);
+        page_words(page, STYLE_PLAIN, "%s", ending);
+    }
+    if (finding->ended && !page->document->top)
+        return;
     if (finding->because && (finding->severity > SEVERITY_LOW || page->document->top)) {
         page_line(page, PAGE_MARGIN);
         page_words(page, STYLE_PLAIN, "because %s.", finding->because);
@@ -84,7 +100,7 @@ static void write_finding(struct page *page, const struct report_finding *findin
 static void write_fold(struct page *page, const struct outline_entry *fold)
 {
     page_gap(page);
-    write_severity(page, fold->finding->severity);
+    write_standing(page, fold->finding);
     page_words(page, STYLE_PLAIN, "%s", outline_fold_text(&page->arena, fold));
 }
 

@@ -14,7 +14,8 @@ static void write_verdict(struct page *page)
                                         [VERDICT_CLEAR] = STYLE_GREEN};
     const struct report *report = page->document->report;
 
-    page_words(page, styles[verdict_of(report)], "%s", verdict_headline(&page->arena, report));
+    page_words(page, verdict_has_ended(report) ? STYLE_YELLOW : styles[verdict_of(report)], "%s",
+               verdict_headline(&page->arena, report));
     page_phrase(page, STYLE_PLAIN, "%s", verdict_scope(&page->arena, page->document));
 }
 
@@ -47,9 +48,9 @@ static void write_comparison(struct page *page)
     for (size_t i = 0; i < shown; i++) {
         const struct report_finding *finding = &before->resolved.at[i];
 
-        page_label(page, STYLE_GREEN, "RESOLVED");
-        page_words(page, STYLE_PLAIN, "%s (%s, was %s) is no longer seen", finding->name,
-                   finding_rule(finding->kind)->phrase, severity_word(finding->severity));
+        page_label(page, finding->ended ? STYLE_GREEN : STYLE_PLAIN, finding->ended ? "ENDED" : "NOT SEEN");
+        page_words(page, STYLE_PLAIN, "%s (%s, was %s). %s", finding->name, finding_rule(finding->kind)->phrase,
+                   severity_word(finding->severity), sentence_ending(&page->arena, page->document->zone, finding));
     }
     text_rest(page, PAGE_MARGIN, shown, before->resolved.count);
 }

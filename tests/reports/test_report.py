@@ -68,7 +68,7 @@ def test_an_empty_window_says_so_and_trips(namesake, two_days, form):
                         "--fail-on", "critical", status=3)
     said = 'status="no-data"} 1' if form == "prometheus" else "The stored data covers 2026-03-02 00:00 to 2026-03-03"
     assert said in words(done.stdout + done.stderr)
-    assert "RESOLVED" not in done.stdout
+    assert "NOT SEEN" not in done.stdout and "ENDED" not in done.stdout
 
 
 def test_fail_on_heeds_severity_and_mutes_until_they_end(namesake, two_days, tmp_path):

@@ -29,7 +29,7 @@ Test(trends, findings_are_new_worse_the_same_or_resolved)
     cr_assert_eq(later.findings.at[2].trend, TREND_WORSE);
     cr_assert_eq(document.before.resolved.count, 1);
     cr_assert(
-        strstr(sample_draw(&later.arena, text_write, document), "RESOLVED  old.lan (undelegated TLD, was medium)"));
+        strstr(sample_draw(&later.arena, text_write, document), "NOT SEEN  old.lan (undelegated TLD, was medium)"));
     cr_assert(strstr(sample_draw(&later.arena, html_write, document), "1 new finding, 1 worse, 1 resolved"));
     report_free(&later);
 }
