@@ -162,12 +162,17 @@ def test_pasted_fix_ends_wrong_answers_and_leaks(namesake, site, target, resolve
 
     namesake.run("replay", "--db", later_db, *FLAGS, after)
     namesake.run("replay", "--db", db, *FLAGS, after)
-    later, whole = namesake.report(later_db, *FLAGS, *news_for(site, target, pasted)), namesake.report(db, *FLAGS)
+    flags = (*FLAGS, *news_for(site, target, pasted))
+    later, whole = namesake.report(later_db, *flags), namesake.report(db, *flags)
     assert later["totals"]["wrong_lookups"] == 0
     assert [it["name"] for it in later["names"] if it["leaking"]] == ["tv.lan"]
     assert [it["name"] for it in later["findings"] if it["class"] != "potential"] == ["lan"]
-    assert {it["name"]: it["ended"] for it in whole["findings"] if it["class"] == "active"} == \
-        {"db.gapudol": True, "branch.com": True}
-    assert "ended" in whole["verdict"]["headline"]
-    again = namesake.run("fix", "--db", db, *FLAGS, "--for", target).stdout
-    assert not re.search(r"^[^#;\n].*gapudol", again, re.MULTILINE) and "its finding has ended" in again
+    assert whole["verdict"]["headline"].startswith("3 names got a wrong answer, but that has ended")
+    ended = {(it["kind"], it["name"]) for it in whole["findings"] if it["ended"]}
+    assert ended >= {("controlled-interruption", "db.gapudol"), ("wildcard-capture", "branch.com"),
+                     ("third-party-suffix", "branch.com"), ("undelegated-tld", "old.corp")}
+    # BIND cannot deny the name of a zone itself, and only a denial is taken as proof.
+    assert ("dotless-leak", "licsrv") in ended or target == "bind"
+    assert not {"lan", "office.lan"} & {name for _, name in ended}
+    again = namesake.run("fix", "--db", db, *flags, "--for", target).stdout
+    assert not re.search(r"^[^#;\n].*(gapudol|branch|old)", again, re.MULTILINE)
