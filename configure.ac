@@ -40,6 +40,8 @@ NEED_MODULE([libcurl], [libcurl4-openssl-dev])
 NEED_MODULE([expat], [libexpat1-dev])
 NEED_MODULE([ldns], [libldns-dev])
 NEED_MODULE([jansson], [libjansson-dev])
+NEED_MODULE([yajl], [libyajl-dev])
+NEED_MODULE([libcbor], [libcbor-dev])
 NEED_MODULE([libcap-ng], [libcap-ng-dev])
 NEED_MODULE([libseccomp], [libseccomp-dev])
 

@@ -21,6 +21,7 @@
 #define COUNTER_TYPE "type."                    /* client queries by type number */
 #define COUNTER_RCODE "rcode."                  /* client responses by rcode number */
 #define COUNTER_LATENCY "latency." /* exchanges answered in under 2^N microseconds, and not under half that */
+/* "log.FORMAT", "log.FORMAT.rcodes" and "log.FORMAT.answers" are named in decode/logs/formats.c. */
 #define COUNTER_SKIPPED "skipped." /* packets that gave no message, by reason */
 #define COUNTER_LOST "lost."       /* packets lost before they were read: kernel, interface, queue */
 #define COUNTER_EVICTED "evicted." /* entries forced out of a full table, by table */

@@ -225,6 +225,7 @@ struct report {
     LIST(struct report_count) skipped, losses; /* by reason */
     LIST(const char *) warnings;    /* sentences: why the data may not be trusted. With any, nothing is "all clear". */
     LIST(const char *) assumptions; /* sentences */
+    LIST(const char *) blind_spots; /* the first of those: what a log could not show, and what would add it */
     LIST(struct report_zone) local_zones;
     LIST(const char *) assumed_owned; /* the names of the findings that are questions */
     const char *open_question;        /* the first of those whose names leave the site, or NULL */

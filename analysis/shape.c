@@ -6,7 +6,8 @@
 #include "base/memory.h"
 #include "decode/message.h"
 
-static const char *const result_words[] = {"data", "nodata", "nxdomain", "servfail", "refused", "silence"};
+static const char *const result_words[] = {"data",    "noerror",  "nodata",  "nxdomain",
+                                           "unknown", "servfail", "refused", "silence"};
 static const char *const group_words[TYPE_GROUPS] = {"address", "ptr", "mx", "srv", "txt", "other"};
 static const char *const shape_words[] = {"uncertain", "probe", "folded", "nslookup"};
 static const char *const step_words[] = {"authoritative", "private", "alias",        "autopath",
@@ -19,7 +20,7 @@ const char *result_word(enum result result)
 
 const char *outcome_word(enum outcome outcome)
 {
-    static const char *const words[] = {"positive", "negative", "failed"};
+    static const char *const words[] = {"positive", "negative", "failed", "unknown"};
 
     return words[outcome];
 }
@@ -36,6 +37,8 @@ enum outcome shape_outcome(const struct shape *shape)
 {
     if (shape_answered(shape) < shape->count)
         return OUTCOME_POSITIVE;
+    if (shape->steps[shape->count - 1].result == RESULT_UNKNOWN)
+        return OUTCOME_UNKNOWN;
     return shape->steps[shape->count - 1].result <= RESULT_NXDOMAIN ? OUTCOME_NEGATIVE : OUTCOME_FAILED;
 }
 

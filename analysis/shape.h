@@ -7,9 +7,19 @@
 #include "analysis/model.h"
 #include "base/address.h"
 
-enum result { RESULT_DATA, RESULT_NODATA, RESULT_NXDOMAIN, RESULT_SERVFAIL, RESULT_REFUSED, RESULT_SILENCE };
+/* The most useful first. Up to RESULT_NXDOMAIN they show a name's state, and from RESULT_SERVFAIL on a failure. */
+enum result {
+    RESULT_DATA,
+    RESULT_NOERROR, /* data or NODATA, which some logs do not tell apart; of an exchange, and never of a step */
+    RESULT_NODATA,
+    RESULT_NXDOMAIN,
+    RESULT_UNKNOWN, /* the log does not say how the query ended */
+    RESULT_SERVFAIL,
+    RESULT_REFUSED,
+    RESULT_SILENCE,
+};
 
-enum outcome { OUTCOME_POSITIVE, OUTCOME_NEGATIVE, OUTCOME_FAILED };
+enum outcome { OUTCOME_POSITIVE, OUTCOME_NEGATIVE, OUTCOME_FAILED, OUTCOME_UNKNOWN };
 
 enum step_mark {
     STEP_AUTHORITATIVE = 1 << 0, /* the resolver answered from its own data */

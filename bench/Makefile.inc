@@ -12,3 +12,5 @@ EXTRA_DIST += bench/workday bench/simulator/__init__.py bench/simulator/clients.
 EXTRA_DIST += bench/simulator/habits.py bench/simulator/incidents.py bench/simulator/judge.py bench/simulator/lookalikes.py
 EXTRA_DIST += bench/simulator/names.py bench/simulator/resolver.py bench/simulator/score.py bench/simulator/stubs.py
 EXTRA_DIST += bench/simulator/truth.py bench/simulator/wire.py bench/simulator/world.py bench/simulator/zones.py
+check_PROGRAMS += bench/read-log
+EXTRA_DIST += bench/logs bench/log_writers.py

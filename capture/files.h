@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/vector.h"
+#include "capture/formats/reader.h"
 #include "capture/source.h"
 
 enum { LEDGER_MARKS = 48, FILES_MAX_OPEN = 64 };
@@ -22,13 +23,17 @@ struct ledger {
     uint64_t skipped_packets; /* passed over because they had been read before */
 };
 
+/* Puts the entry in place of the one with its id, or adds it. */
+void ledger_merge(struct ledger *ledger, const struct ledger_entry *entry);
+
 /*
  * Reads files, directories, "-" and libtrace URIs as one stream in time order. With a ledger, it passes over what that
  * has seen by the time of the first read, and brings it up to date: once the source is closed the ledger holds just the
  * packets that were handed out. To stop early, drain a source that can be drained: dnstap is read ahead, to be sorted.
+ * So are some logs, which are read if there is an `extension` for them.
  *
  * What shows in a file's first packet fails here. Damage further on ends only that file: the source hands out all the
  * other packets, and then gives SOURCE_ERROR in place of SOURCE_END. The ledger is right in that case too.
  */
-struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,
-                          struct error *error);
+struct source *files_open(const char *const *paths, size_t count, const struct reader_extension *extension,
+                          struct ledger *ledger, const struct warner *warner, struct error *error);

@@ -17,6 +17,7 @@ enum link_type {
     LINK_CISCO_HDLC = 104,
     LINK_LOOP = 108,
     LINK_SLL = 113,
+    LINK_ERF = 197, /* only within pcapng, whose reader unwraps it */
     LINK_IPV4 = 228,
     LINK_IPV6 = 229,
     LINK_SLL2 = 276,

@@ -5,15 +5,15 @@
 /* Not a LINKTYPE_ value: the packet is one dnstap frame. */
 #define LINK_DNSTAP UINT32_C(0x10000)
 /*
- * Nor this: the packet is a message that its source has decoded, with its `lacks` set. Only a source outside this
- * folder can make one, and no file can claim to hold one, since a file's link types have 16 bits.
+ * Nor this: the packet is a message that its source has decoded, as decode/parcel.h lays it out. Its first 8 bytes
+ * are its identity for the ledger. No file can claim to hold one, since a file's link types have 16 bits.
  */
 #define LINK_MESSAGE UINT32_C(0x10001)
 
 /* What it points to belongs to the source, and lasts until its next packet. */
 struct packet {
     int64_t time;
-    const uint8_t *data; /* for LINK_MESSAGE, a struct message: see packet_of_message() */
+    const uint8_t *data;
     /* These lie apart, or a compiler copies two as one, which stalls the processor if they were just written. */
     _Alignas(8) uint32_t size;      /* as captured */
     _Alignas(8) uint32_t wire_size; /* before the snap length cut it */

@@ -18,12 +18,19 @@ struct source_stats {
     uint64_t bytes_read, bytes_total; /* for progress; the total is 0 when unknown */
 };
 
+struct ledger;
+
 /* One thread at a time may call these. */
 struct source {
     enum source_status (*next)(struct source *source, struct packet *packet, struct error *error);
     /* For one that reads ahead, else NULL: from now on it gives only what it holds, and then ends. */
     void (*drain)(struct source *source);
     void (*stats)(struct source *source, struct source_stats *out);
+    /*
+     * For a live source that keeps a ledger, else NULL: merges into `out` the entries that have changed since the last
+     * call. They cover all that it has given but the last packet. Such a source can wait, and drops nothing.
+     */
+    void (*take_places)(struct source *source, struct ledger *out);
     void (*close)(struct source *source);
     bool live; /* it cannot wait: what is not taken in time is dropped, and counted */
 };

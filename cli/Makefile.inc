@@ -23,6 +23,7 @@ libnamesake_a_SOURCES += cli/flags.c
 libnamesake_a_SOURCES += cli/fleet_flags.c cli/fleet_flags.h
 libnamesake_a_SOURCES += cli/help.c
 libnamesake_a_SOURCES += cli/invocation.c
+libnamesake_a_SOURCES += cli/log_flags.c cli/log_flags.h
 libnamesake_a_SOURCES += cli/losses.c cli/losses.h
 libnamesake_a_SOURCES += cli/recording_flags.c cli/recording_flags.h
 

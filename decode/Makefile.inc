@@ -9,3 +9,5 @@ libnamesake_a_SOURCES += decode/tcp.c decode/tcp.h
 libnamesake_a_SOURCES += decode/headers.c decode/headers.h
 libnamesake_a_SOURCES += decode/message.h decode/verdict.h
 libnamesake_a_SOURCES += decode/wire.h
+libnamesake_a_SOURCES += decode/parcel.h
+include decode/logs/Makefile.inc

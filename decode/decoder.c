@@ -8,13 +8,21 @@
 #include "decode/dns.h"
 #include "decode/duplicates.h"
 #include "decode/fragments.h"
+#include "decode/logs/formats.h"
+#include "decode/parcel.h"
 #include "decode/tcp.h"
+
+/* As struct log_format names them. */
+struct log_counts {
+    uint64_t queries, rcodes, answers;
+};
 
 struct decoder {
     struct decoder_options options;
     message_fn *emit;
     void *context;
     struct verdict_counts counts;
+    struct log_counts logged[LOG_FORMATS];
     struct duplicates *duplicates;
     struct fragments *fragments;
     struct tcp *tcp;
@@ -42,6 +50,7 @@ static const char *const counters[VERDICTS] = {
     [SKIP_MALFORMED_QUESTION] = "skipped.malformed-dns-question",
     [SKIP_MALFORMED_RECORD] = "skipped.malformed-dns-record",
     [SKIP_MALFORMED_DNSTAP] = "skipped.malformed-dnstap",
+    [SKIP_UNREADABLE_LINE] = "skipped.unreadable-line",
 };
 
 static inline enum verdict decode_udp(struct decoder *decoder, const struct headers *headers, int64_t time)
@@ -108,19 +117,59 @@ __attribute__((noinline)) static enum verdict decode_dnstap(struct decoder *deco
     return verdict;
 }
 
-/* Whoever takes a message may read its name in whole blocks, so the name moves to a buffer. */
-__attribute__((noinline)) static enum verdict pass_message(struct decoder *decoder, const struct packet *packet)
+static void emit_logged(struct decoder *decoder, struct log_counts *counts, const struct message *message)
 {
-    struct message message = *(const struct message *)packet->data;
+    if (!(message->flags & FLAG_RESPONSE)) {
+        counts->queries++;
+    } else if (!(message->lacks & LACKS_RCODE)) {
+        counts->rcodes++;
+        counts->answers += !(message->lacks & LACKS_ANSWERS);
+    }
+    decoder->emit(decoder->context, message);
+}
 
+static struct message query_of(const struct message *response)
+{
+    return (struct message){
+        .time = response->time,
+        .source = response->destination,
+        .destination = response->source,
+        .qname = response->qname,
+        .source_port = response->destination_port,
+        .destination_port = response->source_port,
+        .id = response->id,
+        .flags = response->flags & (FLAG_OPCODE | FLAG_RECURSION_DESIRED),
+        .qtype = response->qtype,
+        .marks = response->marks & (MESSAGE_QUESTION | MESSAGE_OTHER_CLASS | MESSAGE_STREAM | MESSAGE_CLIENT_SIDE |
+                                    MESSAGE_UPSTREAM | MESSAGE_IN_ORDER),
+        .zone_labels = LABELS_UNKNOWN,
+        .wildcard_labels = LABELS_UNKNOWN,
+        .lacks = response->lacks & (LACKS_ID | LACKS_PORT | LACKS_FINE_CLOCK),
+    };
+}
+
+/* Whoever takes a message may read its name in whole blocks, so the name moves to a buffer. */
+__attribute__((noinline)) static enum verdict open_parcel(struct decoder *decoder, const struct packet *packet)
+{
+    const struct parcel *parcel = (const struct parcel *)packet->data;
+    struct message message = parcel->message;
+
+    if (parcel->unreadable)
+        return SKIP_UNREADABLE_LINE;
+    assert(packet->size == parcel_size(&message) && parcel->format < LOG_FORMATS);
     assert(!(message.lacks & LACKS_ID) || !message.id);
     assert(!(message.lacks & LACKS_PORT) ||
            !(message.flags & FLAG_RESPONSE ? message.destination_port : message.source_port));
     assert(!(message.lacks & LACKS_RCODE) || !(message.flags & FLAG_RCODE));
-    assert(message.wire || !message.wire_size);
     assert(message.qname.size <= NAME_MAX_SIZE);
-    message.qname = name_store(&decoder->qname, message.qname);
-    decoder->emit(decoder->context, &message);
+    message.qname = name_store(&decoder->qname, (struct name){parcel->bytes, message.qname.size});
+    message.wire = message.wire_size ? parcel->bytes + message.qname.size : NULL;
+    if (parcel->with_query) {
+        struct message query = query_of(&message);
+
+        emit_logged(decoder, &decoder->logged[parcel->format], &query);
+    }
+    emit_logged(decoder, &decoder->logged[parcel->format], &message);
     return VERDICT_USED;
 }
 
@@ -149,7 +198,7 @@ __attribute__((flatten)) void decoder_packet(struct decoder *decoder, const stru
     struct headers headers;
 
     if (packet->link == LINK_DNSTAP || packet->link == LINK_MESSAGE) {
-        decoder->counts.packets[(packet->link == LINK_DNSTAP ? decode_dnstap : pass_message)(decoder, packet)]++;
+        decoder->counts.packets[(packet->link == LINK_DNSTAP ? decode_dnstap : open_parcel)(decoder, packet)]++;
         return;
     }
 
@@ -178,6 +227,17 @@ void decoder_take_counts(struct decoder *decoder, count_fn *take, void *context)
         take(context, "evicted.fragments", counts.evicted_fragments);
     if (counts.evicted_tcp)
         take(context, "evicted.tcp", counts.evicted_tcp);
+    for (size_t i = 0; i < LOG_FORMATS; i++) {
+        struct log_counts logged = decoder->logged[i];
+
+        decoder->logged[i] = (struct log_counts){0};
+        if (logged.queries)
+            take(context, log_formats[i].queries, logged.queries);
+        if (logged.rcodes)
+            take(context, log_formats[i].rcodes, logged.rcodes);
+        if (logged.answers)
+            take(context, log_formats[i].answers, logged.answers);
+    }
 }
 
 struct decoder *decoder_create(const struct decoder_options *options, message_fn *emit, void *context)

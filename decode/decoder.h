@@ -19,12 +19,6 @@ typedef void count_fn(void *context, const char *counter, uint64_t count);
 struct decoder *decoder_create(const struct decoder_options *options, message_fn *emit, void *context);
 void decoder_destroy(struct decoder *decoder);
 
-/* How a source yields a message that it has decoded itself. The message must last until the source's next packet. */
-static inline struct packet packet_of_message(const struct message *message)
-{
-    return (struct packet){.time = message->time, .data = (const uint8_t *)message, .link = LINK_MESSAGE};
-}
-
 void decoder_packet(struct decoder *decoder, const struct packet *packet);
 /* After the last packet: emits the messages that waited behind a gap in TCP, and counts what stayed incomplete. */
 void decoder_finish(struct decoder *decoder);

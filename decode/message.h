@@ -63,15 +63,17 @@ enum message_mark {
     MESSAGE_NXNAME = 1 << 12,      /* compact denial: NOERROR, with an NSEC or NSEC3 that says there is no such name */
     MESSAGE_REFERRAL = 1 << 13,    /* NOERROR with no answer and no SOA, but NS records */
     MESSAGE_PROBE = 1 << 14,       /* it has the EDNS option PROBE_OPTION */
+    MESSAGE_IN_ORDER = 1 << 15,    /* its source keeps the order of messages more finely than its clock does */
 };
 
 /* What the source of a message could not tell, as a query log cannot. A message from a packet lacks nothing. */
 enum message_lack {
     LACKS_ID = 1 << 0,         /* `id` is 0 */
     LACKS_PORT = 1 << 1,       /* the client's port is 0 */
-    LACKS_RCODE = 1 << 2,      /* how a query ended is unknown: no response will follow it, or one whose rcode is 0 */
-    LACKS_ANSWERS = 1 << 3,    /* a response's records are unknown, so NOERROR may be data or NODATA */
-    LACKS_FINE_CLOCK = 1 << 4, /* `time` is cut to the second; only the order of the messages is finer */
+    LACKS_RCODE = 1 << 2,      /* how a query ended is unknown: its response may be left out, or has rcode 0 */
+    LACKS_ANSWERS = 1 << 3,    /* a response's records are unknown */
+    LACKS_FINE_CLOCK = 1 << 4, /* `time` may be early by up to a second */
+    LACKS_COUNT = 1 << 5,      /* with LACKS_ANSWERS: even their number is unknown, and `ancount` is 0 */
 };
 
 /* The empty EDNS option, from the range for local use, that marks the queries of `namesake probe`. */
@@ -95,11 +97,18 @@ struct message {
     uint8_t lacks;           /* enum message_lack */
 };
 
-/* Whether a response has data. Where its records are unknown, NOERROR is taken to. */
+/* Whether it is from a log, in which an address or a port that is 0 is unknown. */
+static inline bool message_is_logged(const struct message *message)
+{
+    return message->lacks || !message->wire;
+}
+
+/* Whether a response has data. Where its records are unknown, NOERROR is taken to unless it has none. */
 static inline bool message_has_data(const struct message *response)
 {
-    return response->marks & MESSAGE_DATA || ((response->lacks & (LACKS_ANSWERS | LACKS_RCODE)) == LACKS_ANSWERS &&
-                                              !(response->flags & (FLAG_RCODE | FLAG_TRUNCATED)));
+    return response->marks & MESSAGE_DATA ||
+           ((response->lacks & (LACKS_ANSWERS | LACKS_RCODE)) == LACKS_ANSWERS &&
+            (response->ancount || response->lacks & LACKS_COUNT) && !(response->flags & (FLAG_RCODE | FLAG_TRUNCATED)));
 }
 
 /* A fixed 32-bit digest of a name, never 0. */

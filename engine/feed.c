@@ -61,6 +61,7 @@ static void begin_batch(struct feed *feed)
     struct batch *batch = feed->batch = feed->ring[feed->filled % feed->options.batches];
 
     empty_batch(batch);
+    batch->places.entries.count = 0;
     batch->first = batch->last = batch->observed = feed->calm_until = 0;
     batch->kernel_drops = batch->interface_drops = batch->queue_drops = 0;
 }
@@ -79,6 +80,8 @@ static void add_stats(struct feed *feed)
 
     decoder_take_counts(feed->decoder, add_count, batch);
     feed->options.source->stats(feed->options.source, &feed->stats);
+    if (feed->options.source->take_places)
+        feed->options.source->take_places(feed->options.source, &batch->places);
     batch->kernel_drops += feed->stats.kernel_drops - before.kernel_drops;
     batch->interface_drops += feed->stats.interface_drops - before.interface_drops;
     batch->bytes_read = feed->stats.bytes_read;
@@ -122,7 +125,7 @@ static void await_room(struct feed *feed)
 /* Passes the batch on. False if the source is live and the queue is full. */
 __attribute__((noinline)) static bool hand_over(struct feed *feed)
 {
-    bool waits = !feed->options.source->live || feed->batch->final;
+    bool waits = !feed->options.source->live || feed->options.source->take_places || feed->batch->final;
 
     add_stats(feed);
     pthread_mutex_lock(&feed->lock);
@@ -288,6 +291,7 @@ void feed_destroy(struct feed *feed)
 
     for (size_t i = 0; i < feed->options.batches; i++) {
         VECTOR_FREE(&feed->ring[i]->counts);
+        VECTOR_FREE(&feed->ring[i]->places.entries);
         free(feed->ring[i]);
     }
     free(feed->ring);

@@ -4,7 +4,7 @@
 #include "analysis/traffic/batcher.h"
 #include "base/vector.h"
 #include "base/worker_pool.h"
-#include "capture/source.h"
+#include "capture/files.h"
 #include "decode/decoder.h"
 
 struct batch_count {
@@ -20,6 +20,7 @@ struct batch {
     uint64_t kernel_drops, interface_drops, queue_drops;
     VECTOR(struct batch_count) counts; /* the decoder's */
     uint64_t bytes_read, bytes_total;  /* so far */
+    struct ledger places;              /* how far a source with take_places has been read */
     bool final;
     struct event_batch events;
 };
@@ -34,7 +35,8 @@ struct feed_options {
     struct batcher *batcher;
 };
 
-/* When the queue is full a file waits, and a live source drops a batch and counts its packets. */
+/* When the queue is full a file waits, as a log does, and any other live source drops a batch and counts its packets.
+ */
 struct feed *feed_start(const struct feed_options *options);
 /* Ends the thread, and discards what has not been taken. */
 void feed_destroy(struct feed *feed);

@@ -21,6 +21,7 @@ struct pipeline {
     struct feed *feed;
     struct analyzer *analyzer;
     struct pipeline_progress progress;
+    struct ledger places;
 };
 
 struct pipeline *pipeline_start(const struct pipeline_options *options, const struct pipeline_job *job)
@@ -62,6 +63,7 @@ void pipeline_destroy(struct pipeline *pipeline)
     feed_destroy(pipeline->feed);
     analyzer_destroy(pipeline->analyzer);
     batcher_destroy(pipeline->batcher);
+    VECTOR_FREE(&pipeline->places.entries);
     free(pipeline);
 }
 
@@ -93,6 +95,8 @@ enum pipeline_status pipeline_step(struct pipeline *pipeline, struct error *erro
 
     if (batch->first)
         analyse(pipeline, batch);
+    VECTOR_EACH (entry, &batch->places.entries)
+        ledger_merge(&pipeline->places, entry);
     if (!batch->final)
         return PIPELINE_MORE;
     analyzer_finish(pipeline->analyzer);
@@ -112,6 +116,13 @@ bool pipeline_is_full(const struct pipeline *pipeline)
 void pipeline_take(struct pipeline *pipeline, struct facts *out)
 {
     analyzer_take(pipeline->analyzer, out);
+}
+
+void pipeline_take_places(struct pipeline *pipeline, struct ledger *out)
+{
+    VECTOR_EACH (entry, &pipeline->places.entries)
+        ledger_merge(out, entry);
+    pipeline->places.entries.count = 0;
 }
 
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site)

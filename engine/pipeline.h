@@ -8,7 +8,7 @@
 #include "analysis/site/site.h"
 #include "analysis/traffic/lookup.h"
 #include "base/pseudonym.h"
-#include "capture/source.h"
+#include "capture/files.h"
 #include "decode/decoder.h"
 
 enum {
@@ -61,6 +61,8 @@ void pipeline_stop(struct pipeline *pipeline);
 bool pipeline_is_full(const struct pipeline *pipeline);
 /* Moves the facts so far into `out`, which the caller then owns. */
 void pipeline_take(struct pipeline *pipeline, struct facts *out);
+/* Merges into `out` how far a followed log had been read when the facts so far were made. */
+void pipeline_take_places(struct pipeline *pipeline, struct ledger *out);
 /* The old site may be destroyed on return. */
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site);
 struct pipeline_progress pipeline_progress(const struct pipeline *pipeline);

@@ -28,6 +28,7 @@ struct writer {
 
     /* The thread's while `busy`, else the caller's. */
     struct facts handed, unwritten;
+    struct ledger places; /* that those facts reach; they are committed together */
     struct history history;
     struct site *site;
     struct error failure;
@@ -51,11 +52,28 @@ static void assess_flush(struct writer *writer)
     facts_free(&facts);
 }
 
+/* A replay may have added to the ledger meanwhile. */
+static bool store_places(struct store *store, const struct ledger *places, struct error *error)
+{
+    struct ledger ledger = {0};
+
+    if (!places->entries.count)
+        return true;
+
+    bool ok = store_get_ledger(store, &ledger, error);
+    VECTOR_EACH (entry, &places->entries)
+        ledger_merge(&ledger, entry);
+    ok = ok && store_put_ledger(store, &ledger, error);
+    VECTOR_FREE(&ledger.entries);
+    return ok;
+}
+
 static bool store_unwritten(struct writer *writer, struct error *error)
 {
     struct store *store = recorder_store(writer->recorder);
 
     if (!store_begin(store, error) || !store_add(store, &writer->unwritten, error) ||
+        !store_places(store, &writer->places, error) ||
         !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_commit(writer->recorder, error)) {
         store_rollback(store);
         return false;
@@ -63,6 +81,7 @@ static bool store_unwritten(struct writer *writer, struct error *error)
     facts_free(&writer->unwritten);
     history_free(&writer->history);
     writer->unwritten = (struct facts){0};
+    writer->places.entries.count = 0;
     return true;
 }
 
@@ -185,8 +204,10 @@ static void hand_over(struct writer *writer, struct pipeline *pipeline)
         writer->site = writer->next_site;
         writer->next_site = NULL;
     }
-    if (writer->is_last || facts_bytes(&writer->unwritten) < MAX_UNWRITTEN_BYTES)
+    if (writer->is_last || facts_bytes(&writer->unwritten) < MAX_UNWRITTEN_BYTES) {
         pipeline_take(pipeline, &writer->handed);
+        pipeline_take_places(pipeline, &writer->places);
+    }
     /* Histories do not merge. The recorder's own is bounded, and can wait. */
     if (!writer->history.seen.count && !writer->history.dropped.count)
         recorder_take_history(writer->recorder, &writer->history);
@@ -212,6 +233,7 @@ static void destroy(struct writer *writer)
     pthread_mutex_destroy(&writer->lock);
     facts_free(&writer->unwritten);
     history_free(&writer->history);
+    VECTOR_FREE(&writer->places.entries);
     site_destroy(writer->site);
     free(writer);
 }

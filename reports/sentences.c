@@ -14,8 +14,9 @@ static const char *append(struct arena *arena, const char *text, const char *sep
 const char *sentence_result(const struct report_step *step)
 {
     static const char *const words[] = {
-        [RESULT_DATA] = "answered",     [RESULT_NODATA] = "NODATA",   [RESULT_NXDOMAIN] = "NXDOMAIN",
-        [RESULT_SERVFAIL] = "SERVFAIL", [RESULT_REFUSED] = "REFUSED", [RESULT_SILENCE] = "unanswered"};
+        [RESULT_DATA] = "answered",       [RESULT_NODATA] = "NODATA",   [RESULT_NXDOMAIN] = "NXDOMAIN",
+        [RESULT_SERVFAIL] = "SERVFAIL",   [RESULT_REFUSED] = "REFUSED", [RESULT_SILENCE] = "unanswered",
+        [RESULT_UNKNOWN] = "(not logged)"};
 
     return step->answer ? step->answer : words[step->result];
 }

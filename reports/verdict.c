@@ -42,7 +42,7 @@ static struct report_trouble ongoing_of(const struct report *report)
     return report->has_endings ? report->ongoing : recent_of(report);
 }
 
-enum lack { LACK_NOTHING, LACK_TRUST, LACK_LOOKUPS, LACK_ANSWERS, LACK_OWNER };
+enum lack { LACK_NOTHING, LACK_TRUST, LACK_SIGHT, LACK_LOOKUPS, LACK_ANSWERS, LACK_OWNER };
 
 /* What keeps a report that found nothing from being clear. */
 static enum lack lack_of(const struct report *report)
@@ -53,6 +53,8 @@ static enum lack lack_of(const struct report *report)
         return LACK_TRUST;
     if (totals->judged_lookups < LEAST_LOOKUPS)
         return LACK_LOOKUPS;
+    if (report->blind_spots.count)
+        return LACK_SIGHT;
     if (2 * totals->failed_lookups >= totals->judged_lookups ||
         ANSWERED_FRACTION * totals->answered_lookups < totals->judged_lookups)
         return LACK_ANSWERS;
@@ -154,6 +156,8 @@ static const char *headline_incomplete(struct arena *arena, const struct report 
                             phrase_number(totals->answered_lookups).text,
                             phrase_count(totals->judged_lookups, "lookup").text,
                             phrase_number(totals->failed_lookups).text);
+    case LACK_SIGHT:
+        return "No verdict: nothing was found, but the log cannot show everything.";
     case LACK_OWNER:
         return arena_printf(arena,
                             "No verdict: names under %s leave the site, and traffic cannot show whether it is yours.",

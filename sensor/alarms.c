@@ -122,7 +122,8 @@ void alarms_check_feed(struct alarms *alarms, const struct report *report)
         alarms->silent_since = now;
         alarms->silence_due = now + LATER_SILENCE;
     } else if (now >= alarms->silence_due) {
-        warner_say(NULL, "There has been no DNS for %.0f s. Check the mirror and --port, or the resolver's dnstap.",
+        warner_say(NULL,
+                   "There has been no DNS for %.0f s. Check the mirror and --port, or the resolver's dnstap or log.",
                    clock_seconds(now - alarms->silent_since));
         alarms->silence_due = now + REPEAT_SPAN;
     }

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "capture/formats/uri.h"
 #include "capture/live/filter.h"
 
 static void log_news(void *context, const char *text)
@@ -30,8 +31,16 @@ static void open_interfaces(struct intake *intake, const struct intake_options *
 {
     char *usual = filter_default(decoding->ports, COUNT_OF(decoding->ports));
     struct interface_options each = {options->filter ? options->filter : usual, options->ring_size};
+    const char *uri = NULL;
 
-    intake->source = interfaces_open(options->interfaces.at, options->interfaces.count, &each, &news, error);
+    VECTOR_EACH (name, &options->interfaces)
+        uri = uri_is_live(*name) ? *name : uri;
+    if (!uri)
+        intake->source = interfaces_open(options->interfaces.at, options->interfaces.count, &each, &news, error);
+    else if (options->interfaces.count == 1)
+        intake->source = trace_open(uri, options->filter, error);
+    else
+        error_usage(error, "%.100s: a libtrace URI must be the only interface", uri);
     intake->name = joined(options->interfaces.at, options->interfaces.count);
     free(usual);
 }
@@ -39,13 +48,28 @@ static void open_interfaces(struct intake *intake, const struct intake_options *
 bool intake_open(struct intake *intake, const struct intake_options *options, const struct decoder_options *decoding,
                  struct error *error)
 {
-    assert(!options->dnstap != !options->interfaces.count);
+    assert(!!options->dnstap + !!options->interfaces.count + !!options->follow == 1);
+    if (options->follow)
+        return follow_check(options->follow, error);
     if (options->dnstap) {
         intake->source = dnstap_socket_open(options->dnstap, options->owner.user, options->owner.group, &news, error);
         intake->name = memory_strdup(options->dnstap);
     } else {
         open_interfaces(intake, options, decoding, error);
     }
+    return intake->source != NULL;
+}
+
+bool intake_resume(struct intake *intake, const struct intake_options *options, struct store *store,
+                   struct error *error)
+{
+    struct ledger ledger = {0};
+
+    if (options->follow && follow_check(options->follow, error) && store_get_ledger(store, &ledger, error)) {
+        intake->source = follow_open(options->follow, &options->log.extension, &ledger, &news);
+        intake->name = memory_strdup(options->follow);
+    }
+    VECTOR_FREE(&ledger.entries);
     return intake->source != NULL;
 }
 

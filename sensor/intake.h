@@ -1,12 +1,14 @@
-/* The sensor's source of packets: interfaces, or a dnstap socket. */
+/* The sensor's source of packets: interfaces, a dnstap socket or a query log. */
 #pragma once
 
 #include "base/vector.h"
 #include "capture/live/live.h"
 #include "decode/decoder.h"
+#include "decode/logs/log_file.h"
 #include "sensor/privilege.h"
+#include "storage/store.h"
 
-/* It has interfaces or a socket, and not both. */
+/* It has just one of the three. */
 struct intake_options {
     VECTOR(const char *) interfaces;
     const char *filter; /* or NULL, for one that passes all that may be DNS */
@@ -14,6 +16,9 @@ struct intake_options {
 
     const char *dnstap;
     struct account owner; /* of that socket */
+
+    const char *follow;
+    struct log_options log;
 };
 
 struct intake {
@@ -21,8 +26,11 @@ struct intake {
     char *name; /* for people: "eth1, eth2" */
 };
 
-/* Changes in the state of the source go to the log. */
+/* Opens what needs privilege. Changes in the state of the source go to the log. */
 bool intake_open(struct intake *intake, const struct intake_options *options, const struct decoder_options *decoding,
                  struct error *error);
+/* Opens the rest: a query log, from where the store has read it to. */
+bool intake_resume(struct intake *intake, const struct intake_options *options, struct store *store,
+                   struct error *error);
 /* Also takes a zeroed intake. */
 void intake_close(struct intake *intake);

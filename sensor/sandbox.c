@@ -29,6 +29,8 @@ static const char *const allowed[] = {
     "access faccessat faccessat2 readlink readlinkat getcwd getdents getdents64",
     "fsync fdatasync ftruncate ftruncate64 fallocate fchmod unlink unlinkat",
     /* Sockets that are open. bind and setsockopt move a packet socket to an interface that has been made anew. */
+    /* libtrace uses select and recvmsg. */
+    "select _newselect pselect6 pselect6_time64 recvmsg recvfrom",
     "poll ppoll ppoll_time64 accept4 send sendto shutdown getsockname getsockopt setsockopt bind",
     /* Memory. */
     "brk mmap mmap2 mremap munmap mprotect madvise",

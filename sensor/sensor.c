@@ -34,7 +34,7 @@ static bool open_and_confine(struct sensor *sensor, struct error *error)
         !privilege_drop(&options->account, error))
         return false;
     sensor->recorder = recorder_open(&options->recorder, error);
-    if (!sensor->recorder)
+    if (!sensor->recorder || !intake_resume(&sensor->intake, &options->intake, recorder_store(sensor->recorder), error))
         return error->status == STATUS_FAILED && options->account.user != SAME_ACCOUNT.user &&
                error_prefix(error, "as user %s", options->user);
     return sandbox_enter(error);

@@ -4,6 +4,7 @@
 
 #include "analysis/assess/parts.h"
 #include "analysis/counter.h"
+#include "decode/logs/formats.h"
 
 enum {
     /* A resolver with a cold cache asks some four others for each query of a client's. */
@@ -16,6 +17,8 @@ enum {
     /* One packet in a thousand, or one lookup in a hundred, changes no finding. */
     HARMLESS_LOSS = 1000,
     HARMLESS_EVICTION = 100,
+    /* Any log leaves out some responses, as when a resolver drops a query. One in ten is a setting's doing. */
+    UNLOGGED_FRACTION = 10,
 };
 
 struct counts {
@@ -211,7 +214,7 @@ static double percent(uint64_t part, uint64_t whole)
 }
 
 /* What is wrong with the feed as a whole, or NULL. */
-static const char *feed_fault(const struct study *study, uint64_t cut, struct report *report)
+static const char *feed_fault(const struct study *study, uint64_t cut, uint64_t unlogged, struct report *report)
 {
     const struct report_totals *totals = &report->totals;
     uint64_t unserved = lookups_to_no_resolver(study);
@@ -220,6 +223,11 @@ static const char *feed_fault(const struct study *study, uint64_t cut, struct re
         return "The packets hold no DNS messages. Check the interface, the filter and --port.";
     if (report->observed && !totals->packets && !totals->lost)
         return "The sensor saw no DNS at all. Check the mirror, the interface, the filter and --port.";
+    if (totals->upstream_queries && !totals->queries && !totals->responses)
+        return "The feed has only the resolver's own queries to other servers, and none from its clients. Capture "
+               "where "
+               "clients reach the resolver, or have its dnstap send client messages. PowerDNS Recursor's cannot: read "
+               "its log instead.";
     if (totals->upstream_queries > UPSTREAM_FACTOR * totals->queries)
         return arena_printf(&report->arena,
                             "This is not a resolver's traffic with its clients: %" PRIu64 " of its %" PRIu64
@@ -231,7 +239,7 @@ static const char *feed_fault(const struct study *study, uint64_t cut, struct re
             "This is not a resolver's traffic with its clients: %" PRIu64 " of its %" PRIu64
             " lookups go to a server that offers no recursion. Capture where clients reach the resolver.",
             unserved, totals->lookups);
-    if (totals->queries && totals->responses + cut <= totals->queries / ONE_WAY_FRACTION)
+    if (totals->queries && totals->responses + cut + unlogged <= totals->queries / ONE_WAY_FRACTION)
         return arena_printf(
             &report->arena,
             "The feed has queries but %sno responses. Unless the resolver is down, mirror both directions of its port.",
@@ -244,14 +252,29 @@ static const char *feed_fault(const struct study *study, uint64_t cut, struct re
     return NULL;
 }
 
+/* The queries of a log that have no response in it, if that is more than chance. */
+static uint64_t unlogged_responses(const struct sums *sums, const struct log_format *format)
+{
+    uint64_t queries = sum_of(sums, format->queries), missing = queries - MIN_OF(sum_of(sums, format->rcodes), queries);
+
+    return missing > queries / UNLOGGED_FRACTION && (missing == queries || missing > LEAST_UNANSWERED) ? missing : 0;
+}
+
 static void report_warnings(const struct study *study, const struct sums *sums, struct report *report)
 {
     const struct report_totals *totals = &report->totals;
     struct arena *arena = &report->arena;
     uint64_t cut = sum_of(sums, COUNTER_SKIPPED "snap-length"), evicted = sum_of(sums, COUNTER_EVICTED "lookups");
-    const char *fault = feed_fault(study, cut, report);
+    uint64_t unreadable = sum_of(sums, COUNTER_SKIPPED "unreadable-line"), unlogged = 0;
     VECTOR(const char *) warnings = {0};
 
+    for (size_t i = 0; i < LOG_FORMATS; i++)
+        unlogged += unlogged_responses(sums, &log_formats[i]);
+
+    const char *fault = feed_fault(study, cut, unlogged, report);
+    if (unreadable > totals->messages / HARMLESS_LOSS)
+        *VECTOR_ADD(&warnings) = arena_printf(arena, "%" PRIu64 " line%s of the log could not be read.", unreadable,
+                                              unreadable == 1 ? "" : "s");
     if (cut > totals->messages / HARMLESS_LOSS)
         *VECTOR_ADD(&warnings) = arena_printf(
             arena, "A short snap length cut %" PRIu64 " DNS packet%s, which could not be read. Capture with -s 0.", cut,
@@ -273,11 +296,42 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     MOVE_TO_LIST(&report->warnings, &warnings, arena);
 }
 
-static void report_assumptions(const struct study *study, struct report *report)
+/* What a log's fields cannot show, with the one setting that would add the most; or NULL. */
+static const char *blind_spot(const struct sums *sums, const struct log_format *format, struct arena *arena)
+{
+    uint64_t queries = sum_of(sums, format->queries), rcodes = sum_of(sums, format->rcodes);
+    uint64_t unlogged = unlogged_responses(sums, format);
+
+    if (unlogged)
+        return arena_printf(arena,
+                            "%s has no rcode for %.0f%% of its queries. There a denial shows only where a search went "
+                            "on, and wrong answers and failing suffixes do not show. %s",
+                            format->title, percent(unlogged, queries), format->for_rcodes);
+    if (rcodes - MIN_OF(sum_of(sums, format->answers), rcodes) > rcodes / UNLOGGED_FRACTION)
+        return arena_printf(arena,
+                            "%s has no answers, so it cannot show 127.0.53.53, a wildcard's address, or whether an "
+                            "answer lies inside the site. %s",
+                            format->title, format->for_answers);
+    if (queries && format->omits_cache_hits)
+        return arena_printf(arena,
+                            "%s omits what the cache answered, so searches have gaps and counts are low. No setting "
+                            "adds that; capture on the clients, or read the log of a resolver of your own.",
+                            format->title);
+    return NULL;
+}
+
+static void report_assumptions(const struct study *study, const struct sums *sums, struct report *report)
 {
     struct arena *arena = &report->arena;
     VECTOR(const char *) assumptions = {0};
 
+    for (size_t i = 0; i < LOG_FORMATS; i++) {
+        const char *remark = blind_spot(sums, &log_formats[i], arena);
+
+        if (remark)
+            *VECTOR_ADD(&assumptions) = remark;
+    }
+    report->blind_spots.count = assumptions.count;
     if (study->zones_inferred && report->totals.lookups)
         *VECTOR_ADD(&assumptions) =
             report->local_zones.count
@@ -291,6 +345,7 @@ static void report_assumptions(const struct study *study, struct report *report)
             arena_printf(arena, "%" PRIu64 " lookups of rare names were folded under their parents, as *.PARENT.",
                          report->totals.folded_lookups);
     MOVE_TO_LIST(&report->assumptions, &assumptions, arena);
+    report->blind_spots.at = report->assumptions.at;
 }
 
 void health_report(const struct study *study, struct report *report)
@@ -308,7 +363,7 @@ void health_report(const struct study *study, struct report *report)
     report_traffic(&sums, report);
     report_sensors(facts, report);
     report_warnings(study, &sums, report);
-    report_assumptions(study, report);
+    report_assumptions(study, &sums, report);
     report->tlds_date = study->site->tlds_date;
     free(sums.at);
 }

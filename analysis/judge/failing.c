@@ -81,6 +81,8 @@ static void count_step(struct search *search, struct tally *tally, uint32_t list
     const struct study *study = search->study;
     const struct step *step = &entry->shape->steps[i];
 
+    if (step->result == RESULT_UNKNOWN)
+        return;
     tally->tries += entry->lookups;
     tally->denies |= step->result == RESULT_NXDOMAIN && !(step->marks & (STEP_BLOCKED | STEP_ALIAS)) &&
                      !study_node(study, entry_candidate(study, entry, i))->state.exists;
@@ -115,7 +117,7 @@ static void count_entry(struct search *search, const struct entry *entry)
 
 static double trouble_rate(const struct tally *tally)
 {
-    return (double)(tally->failed + tally->slow) / (double)tally->tries;
+    return (double)(tally->failed + tally->slow) / (double)MAX_OF(tally->tries, 1);
 }
 
 /* How often a try goes wrong anyway: for names as given, or over the suffixes that fare much better, if that is more.

@@ -9,6 +9,12 @@
 
 enum { LARGE_ANSWER = 24, HALF_BLOCK = NAME_BLOCK / 2, WAITING_PLACES = 4096 };
 
+/*
+ * A log has no zones or addresses to vouch for a suffix, so its clients' lists are learned from each other's. Trackers
+ * share those between batches, and so a log begins with small ones.
+ */
+enum { EARLY_EVENTS = 1 << 16, EARLY_BATCH = 256 };
+
 /* A later response gets an event of its own, so that it can move its tracker's clock. */
 #define LONGEST_DELAY (100 * MILLISECOND)
 
@@ -17,6 +23,7 @@ typedef uint8_t half_block __attribute__((vector_size(HALF_BLOCK)));
 struct batcher {
     uint64_t keys[4];
     bool keep_responses;
+    size_t logged_events;
     _Atomic(struct resolvers *) new_resolvers;
     struct sides sides;
     struct loops loops;
@@ -31,6 +38,7 @@ void event_batch_empty(struct event_batch *batch)
     batch->kept = NULL;
     batch->last_kept = &batch->kept;
     batch->events_used = batch->bytes_used = 0;
+    batch->room = MOST_EVENTS;
 }
 
 struct batcher *batcher_create(const struct site *site, bool keep_responses)
@@ -132,8 +140,10 @@ static enum result result_of(const struct message *message)
     switch (message->flags & FLAG_RCODE) {
     case RCODE_NOERROR:
         if (message_has_data(message))
-            return RESULT_DATA;
-        if (message->flags & FLAG_TRUNCATED || message->lacks & LACKS_RCODE)
+            return message->lacks & LACKS_COUNT ? RESULT_NOERROR : RESULT_DATA;
+        if (message->lacks & LACKS_RCODE)
+            return RESULT_UNKNOWN;
+        if (message->flags & FLAG_TRUNCATED)
             return RESULT_SILENCE;
         if (message->marks & MESSAGE_REFERRAL)
             return RESULT_REFUSED;
@@ -160,7 +170,8 @@ static uint8_t marks_of(const struct message *message)
 static void describe_response(struct event *event, const struct message *message)
 {
     event->flags |= (uint8_t)(EVENT_RESPONSE | (message->flags & FLAG_TRUNCATED ? EVENT_TRUNCATED : 0) |
-                              (message->ancount >= LARGE_ANSWER ? EVENT_LARGE : 0));
+                              (message->ancount >= LARGE_ANSWER ? EVENT_LARGE : 0) |
+                              (message->lacks & LACKS_FINE_CLOCK ? EVENT_COARSE : 0));
     event->delay = (uint32_t)(message->time - event->time);
     event->alias = message->alias;
     event->result = (uint8_t)result_of(message);
@@ -168,6 +179,19 @@ static void describe_response(struct event *event, const struct message *message
     event->zone_labels = message->zone_labels;
     event->wildcard_labels = message->wildcard_labels;
     event->answer = message->answer;
+}
+
+__attribute__((noinline)) static void describe_logged(struct batcher *batcher, struct event_batch *batch,
+                                                      struct event *event, const struct message *message)
+{
+    unsigned flags = (message->marks & MESSAGE_IN_ORDER ? EVENT_IN_ORDER : 0) |
+                     (message->lacks & LACKS_FINE_CLOCK ? EVENT_COARSE : 0) |
+                     (message->lacks & LACKS_ID && message->marks & MESSAGE_STREAM ? EVENT_AGAIN : 0);
+
+    event->flags |= (uint8_t)flags;
+    event->result = message->lacks & LACKS_RCODE ? RESULT_UNKNOWN : RESULT_SILENCE;
+    event->marks = message->flags & FLAG_RECURSION_DESIRED ? 0 : STEP_NO_RECURSION;
+    batch->room = batcher->logged_events++ < EARLY_EVENTS ? EARLY_BATCH : MOST_EVENTS;
 }
 
 static const uint8_t *copy_name(struct event_batch *batch, struct event *event, struct name name)
@@ -183,7 +207,7 @@ static const uint8_t *copy_name(struct event_batch *batch, struct event *event, 
     return copy;
 }
 
-static struct event *add_event(const struct batcher *batcher, struct event_batch *batch, const struct message *message,
+static struct event *add_event(struct batcher *batcher, struct event_batch *batch, const struct message *message,
                                const struct ends *ends)
 {
     uint64_t client_hash = hash_client(batcher, ends->client);
@@ -200,8 +224,10 @@ static struct event *add_event(const struct batcher *batcher, struct event_batch
     event->id = message->id;
     event->port = ends->client_port;
     event->type = message->qtype;
-    event->flags = (uint8_t)((message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0) |
-                             (message->lacks & LACKS_FINE_CLOCK ? EVENT_IN_ORDER : 0));
+    event->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0);
+    event->result = RESULT_SILENCE;
+    if (message->lacks || message->marks & MESSAGE_IN_ORDER)
+        describe_logged(batcher, batch, event, message);
     event->client = *ends->client;
     event->server = *ends->server;
     return event;
@@ -332,7 +358,7 @@ bool batcher_add(struct batcher *batcher, struct event_batch *batch, const struc
 {
     size_t most = 2 * (sizeof(struct kept_message) + sizeof(struct name_buffer)) + message->wire_size + 8;
 
-    if (batch->counts.all == MOST_EVENTS || batch->bytes_used + most > BATCH_BYTES)
+    if (batch->counts.all >= batch->room || batch->bytes_used + most > BATCH_BYTES)
         return false;
     if (atomic_load_explicit(&batcher->new_resolvers, memory_order_relaxed)) {
         free(batcher->sides.resolvers);

@@ -38,6 +38,7 @@ struct event_batch {
     struct turns shards[SHARDS];
     struct kept_message *kept, **last_kept;
     size_t events_used, bytes_used;
+    size_t room;                            /* for messages */
     _Alignas(8) uint8_t bytes[BATCH_BYTES]; /* for kept messages and long names */
 };
 

@@ -11,9 +11,14 @@ enum event_flag {
     EVENT_TRUNCATED = 1 << 1,
     EVENT_QUERY = 1 << 2,
     EVENT_IN_ORDER = 1 << 3, /* its source's order is finer than its clock */
+    EVENT_COARSE = 1 << 4,   /* a time of it may be early by up to a second */
+    EVENT_AGAIN = 1 << 5,    /* a query over TCP whose id is unknown, and which may so repeat a truncated exchange */
     EVENT_LARGE = 1 << 6,    /* its answer has more addresses than getaddrinfo() first makes room for */
     EVENT_EDNS = 1 << 7,     /* its first message used it */
 };
+
+/* Those that its exchange does not take over from a response. */
+enum { EVENT_OWN_FLAGS = EVENT_QUERY | EVENT_IN_ORDER | EVENT_COARSE | EVENT_AGAIN | EVENT_EDNS };
 
 struct event {
     _Alignas(64) int64_t time; /* of its first message */
@@ -24,8 +29,9 @@ struct event {
     uint16_t id, port, type;
     uint8_t name_size;
     uint8_t flags;
-    uint8_t result, marks, zone_labels, wildcard_labels; /* of a response, as in struct step */
-    uint32_t delay;                                      /* from then to the response */
+    uint8_t result, marks, zone_labels,
+        wildcard_labels; /* of a response, as in struct step; a query has a result too */
+    uint32_t delay;      /* from then to the response */
     struct address client, server, answer;
     _Alignas(NAME_BLOCK) uint8_t short_name[NAME_BLOCK];
 };

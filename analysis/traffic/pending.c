@@ -118,6 +118,36 @@ static inline bool has_name(const struct pending_exchanges *pending, const struc
            (event->name_size <= NAME_BLOCK || !memcmp(own, event->name, event->name_size));
 }
 
+/*
+ * Where a log has neither id nor port, responses come in turn. A question is the same as before while that is open, or
+ * if it comes at once after a response without records, which may have been lost or truncated.
+ */
+__attribute__((noinline)) static struct exchange *find_unnumbered(struct pending_exchanges *pending,
+                                                                  const struct event *event, uint16_t name_at)
+{
+    struct exchange *latest = NULL, *end = pending->exchanges + pending->count;
+    bool response = !(event->flags & EVENT_QUERY), emptied = false;
+
+    for (struct exchange *exchange = pending->exchanges; exchange < end; exchange++) {
+        if (exchange->name_at != name_at) {
+            emptied = false;
+            continue;
+        }
+        if (exchange->result == RESULT_NODATA || exchange->result == RESULT_NXDOMAIN)
+            emptied |= exchange->type == event->type || exchange->type == TYPE_A;
+        if (exchange->type != event->type)
+            continue;
+        latest = exchange;
+        if (response && exchange->result == RESULT_SILENCE)
+            return exchange;
+    }
+    if (response || !latest)
+        return latest;
+    if (latest->result == RESULT_SILENCE)
+        return event->time - latest->asked <= LONGEST_SILENCE ? latest : NULL;
+    return emptied && event->time - latest->answered <= LEAST_WINDOW ? latest : NULL;
+}
+
 /* A library keeps the id when it asks again, also from another port, of another server or over TCP. */
 struct exchange *pending_find(struct pending_exchanges *pending, const struct event *event,
                               const struct exchange **twin)
@@ -136,6 +166,9 @@ struct exchange *pending_find(struct pending_exchanges *pending, const struct ev
             (!response && event->time - exchange->asked > LONGEST_SILENCE))
             continue;
         if (exchange->port == event->port)
+            return event->port || event->id ? exchange : find_unnumbered(pending, event, name_at);
+        if (event->flags & EVENT_AGAIN && !response &&
+            event->time - exchange->asked <= FIRST_WINDOW + clock_error(event->flags))
             return exchange;
         if (exchange->result >= RESULT_SERVFAIL || exchange->flags & EXCHANGE_TRUNCATED || (event->id && !other_port))
             other_port = exchange;
@@ -149,7 +182,7 @@ struct exchange *pending_append(struct pending_pool *pool, struct pending_exchan
 {
     struct exchange *exchange = add_named(pool, pending, event_name(event), twin ? twin->name_at : 0);
 
-    (*pending)->in_order = event->flags & EVENT_IN_ORDER;
+    (*pending)->clock |= event->flags & (EVENT_IN_ORDER | EVENT_COARSE);
     exchange->start = exchange->asked = event->time;
     exchange->answered = 0;
     exchange->server = event->server;
@@ -171,7 +204,7 @@ void pending_compact(struct pending_pool *pool, struct pending_exchanges **pendi
     uint16_t old_name_at[PENDING_MAX_EXCHANGES];
     size_t count = 0;
 
-    kept->in_order = old->in_order;
+    kept->clock = old->clock;
     for (const struct exchange *from = old->exchanges; from < old->exchanges + old->count; from++) {
         uint16_t name_at = 0;
 

@@ -43,7 +43,7 @@ struct pending_exchanges {
     struct pending_exchanges *next_free;
     uint16_t size, names_size;
     uint16_t count;
-    bool in_order; /* as EVENT_IN_ORDER */
+    uint8_t clock; /* the EVENT_IN_ORDER and EVENT_COARSE of its events */
     struct exchange exchanges[];
 };
 
@@ -63,6 +63,12 @@ static inline struct name pending_name(const struct pending_exchanges *pending, 
     return (struct name){(const uint8_t *)pending + pending->size - exchange->name_at, exchange->name_size};
 }
 
+/* By how much the span between two times may be too long, given event flags. */
+static inline int64_t clock_error(unsigned flags)
+{
+    return flags & EVENT_COARSE ? SECOND : 0;
+}
+
 /* Whether another exchange may not fit, however the block grows. */
 bool pending_is_full(const struct pending_exchanges *pending);
 
@@ -78,22 +84,29 @@ static inline void exchange_record_query(struct exchange *exchange, const struct
     exchange->port = event->port;
     exchange->asked = event->time;
     exchange->queries = (uint16_t)(exchange->queries + (exchange->queries < UINT16_MAX));
+    /* It is read as if it had been answered at once, until a response says more. */
+    if (event->result == RESULT_UNKNOWN && exchange->result == RESULT_SILENCE) {
+        exchange->result = RESULT_UNKNOWN;
+        exchange->marks = event->marks;
+        exchange->flags |= EXCHANGE_ANSWERED;
+        exchange->answered = event->time;
+    }
 }
 
 static inline void exchange_record_response(struct exchange *exchange, const struct event *event)
 {
-    bool slow = exchange->flags & EXCHANGE_ANSWERED ? exchange->marks & STEP_SLOW
-                                                    : event_answered(event) - exchange->start >= SLOW_STEP;
+    bool slow = exchange->flags & EXCHANGE_ANSWERED
+                    ? exchange->marks & STEP_SLOW
+                    : event_answered(event) - exchange->start >= SLOW_STEP + clock_error(event->flags);
 
     exchange->port = event->port;
     /* A client that has asked several servers at once goes on after the first response that it can use. */
-    if (exchange->answered < exchange->asked || exchange->result >= RESULT_SERVFAIL ||
+    if (exchange->answered < exchange->asked || exchange->result >= RESULT_UNKNOWN ||
         exchange->flags & EXCHANGE_TRUNCATED)
         exchange->answered = event_answered(event);
-    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) |
-                                (event->flags & ~(EVENT_QUERY | EVENT_EDNS | EVENT_IN_ORDER)));
+    exchange->flags = (uint8_t)((exchange->flags & ~EXCHANGE_TRUNCATED) | (event->flags & ~EVENT_OWN_FLAGS));
     /* Of the answers from several servers, a client takes one that it can use. */
-    if (event->result >= RESULT_SERVFAIL && event->result > exchange->result)
+    if (event->result >= RESULT_SERVFAIL && event->result > exchange->result && exchange->result != RESULT_UNKNOWN)
         return;
     exchange->result = event->result;
     exchange->marks = (uint8_t)(event->marks | (slow ? STEP_SLOW : 0));

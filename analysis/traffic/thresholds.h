@@ -34,6 +34,8 @@
 #define SLOWEST_PACE SECOND
 /* A library on the LAN goes on within this. Without other evidence, a longer gap is a program's. */
 #define UNPROVEN_GAP (10 * MILLISECOND)
+/* A log's stamp may be put on this long after the deed, by a thread of the server, syslog or a container runtime. */
+#define STAMP_LAG (20 * MILLISECOND)
 /* Between the A and AAAA queries that a library sends together. */
 #define PAIR_GAP (20 * MILLISECOND)
 /* A library that asks for a CNAME's target does so at once, or after one lost packet. */

@@ -21,7 +21,7 @@ static bool comes_before(const struct pending_exchanges *pending, const struct l
 
 void ties_order(struct pending_exchanges *pending, const struct learner *learner)
 {
-    if (pending->in_order)
+    if (pending->clock & EVENT_IN_ORDER)
         return;
     for (struct exchange *next = pending->exchanges + 1; next < pending->exchanges + pending->count; next++) {
         struct exchange *place = next;

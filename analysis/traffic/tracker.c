@@ -105,7 +105,8 @@ static void teach_walk(struct tracker *tracker, struct learner *learner, const s
 
     while (silent < lookup->shape.count && lookup->shape.steps[silent].result == RESULT_SILENCE)
         silent++;
-    learner_note_gap(learner, walk->gap);
+    if (!(pending->clock & EVENT_COARSE))
+        learner_note_gap(learner, walk->gap);
     if (silent < lookup->shape.count || !walk->novel || !lookup->shape.steps[silent - 1].suffix.size)
         teach(tracker, learner, lookup, walk_manner(&tracker->reading, pending, walk), walk->novel);
 }
@@ -174,7 +175,8 @@ static void note_losses(const struct pending_exchanges *pending, struct learner 
     for (const struct exchange *exchange = pending->exchanges; exchange < pending->exchanges + pending->count;
          exchange++)
         if (exchange->start <= until &&
-            (!(exchange->flags & EXCHANGE_ANSWERED) || exchange->asked - exchange->start >= LEAST_TIME_OUT))
+            (!(exchange->flags & EXCHANGE_ANSWERED) ||
+             exchange->asked - exchange->start >= LEAST_TIME_OUT + clock_error(pending->clock)))
             learner->last_loss = exchange->asked;
 }
 
@@ -373,7 +375,7 @@ static void add_event(struct tracker *tracker, const struct event *event)
     else if (event->alias)
         client_note_alias(client_of(tracker, slot), event);
     if (event->flags & EVENT_RESPONSE) {
-        if (exchange->queries && !(exchange->flags & EXCHANGE_ANSWERED))
+        if (exchange->queries && !((exchange->flags & EXCHANGE_ANSWERED) | (event->flags & EVENT_COARSE)))
             count_latency(tracker, event_answered(event) - exchange->asked);
         exchange_record_response(exchange, event);
     }

@@ -25,7 +25,8 @@ struct reader {
     const struct exchange *exchanges;
     const struct learner *learner;
     int64_t window, trust_after;
-    bool lossy; /* the client has lately had to ask again, so a pause may be a time-out */
+    int64_t error, lag; /* of the clock; and of a stamp, where only the order is sure */
+    bool lossy;         /* the client has lately had to ask again, so a pause may be a time-out */
 };
 
 /* One way to place an exchange. */
@@ -56,6 +57,12 @@ static bool are_companions(uint16_t a, uint16_t b)
     return a != b && is_address_type(a) && is_address_type(b);
 }
 
+/* The least that can have passed between two times. */
+static int64_t gap_between(const struct reader *reader, int64_t earlier, int64_t later)
+{
+    return MAX_OF(llabs(later - earlier) - reader->error, 0);
+}
+
 static int64_t last_event_by(const struct exchange *exchange, int64_t time)
 {
     int64_t last = exchange->asked <= time ? exchange->asked : exchange->start;
@@ -69,11 +76,12 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 
     STEP_EACH (i, reader->reading, first) {
         const struct exchange *exchange = &reader->exchanges[i];
-        bool answered = exchange->flags & EXCHANGE_ANSWERED, in_time = answered && exchange->answered <= other->start;
-        int64_t event = last_event_by(exchange, other->start);
+        bool answered = exchange->flags & EXCHANGE_ANSWERED,
+             in_time = answered && exchange->answered <= other->start + reader->lag;
+        int64_t event = last_event_by(exchange, other->start + reader->lag);
 
-        state.sequential &=
-            i == first || (exchange->start >= state.last_event && exchange->port != reader->exchanges[first].port);
+        state.sequential &= i == first || (exchange->start + reader->lag >= state.last_event &&
+                                           (exchange->port != reader->exchanges[first].port || !exchange->port));
         state.count++;
         state.last_event = MAX_OF(state.last_event, event);
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
@@ -95,7 +103,7 @@ static bool has_own_companion(const struct reader *reader, const struct exchange
     const struct exchange *end = reader->exchanges + reader->pending->count;
 
     for (const struct exchange *later = exchange + 1; later < end; later++) {
-        if (later->start - last_event_by(exchange, later->start) > time)
+        if (later->start - last_event_by(exchange, later->start) > time + reader->error)
             return false;
         if (later->name_at == exchange->name_at && are_companions(later->type, exchange->type))
             return true;
@@ -131,7 +139,8 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
                           const struct step_state *state, const struct exchange *exchange)
 {
     const struct exchange *earlier = state->same_type;
-    int64_t wait = exchange->start - earlier->asked, gap = exchange->start - last_event_by(earlier, exchange->start);
+    int64_t wait = exchange->start - earlier->asked,
+            gap = exchange->start - last_event_by(earlier, exchange->start) - reader->error;
     bool answered = earlier->flags & EXCHANGE_ANSWERED && earlier->answered <= exchange->start;
 
     if (step + 1 < walk->count)
@@ -161,8 +170,10 @@ static int64_t companion_rank(const struct reader *reader, const struct exchange
 {
     /* `host` follows the address of a name that exists with its MX, one query at a time. */
     if (exchange->type == TYPE_MX)
-        return is_address_type(first->type) && state->sequential && (state->count > 1 || reader->lossy) &&
-                       state->result <= RESULT_NODATA && (gap <= reader->window || is_time_out(reader, gap))
+        return is_address_type(first->type) && state->sequential &&
+                       (state->count > 1 || reader->lossy || (reader->lag && first->type == TYPE_AAAA)) &&
+                       (state->result <= RESULT_NODATA || state->result == RESULT_UNKNOWN) &&
+                       (gap <= reader->window || is_time_out(reader, gap))
                    ? COST_COMPANION
                    : IMPOSSIBLE;
     if (!are_companions(first->type, exchange->type) || gap > USUAL_TIME_OUT)
@@ -190,7 +201,7 @@ static struct move join_move(const struct reader *reader, struct walk *walk, siz
         last = MAX_OF(last, event);
     }
 
-    int64_t gap = llabs(exchange->start - last);
+    int64_t gap = gap_between(reader, last, exchange->start);
     int64_t rank = state.same_type ? retry_rank(reader, walk, step, &state, exchange)
                                    : companion_rank(reader, first, &state, exchange, gap);
     return (struct move){
@@ -248,8 +259,8 @@ static bool has_better_heir(const struct reader *reader, const struct walk *walk
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
-    for (const struct exchange *later = exchange + 1; later < end && later->start - exchange->start <= reader->window;
-         later++)
+    for (const struct exchange *later = exchange + 1;
+         later < end && later->start - exchange->start <= reader->window + reader->error; later++)
         if (later->name_at != exchange->name_at && later->name_at != own_name &&
             best_split(reader, walk, pending_name(reader->pending, later), &base) == LINK_EXPECTED &&
             (base != own_base || !may_be_own_heir(reader, exchange, later, base)))
@@ -265,7 +276,7 @@ static bool has_same_habits(const struct reader *reader, uint8_t first, const st
     bool paired = false, shares_port = false;
 
     for (const struct exchange *later = exchange + 1;
-         later < end && !shares_port && later->start - exchange->start <= reader->window; later++) {
+         later < end && !shares_port && later->start - exchange->start <= reader->window + reader->error; later++) {
         if (later->name_at == exchange->name_at && are_companions(later->type, exchange->type)) {
             shares_port = later->port == exchange->port;
             paired |= shares_port || later->start - exchange->start <= PAIR_GAP;
@@ -301,6 +312,12 @@ static bool could_be_search(const struct reader *reader, const struct walk *walk
     return as_given || state->result != RESULT_REFUSED;
 }
 
+/* Whether nothing shows which of the two came first. */
+static bool is_tie(const struct reader *reader, const struct exchange *a, const struct exchange *b)
+{
+    return a->start == b->start && !(reader->pending->clock & EVENT_IN_ORDER);
+}
+
 /* Whether to take a move that the learner has not accepted. At first any is taken, so that it can be taught. */
 static bool accepts_new_link(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
                              size_t base, const struct step_state *state)
@@ -311,7 +328,7 @@ static bool accepts_new_link(const struct reader *reader, const struct walk *wal
     if (walk->start > reader->trust_after)
         return true;
     /* These teach nothing, or may not have had the time to. */
-    if (last->start == exchange->start && reader->reading->count == 1)
+    if (is_tie(reader, last, exchange) && reader->reading->count == 1)
         return true;
     return !state->positive && bare && (last->name_size == base || exchange->name_size == base);
 }
@@ -335,8 +352,9 @@ static bool is_in_time(const struct reader *reader, const struct step_state *sta
     if (gap <= reader->window || !state->answered)
         return true;
     /* A client may slow down, as when it moves to a VPN; but behind a shared address a pause means another client. */
-    return is_time_out(reader, gap) || (link == LINK_EXPECTED && state->result == RESULT_NXDOMAIN &&
-                                        gap <= SLOWEST_PACE && learner_has_one_list(reader->learner));
+    return is_time_out(reader, gap) ||
+           (link == LINK_EXPECTED && (state->result == RESULT_NXDOMAIN || state->result == RESULT_UNKNOWN) &&
+            gap <= SLOWEST_PACE && learner_has_one_list(reader->learner));
 }
 
 static bool is_protocol(const struct reader *reader, const struct exchange *last, const struct exchange *exchange,
@@ -368,7 +386,7 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         return move;
 
     struct step_state state = state_of(reader, walk->steps[walk->count - 1], exchange);
-    move.gap = llabs(exchange->start - state.last_event);
+    move.gap = gap_between(reader, state.last_event, exchange->start);
     if (!may_lead_on(reader, &state, exchange, move.gap))
         return move;
 
@@ -389,7 +407,7 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
         return move;
     move.base = (uint8_t)base;
     move.novel = link != LINK_EXPECTED;
-    move.tied = move.novel && last->start == exchange->start && last->name_size != base &&
+    move.tied = move.novel && is_tie(reader, last, exchange) && last->name_size != base &&
                 exchange->name_size != base && !has_data(reader, exchange);
     move.timed_out = move.gap > reader->window || !state.answered;
     move.paced = state.answered && !(move.timed_out && is_time_out(reader, move.gap));
@@ -469,6 +487,8 @@ void walk_read(struct reading *reading, const struct pending_exchanges *pending,
                             learner,
                             learner_window(learner),
                             trust_after,
+                            clock_error(pending->clock),
+                            pending->clock & EVENT_IN_ORDER ? STAMP_LAG : 0,
                             learner_is_lossy(learner, pending->exchanges->start)};
 
     reading->count = 0;

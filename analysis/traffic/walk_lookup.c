@@ -17,7 +17,7 @@ static unsigned precedence(const struct exchange *exchange)
 {
     bool address = exchange->type == TYPE_A || exchange->type == TYPE_AAAA;
 
-    return (address ? 0U : 16U) + 2U * exchange->result + (exchange->type != TYPE_A);
+    return (address ? 0U : 2U * (RESULT_SILENCE + 1)) + 2U * exchange->result + (exchange->type != TYPE_A);
 }
 
 static struct step_summary summarize(const struct reading *reading, const struct pending_exchanges *pending,
@@ -52,6 +52,14 @@ static bool is_slow(const struct step_summary *step, int64_t wait)
                                  best->start - step->start >= SLOW_STEP);
 }
 
+/* What a log leaves out shows by whether the search went on. */
+static uint8_t result_of(const struct exchange *best, bool went_on)
+{
+    if (best->result == RESULT_NOERROR)
+        return went_on ? RESULT_NODATA : RESULT_DATA;
+    return best->result == RESULT_UNKNOWN && went_on ? RESULT_NXDOMAIN : best->result;
+}
+
 /* It counts its ids up from 1, and never asks for a bare label as given. */
 static bool is_nslookup(const struct pending_exchanges *pending, const struct walk *walk, const struct lookup *lookup)
 {
@@ -69,6 +77,13 @@ static bool is_nslookup(const struct pending_exchanges *pending, const struct wa
     return true;
 }
 
+/* `host` asks for A, and then for the AAAA and MX of the name that this led to. A log may not show that CNAME. */
+static bool is_unseen_target(const struct reading *reading, const struct pending_exchanges *pending, uint8_t first)
+{
+    return pending->clock & EVENT_IN_ORDER && pending->exchanges[first].type == TYPE_AAAA &&
+           reading->next[first] != NO_EXCHANGE && pending->exchanges[reading->next[first]].type == TYPE_MX;
+}
+
 bool walk_lookup(const struct reading *reading, const struct pending_exchanges *pending, const struct walk *walk,
                  struct lookup *out)
 {
@@ -83,12 +98,14 @@ bool walk_lookup(const struct reading *reading, const struct pending_exchanges *
         int64_t wait = (i + 1 < walk->count ? pending->exchanges[walk->steps[i + 1]].start : step.end) - step.start;
         unsigned marks = (best->marks & ~(unsigned)STEP_SLOW) | (address_is_private(&best->answer) ? STEP_PRIVATE : 0);
 
-        if ((walk->count > 1 || best->result >= RESULT_SERVFAIL) && is_slow(&step, wait)) {
+        if ((walk->count > 1 || best->result >= RESULT_SERVFAIL) &&
+            is_slow(&step, wait - clock_error(pending->clock))) {
             marks |= STEP_SLOW;
             out->slow_time += MIN_OF(wait, MINUTE);
         }
-        out->shape.steps[i] = (struct step){name_tail(pending_name(pending, best), walk->base), best->result,
-                                            (uint8_t)marks, step.zone_labels, best->wildcard_labels};
+        out->shape.steps[i] =
+            (struct step){name_tail(pending_name(pending, best), walk->base), result_of(best, i + 1 < walk->count),
+                          (uint8_t)marks, step.zone_labels, best->wildcard_labels};
         if (!i || decisive->result != RESULT_DATA || best->result == RESULT_DATA) {
             decisive = best;
             out->wasted_queries = out->queries;
@@ -106,7 +123,8 @@ bool walk_lookup(const struct reading *reading, const struct pending_exchanges *
     /* A resolver may give up with SERVFAIL long after its client did. */
     if (!out->queries && (first->flags & EXCHANGE_STRAY || decisive->result >= RESULT_SERVFAIL))
         return false;
-    return walk->count > 1 || !(first->flags & EXCHANGE_FOLLOW_UP);
+    return walk->count > 1 ||
+           !(first->flags & EXCHANGE_FOLLOW_UP || is_unseen_target(reading, pending, walk->steps[0]));
 }
 
 unsigned walk_manner(const struct reading *reading, const struct pending_exchanges *pending, const struct walk *walk)
@@ -116,8 +134,8 @@ unsigned walk_manner(const struct reading *reading, const struct pending_exchang
     unsigned manner = walk->manner;
 
     if (second != NO_EXCHANGE && pending->exchanges[second].type != first->type)
-        manner |= MANNER_PAIRED | (pending->exchanges[second].port == first->port ? MANNER_ONE_PORT : 0);
-    if (walk->gap >= 0 && walk->gap <= UNPROVEN_GAP)
+        manner |= MANNER_PAIRED | (first->port && pending->exchanges[second].port == first->port ? MANNER_ONE_PORT : 0);
+    if (walk->gap >= 0 && walk->gap <= UNPROVEN_GAP && !(pending->clock & EVENT_COARSE))
         manner |= MANNER_PROMPT;
     for (const struct walk *other = reading->walks; other < reading->walks + reading->count; other++)
         if (other != walk && other->start <= walk->last + UNPROVEN_GAP && walk->start <= other->last + UNPROVEN_GAP)

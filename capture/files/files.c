@@ -28,7 +28,7 @@ struct files {
     size_t active_count;
     bool handed_out; /* the head of active[0] has been */
     bool crowded;    /* a file has had to wait */
-    bool has_dnstap;
+    bool unsorted;   /* a file is */
 
     uint64_t bytes_done, bytes_total;
     struct error failure; /* the first; it is reported when all the rest has been read */
@@ -43,14 +43,14 @@ static void note_failure(struct files *files, const struct open_capture *stream)
         files->failure = *stream->error;
 }
 
-static void warn_of_cut(const struct files *files, const struct listed *file)
+static void warn_of_cut(const struct files *files, const struct listed *file, bool is_log)
 {
-    warner_say(files->warner, "%s: cut short in mid-packet; read up to the cut", file->name);
+    warner_say(files->warner, "%s: cut short in mid-%s; read up to the cut", file->name, is_log ? "record" : "packet");
 }
 
 static uint64_t bytes_read(const struct open_capture *stream)
 {
-    return stream->reader && stream->reader->input ? stream->reader->input->bytes_read : 0;
+    return stream->reader ? stream->reader->input->bytes_read : 0;
 }
 
 static void put_away(struct files *files, struct capture *capture)
@@ -67,8 +67,9 @@ static void put_away(struct files *files, struct capture *capture)
 
 static void finish(struct files *files, struct capture *capture)
 {
+    capture_remark(&capture->stream, files->warner);
     if (capture->stream.status == READ_CUT)
-        warn_of_cut(files, capture->stream.file);
+        warn_of_cut(files, capture->stream.file, capture->stream.head.link == LINK_MESSAGE);
     else if (capture->stream.status == READ_FAILED)
         note_failure(files, &capture->stream);
     put_away(files, capture);
@@ -237,7 +238,7 @@ static void add_capture(struct files *files, struct open_capture stream)
     *capture =
         (struct capture){.stream = stream, .first = stream.head.time, .opening = ledger_digest(0, 0, &stream.head)};
     files->bytes_total += stream.file->size;
-    files->has_dnstap |= stream.head.link == LINK_DNSTAP;
+    files->unsorted |= stream.reader->unsorted;
     capture->stream.error = stream.file->pipe ? memory_alloc(1, sizeof *stream.error) : NULL;
     if (!stream.file->pipe)
         capture_close(&capture->stream);
@@ -261,17 +262,19 @@ static bool survey_file(struct files *files, struct survey *survey, const struct
     survey->captures++;
     if (stream.status == READ_CUT)
         *VECTOR_ADD(&survey->cut) = file;
-    if (stream.status == READ_PACKET)
+    if (stream.status == READ_PACKET) {
         add_capture(files, stream);
-    else
+    } else {
+        capture_remark(&stream, files->warner);
         capture_close(&stream);
+    }
     return stream.status != READ_FAILED || error_prefix(error, "%s", file->name);
 }
 
 static void warn_of_survey(const struct files *files, const struct survey *survey)
 {
     VECTOR_EACH (file, &survey->cut)
-        warn_of_cut(files, *file);
+        warn_of_cut(files, *file, false);
     VECTOR_EACH (file, &survey->empty)
         warner_say(files->warner, "%s: empty; passed over", (*file)->name);
     if (survey->foreign.count == 1)
@@ -315,8 +318,8 @@ static int compare_captures(const void *left, const void *right)
     return COMPARE(a->stream.file, b->stream.file);
 }
 
-struct source *files_open(const char *const *paths, size_t count, struct ledger *ledger, const struct warner *warner,
-                          struct error *error)
+struct source *files_open(const char *const *paths, size_t count, const struct reader_extension *extension,
+                          struct ledger *ledger, const struct warner *warner, struct error *error)
 {
     struct files *files = memory_alloc(1, sizeof *files);
     bool ok = count || error_usage(error, "no capture is named");
@@ -326,6 +329,8 @@ struct source *files_open(const char *const *paths, size_t count, struct ledger 
     ledger_keeper_init(&files->keeper, ledger, warner);
     for (size_t i = 0; ok && i < count; i++)
         ok = listing_add(&files->listing, paths[i], error);
+    VECTOR_EACH (file, &files->listing.files)
+        file->extension = extension;
     if (!ok || !survey_all(files, paths[0], error)) {
         close_files(&files->source);
         return NULL;
@@ -336,5 +341,5 @@ struct source *files_open(const char *const *paths, size_t count, struct ledger 
         if (file->pipe)
             files->bytes_total = 0;
     /* Sorted after the ledger has counted them: only in a file's own order does growth leave its beginning alone. */
-    return files->has_dnstap ? sorted_source(&files->source) : &files->source;
+    return files->unsorted ? sorted_source(&files->source) : &files->source;
 }

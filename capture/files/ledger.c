@@ -91,10 +91,11 @@ static void run_comparison(struct comparison *comparison, struct open_capture *s
 }
 
 /* The digest of an entry's first packets, from its file. False if that is gone or has changed. */
-static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets, uint64_t *out)
+static bool digest_from_file(const struct ledger_entry *entry, const struct reader_extension *extension,
+                             uint64_t packets, uint64_t *out)
 {
     char path[sizeof entry->path + 1] = "";
-    struct listed file = {.name = memcpy(path, entry->path, sizeof entry->path), .path = path};
+    struct listed file = {.name = memcpy(path, entry->path, sizeof entry->path), .path = path, .extension = extension};
     struct error ignored;
     struct open_capture stream = {.file = &file, .error = &ignored};
     struct stat status;
@@ -114,7 +115,8 @@ static bool digest_from_file(const struct ledger_entry *entry, uint64_t packets,
 }
 
 /* For a capture that has ended between two marks of its rivals, or on one. */
-static bool is_shorter_copy(const struct ledger_keeper *keeper, struct comparison *comparison, const char *name)
+static bool is_shorter_copy(const struct ledger_keeper *keeper, struct comparison *comparison,
+                            const struct listed *file)
 {
     const struct ledger_entry *read = &comparison->read, *likely = NULL;
 
@@ -125,7 +127,7 @@ static bool is_shorter_copy(const struct ledger_keeper *keeper, struct compariso
         uint64_t digest = 0;
         bool within = read->first >= entry->first && read->last <= entry->last;
 
-        if (within && !digest_from_file(entry, read->packets, &digest))
+        if (within && !digest_from_file(entry, file->extension, read->packets, &digest))
             likely = entry;
         else if (within && digest == read->digest)
             return true;
@@ -136,7 +138,7 @@ static bool is_shorter_copy(const struct ledger_keeper *keeper, struct compariso
         warner_say(keeper->warner,
                    "%s: taken for a shorter copy of %.255s, so it adds nothing; %" PRIu64 " of its %" PRIu64
                    " packets could be compared, and match",
-                   name, likely->path, comparison->shared, read->packets);
+                   file->name, likely->path, comparison->shared, read->packets);
     return likely;
 }
 
@@ -164,7 +166,7 @@ void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream
 
     if (comparison.known.known == comparison.read.packets) {
         capture_unmark(stream);
-    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, stream->file->name)) {
+    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, stream->file)) {
         note_known(&comparison, INDEX_NONE);
         capture_unmark(stream);
     } else {
@@ -178,7 +180,7 @@ void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream
 }
 
 /* Of a path that is too long, the end says most. */
-static void set_path(struct ledger_entry *entry, const struct listed *file)
+void ledger_set_path(struct ledger_entry *entry, const struct listed *file)
 {
     char *whole = file->pipe ? NULL : realpath(file->path, NULL);
     const char *path = whole ? whole : file->name;
@@ -205,5 +207,16 @@ void ledger_record(struct ledger_keeper *keeper, const struct listed *file, cons
     uint64_t id = entry->id;
     *entry = place->entry;
     entry->id = id;
-    set_path(entry, file);
+    ledger_set_path(entry, file);
+}
+
+void ledger_merge(struct ledger *ledger, const struct ledger_entry *entry)
+{
+    VECTOR_EACH (old, &ledger->entries) {
+        if (old->id == entry->id) {
+            *old = *entry;
+            return;
+        }
+    }
+    *VECTOR_ADD(&ledger->entries) = *entry;
 }

@@ -13,10 +13,13 @@ enum { LEDGER_WHOLE_PACKETS = 65536, LEDGER_SAMPLING = 16 };
 
 /*
  * The digest of a capture's packets up to `number`, from that of those before; it starts as 0. It is part of the
- * database format. It covers only what every container keeps: sizes, bytes, and times in microseconds.
+ * database format. It covers only what every container keeps: sizes, bytes, and times in microseconds. Of a log's
+ * message it covers just the identity, since its time depends on the zone that was given.
  */
 static inline uint64_t ledger_digest(uint64_t digest, uint64_t number, const struct packet *packet)
 {
+    if (packet->link == LINK_MESSAGE)
+        return XXH3_64bits_withSeed(packet->data, sizeof digest, digest);
     digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
     digest = (digest ^ digest >> 32) + packet->size;
     return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0
@@ -58,3 +61,4 @@ struct ledger_place {
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out);
 /* Enters the place in the ledger, if it has moved. */
 void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place);
+void ledger_set_path(struct ledger_entry *entry, const struct listed *file);

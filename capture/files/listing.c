@@ -88,7 +88,8 @@ struct reader *listed_open(const struct listed *file, enum refusal *refusal, str
         error_failed(error, "%s", strerror(errno));
         return NULL;
     }
-    if (file->path && file->path != file->name)
-        return uri_open(file->name, fd, refusal, error);
-    return reader_open(fd, refusal, error);
+
+    struct input *input = input_create(fd);
+    input->growing = file->growing;
+    return reader_open(input, file->extension, refusal, error);
 }

@@ -5,11 +5,13 @@
 #include "capture/formats/reader.h"
 
 struct listed {
-    char *name;            /* for people: a path or a URI */
-    const char *path;      /* the end of `name`; NULL for standard input */
-    bool pipe;             /* it can be read only once */
-    uint64_t size;         /* 0 for a pipe */
-    const char *directory; /* the name under which it was found, or NULL if it was named itself */
+    char *name;                               /* for people: a path or a URI */
+    const char *path;                         /* the end of `name`; NULL for standard input */
+    bool pipe;                                /* it can be read only once */
+    uint64_t size;                            /* 0 for a pipe */
+    const char *directory;                    /* the name under which it was found, or NULL if it was named itself */
+    const struct reader_extension *extension; /* or NULL */
+    bool growing;                             /* as in struct input */
 };
 
 struct listing {

@@ -33,6 +33,14 @@ void capture_close(struct open_capture *stream)
     stream->reader = NULL;
 }
 
+void capture_remark(const struct open_capture *stream, const struct warner *warner)
+{
+    struct error remark;
+
+    if (stream->reader && stream->reader->remark && stream->reader->remark(stream->reader, &remark))
+        warner_say(warner, "%s: %s", stream->file->name, remark.text);
+}
+
 void capture_mark(struct open_capture *stream)
 {
     if (!stream->file->pipe)

@@ -18,6 +18,9 @@ struct open_capture {
 bool capture_open(struct open_capture *stream, enum refusal *refusal);
 void capture_close(struct open_capture *stream);
 
+/* Passes on what the reader has to say of what it could not read. */
+void capture_remark(const struct open_capture *stream, const struct warner *warner);
+
 void capture_advance_spooled(struct open_capture *stream);
 
 /* Moves to the next packet. There must be a head. */

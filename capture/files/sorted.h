@@ -1,4 +1,4 @@
-/* dnstap files hold their frames in the order in which a server's threads handed them in, and not that of time. */
+/* dnstap files and some logs hold their records in the order in which they were handed in, and not that of time. */
 #pragma once
 
 #include "capture/source.h"

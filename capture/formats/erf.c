@@ -1,6 +1,6 @@
 /*
- * Endace's ERF. libtrace reads it too, and does so for an "erf:" URI; but it cannot take over a pipe whose first bytes
- * have been looked at, and it silently stops after the first stream of an xz or bzip2 file.
+ * Endace's ERF. libtrace reads it too, but it cannot take over a pipe whose first bytes have been looked at, it
+ * silently stops after the first stream of an xz or bzip2 file, and it fails at a provenance record.
  */
 #include <endian.h>
 #include <stdlib.h>
@@ -84,6 +84,21 @@ static struct packet packet_of(struct header header, struct cursor body)
     packet.size = MIN_OF((uint32_t)cursor_left(&body), packet.wire_size);
     strip_checksum(&packet);
     return packet;
+}
+
+const char *erf_unwrap(struct packet *packet)
+{
+    if (packet->size < HEADER_SIZE || !is_possible(header_at(packet->data)))
+        return "an ERF record has an impossible type or length";
+
+    struct header header = header_at(packet->data);
+    if (header.type == TYPE_META || header.type == TYPE_PAD)
+        packet->data = NULL;
+    else if (link_of(header.type))
+        *packet = packet_of(header, cursor_over(packet->data + HEADER_SIZE, packet->size - (size_t)HEADER_SIZE));
+    else
+        return "an ERF record is not Ethernet, PoS or IP";
+    return NULL;
 }
 
 static enum read_status next(struct reader *reader, struct packet *packet, struct error *error)

@@ -90,6 +90,6 @@ struct reader *frames_reader(struct input *input)
         return NULL;
 
     struct frames_file *file = memory_alloc(1, sizeof *file);
-    file->reader = (struct reader){.next = next, .input = input};
+    file->reader = (struct reader){.next = next, .input = input, .unsorted = true};
     return &file->reader;
 }

@@ -28,6 +28,7 @@ struct input {
     uint64_t produced;   /* bytes put into the window so far */
     uint64_t bytes_read; /* from the descriptor */
     int fd;
+    bool growing; /* set by its owner: the file is being written, so its end is only the end for now */
     enum input_state state;
     struct error error; /* of INPUT_FAILED */
 

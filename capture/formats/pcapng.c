@@ -160,6 +160,8 @@ static enum read_status next(struct reader *reader, struct packet *packet, struc
             return format_ended(reader->input, error);
 
         const char *fault = read_block(file, block, size, packet);
+        if (!fault && packet->data && packet->link == LINK_ERF)
+            fault = erf_unwrap(packet);
         if (fault)
             return format_damaged(reader->input, fault, error);
         input_consume(reader->input, size);
@@ -181,6 +183,6 @@ struct reader *pcapng_reader(struct input *input)
         return NULL;
 
     struct pcapng_file *file = memory_alloc(1, sizeof *file);
-    file->reader = (struct reader){next, release, input};
+    file->reader = (struct reader){.next = next, .release = release, .input = input};
     return &file->reader;
 }

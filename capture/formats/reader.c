@@ -45,18 +45,19 @@ static enum refusal refuse(const struct input *input, struct error *error)
     return REFUSED_FOREIGN;
 }
 
-struct reader *reader_open(int fd, enum refusal *refusal, struct error *error)
+struct reader *reader_open(struct input *input, const struct reader_extension *extension, enum refusal *refusal,
+                           struct error *error)
 {
+    static struct reader *(*const formats[])(struct input *) = {pcap_reader, pcapng_reader, frames_reader};
+    struct reader *reader = NULL;
+
+    for (size_t i = 0; !reader && i < COUNT_OF(formats); i++)
+        reader = formats[i](input);
+    if (!reader && extension && (input_held(input) || input->growing) && extension->claims(input))
+        return extension->open(extension, input, refusal, error);
     /* ERF has no magic number, so it comes last. */
-    static struct reader *(*const formats[])(struct input *) = {pcap_reader, pcapng_reader, frames_reader, erf_reader};
-    struct input *input = input_create(fd);
-
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        struct reader *reader = formats[i](input);
-
-        if (reader)
-            return reader;
-    }
+    if (reader || (reader = erf_reader(input)))
+        return reader;
     *refusal = refuse(input, error);
     input_destroy(input);
     return NULL;
@@ -68,7 +69,6 @@ void reader_close(struct reader *reader)
         return;
     if (reader->release)
         reader->release(reader);
-    if (reader->input)
-        input_destroy(reader->input);
+    input_destroy(reader->input);
     free(reader);
 }

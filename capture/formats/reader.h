@@ -13,10 +13,13 @@ enum read_status {
 
 /* Each format embeds this struct as its first member. */
 struct reader {
-    /* Not to be called again after anything but READ_PACKET. */
+    /* Not to be called again after anything but READ_PACKET, or the READ_END of an input that is growing. */
     enum read_status (*next)(struct reader *reader, struct packet *packet, struct error *error);
     void (*release)(struct reader *reader); /* frees what the format holds besides itself; or NULL */
-    struct input *input;                    /* NULL when a library reads the file */
+    struct input *input;
+    /* Whether there is something to say of what it has passed over; or NULL. */
+    bool (*remark)(const struct reader *reader, struct error *out);
+    bool unsorted; /* its packets may be far from the order of their times; known once it has given one */
 };
 
 /* Why there is no reader. */
@@ -26,6 +29,15 @@ enum refusal {
     REFUSED_FOREIGN, /* it is no capture */
 };
 
-/* Takes over `fd`, on failure too. */
-struct reader *reader_open(int fd, enum refusal *refusal, struct error *error);
+/* Formats that are read outside this folder, as query logs are. */
+struct reader_extension {
+    bool (*claims)(struct input *input); /* it consumes nothing */
+    /* Takes over the input, on failure too. */
+    struct reader *(*open)(const struct reader_extension *extension, struct input *input, enum refusal *refusal,
+                           struct error *error);
+};
+
+/* Takes over the input, on failure too. `extension` may be NULL. */
+struct reader *reader_open(struct input *input, const struct reader_extension *extension, enum refusal *refusal,
+                           struct error *error);
 void reader_close(struct reader *reader);

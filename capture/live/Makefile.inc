@@ -5,3 +5,5 @@ libnamesake_a_SOURCES += capture/live/frame_stream.c capture/live/frame_stream.h
 libnamesake_a_SOURCES += capture/live/interface.c capture/live/interface.h
 libnamesake_a_SOURCES += capture/live/interfaces.c
 libnamesake_a_SOURCES += capture/live/listener.c capture/live/listener.h
+libnamesake_a_SOURCES += capture/live/follow.c
+libnamesake_a_SOURCES += capture/live/trace.c

@@ -15,7 +15,8 @@
 #include "capture/reorder.h"
 
 #define HOLD_SPAN (1500 * MILLISECOND)
-#define COMPLAINT_SPAN MINUTE /* a writer that is turned away comes back at once */
+#define COMPLAINT_SPAN MINUTE      /* a writer that is turned away comes back at once */
+#define LONGEST_DRAIN (5 * SECOND) /* over TCP, a writer can go on after the socket is shut */
 enum { POLL_MS = 10, FRAMES_PER_POLL = 64 };
 
 struct dnstap_socket {
@@ -28,7 +29,7 @@ struct dnstap_socket {
     bool crowded; /* a frame is waiting for room among those held */
     bool fed;     /* a frame has come since there last was no writer */
     unsigned calls;
-    int64_t next_complaint;
+    int64_t next_complaint, stopped_at;
     const struct warner *warner;
     struct tap_scratch scratch;
 };
@@ -56,9 +57,11 @@ static void accept_writers(struct dnstap_socket *tap)
 static void stop_listening(struct dnstap_socket *tap)
 {
     /* After a change of user the directory may be out of reach. The next start then replaces the socket. */
-    unlink(tap->path);
+    if (!listener_is_tcp(tap->path))
+        unlink(tap->path);
     close(tap->listener);
     tap->listener = -1;
+    tap->stopped_at = clock_monotonic();
     for (size_t i = 0; i < tap->count; i++)
         frame_stream_shut(tap->writers[i]);
 }
@@ -118,7 +121,8 @@ static void serve(struct dnstap_socket *tap, int timeout_ms)
     for (size_t i = count; i--;) {
         if (watched[i].revents)
             frame_stream_receive(tap->writers[i]);
-        if (!hold_frames(tap, tap->writers[i]))
+        if (!hold_frames(tap, tap->writers[i]) ||
+            (tap->listener < 0 && clock_monotonic() - tap->stopped_at > LONGEST_DRAIN))
             drop_writer(tap, i);
     }
     if (watched[count].revents)

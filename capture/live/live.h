@@ -1,4 +1,4 @@
-/* Sources that cannot wait: network interfaces and a dnstap socket. Once open they need no privilege. */
+/* Sources that go on until they are stopped: interfaces, a dnstap socket, a log. Once open they need no privilege. */
 #pragma once
 
 #include <stdatomic.h>
@@ -6,7 +6,7 @@
 #include <sys/types.h>
 
 #include "base/clock.h"
-#include "capture/source.h"
+#include "capture/files.h"
 
 /* How long a live source stays silent before it answers SOURCE_IDLE or SOURCE_DOWN. */
 #define LIVE_IDLE_SPAN (100 * MILLISECOND)
@@ -36,8 +36,20 @@ struct interface_options {
 struct live_source *interfaces_open(const char *const *names, size_t count, const struct interface_options *options,
                                     const struct warner *warner, struct error *error);
 
+/* One of libtrace's live URIs. `filter` may be NULL. */
+struct live_source *trace_open(const char *uri, const char *filter, struct error *error);
+
 /*
- * Listens on a Unix socket, which only `owner` and `group` may write to; either may be -1 for the caller's own.
+ * Follows a log through its rotations, and passes over what `ledger` has seen; it keeps a copy of that. It opens files
+ * only as it reads. `extension` and `warner` must last as long as the source.
+ */
+struct live_source *follow_open(const char *path, const struct reader_extension *extension, const struct ledger *ledger,
+                                const struct warner *warner);
+/* Whether the log is there to be followed. */
+bool follow_check(const char *path, struct error *error);
+
+/*
+ * Listens as listener_open() does. `owner` and `group` may be -1 for the caller's own.
  * Gives the frames of all writers as LINK_DNSTAP packets in time order. `warner` must last as long as the source.
  */
 struct live_source *dnstap_socket_open(const char *path, uid_t owner, gid_t group, const struct warner *warner,

@@ -57,7 +57,7 @@ bool alg_capture_open(struct alg_capture *capture, const struct invocation *call
         *VECTOR_ADD(&paths) = setting->value;
     if (!paths.count)
         return true;
-    capture->source = files_open(paths.at, paths.count, NULL, NULL, error);
+    capture->source = files_open(paths.at, paths.count, NULL, NULL, NULL, error);
     VECTOR_FREE(&paths);
     if (!capture->source)
         return false;

@@ -1,4 +1,5 @@
 #include "cli/commands/commands.h"
+#include "cli/log_flags.h"
 #include "cli/recording_flags.h"
 #include "config/site_file.h"
 #include "sensor/sensor.h"
@@ -11,11 +12,14 @@
 enum { LEAST_RING = 1 << 20, DEFAULT_RING = 64 << 20, MOST_RING = 1 << 30 };
 
 static const struct flag intake_flags[] = {
-    {"interface", "NAME", "an interface to listen on, or \"any\"; may repeat", 'i'},
+    {"interface", "NAME", "an interface to listen on, or \"any\"; may repeat. Or one libtrace URI, such as ring:eth1",
+     'i'},
     {"filter", "EXPRESSION", "a pcap filter, in place of the one that passes all that may be DNS", 0},
     {"ring", "SIZE", "the kernel's buffer for each interface, 1M to 1G (default 64M)", 0},
-    {"dnstap", "SOCKET", "listen for a resolver's dnstap on this Unix socket, in place of an interface", 0},
+    {"dnstap", "SOCKET",
+     "listen for a resolver's dnstap instead: on a Unix socket, a TCP PORT of loopback, or ADDRESS:PORT", 0},
     {"dnstap-group", "GROUP", "the group that may write to the socket (default: the sensor's)", 0},
+    {"follow", "LOG", "follow a resolver's query log instead, through its rotations", 0},
     {0},
 };
 
@@ -65,21 +69,45 @@ static bool read_interfaces(struct intake_options *out, const struct settings *s
         if (!is_repeat(settings, interface))
             *VECTOR_ADD(&out->interfaces) = interface->value;
     return read_ring_size(settings, &out->ring_size, error) &&
-           (out->interfaces.count || error_usage(error, "nothing to listen to; give -i INTERFACE or --dnstap SOCKET"));
+           (out->interfaces.count ||
+            error_usage(error, "nothing to listen to; give -i INTERFACE, --dnstap SOCKET or --follow LOG"));
+}
+
+/* The command line outranks a file. `*out` is NULL if there is no source. */
+static bool choose_source(const struct settings *settings, const struct setting **out, struct error *error)
+{
+    static const char *const keys[] = {"interface", "dnstap", "follow"};
+
+    *out = NULL;
+    for (int in_file = 0; in_file <= 1 && !*out; in_file++) {
+        for (size_t i = 0; i < COUNT_OF(keys); i++) {
+            const struct setting *source = settings_last(settings, keys[i]);
+
+            if (!source || (source->origin.file != NULL) != in_file)
+                continue;
+            if (*out)
+                return error_usage(error, "give --%s or --%s, not both: each query would count twice", (*out)->key,
+                                   source->key);
+            *out = source;
+        }
+    }
+    return true;
 }
 
 static bool read_intake(struct intake_options *out, const struct settings *settings, struct account account,
                         struct error *error)
 {
-    const struct setting *interface = settings_last(settings, "interface"), *dnstap = settings_last(settings, "dnstap");
-    const struct setting *group = settings_last(settings, "dnstap-group");
+    const struct setting *group = settings_last(settings, "dnstap-group"), *source;
 
-    if (interface && dnstap && !interface->origin.file == !dnstap->origin.file)
-        return error_usage(error, "give --interface or --dnstap, not both: each query would count twice");
-    /* The command line outranks a file. */
-    if (!dnstap || (interface && !interface->origin.file))
+    if (!choose_source(settings, &source, error))
+        return false;
+    if (!source || !strcmp(source->key, "interface"))
         return read_interfaces(out, settings, error);
-    out->dnstap = dnstap->value;
+    if (!strcmp(source->key, "follow")) {
+        out->follow = source->value;
+        return log_options_read(&out->log, settings, error);
+    }
+    out->dnstap = source->value;
     out->owner = account;
     return !group || account_find_group(&out->owner.group, group->value, error) || setting_blame(group, error);
 }
@@ -129,12 +157,12 @@ static bool run(const struct invocation *call, struct error *error)
 
 const struct command capture_command = {
     .name = "capture",
-    .operands = "--db FILE (-i INTERFACE... | --dnstap SOCKET)",
-    .summary = "watch a mirror port or a resolver's dnstap, until stopped",
-    .description = "Opens the interfaces or the socket, gives up all privilege, and keeps the database up to date.\n"
+    .operands = "--db FILE (-i INTERFACE... | --dnstap SOCKET | --follow LOG)",
+    .summary = "watch a mirror port, or a resolver's dnstap or log, until stopped",
+    .description = "Opens its source, gives up all privilege, and keeps the database up to date.\n"
                    "It logs each new active collision once. \"namesake report\" works meanwhile.\n"
                    "SIGHUP reads the site's files again. SIGTERM or Ctrl-C stores everything and ends it.",
     .example = "sudo namesake capture --db /var/lib/namesake/namesake.db -i eth1 --user namesake",
-    .flags = {intake_flags, flags, recorder_flags, pipeline_flags, site_flags, mute_flags},
+    .flags = {intake_flags, flags, recorder_flags, pipeline_flags, log_flags, site_flags, mute_flags},
     .run = run,
 };

@@ -1,5 +1,6 @@
 #include "capture/files.h"
 #include "cli/commands/commands.h"
+#include "cli/log_flags.h"
 #include "cli/recording_flags.h"
 #include "config/site_file.h"
 #include "reports/listings/lookup.h"
@@ -30,10 +31,11 @@ static bool run(const struct invocation *call, struct error *error)
     struct pipeline_options options;
     struct source *source = NULL;
     struct site *site = NULL;
+    struct log_options logs;
     bool json;
     bool ok = invocation_wants_json(call, &json, error) && (site = site_load(&call->settings, NULL, error)) &&
-              pipeline_options_read(&options, call, error) &&
-              (source = files_open(call->operands.at, call->operands.count, NULL, NULL, error));
+              pipeline_options_read(&options, call, error) && log_options_read(&logs, &call->settings, error) &&
+              (source = files_open(call->operands.at, call->operands.count, &logs.extension, NULL, NULL, error));
 
     if (ok) {
         struct pipeline *pipeline =
@@ -52,9 +54,9 @@ const struct command lookups_command = {
     .operands = "CAPTURE...",
     .summary = "list each lookup of a capture, with the candidates that it tried",
     .description = "Prints each lookup once it is over, so not strictly in time order. Times are UTC.\n"
-                   "A capture is a file, a directory, - for standard input, or a libtrace URI.",
+                   "A capture is a file, a directory, - for standard input, or a libtrace URI. It may be a query log.",
     .example = "namesake lookups resolver.pcap.gz",
-    .flags = {format_flags, pipeline_flags, site_flags},
+    .flags = {format_flags, pipeline_flags, log_flags, site_flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .heap = HEAP_KEPT,

@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "capture/files.h"
 #include "cli/commands/commands.h"
+#include "cli/log_flags.h"
 #include "cli/losses.h"
 #include "cli/recording_flags.h"
 #include "reports/listings/message.h"
@@ -56,12 +57,26 @@ static void print_outcome(const struct message *message)
         fputs(" [truncated]", stdout);
 }
 
+/* What a log does not say is a dash. */
+static void print_end(const struct address *address, uint16_t port, bool logged)
+{
+    fputs(logged && address_is_none(address) ? "-" : address_text(address).text, stdout);
+    if (port || !logged)
+        printf("#%u", port);
+}
+
 static void print_text(void *context, const struct message *message)
 {
     (void)context;
-    printf("%.19s.%06" PRId64 " %s#%u > %s#%u %u %s", clock_text(message->time).text, message->time % SECOND,
-           address_text(&message->source).text, message->source_port, address_text(&message->destination).text,
-           message->destination_port, message->id, message->flags & FLAG_RESPONSE ? "response" : "query");
+    printf("%.19s.%06" PRId64 " ", clock_text(message->time).text, message->time % SECOND);
+    print_end(&message->source, message->source_port, message_is_logged(message));
+    fputs(" > ", stdout);
+    print_end(&message->destination, message->destination_port, message_is_logged(message));
+    if (message->lacks & LACKS_ID)
+        fputs(" -", stdout);
+    else
+        printf(" %u", message->id);
+    fputs(message->flags & FLAG_RESPONSE ? " response" : " query", stdout);
     if (message->flags & FLAG_OPCODE)
         print_code(ldns_opcodes, "OPCODE", (message->flags & FLAG_OPCODE) >> 11);
     if (message->marks & MESSAGE_QUESTION)
@@ -93,12 +108,14 @@ static bool list_messages(struct source *source, struct decoder *decoder, struct
 static bool run(const struct invocation *call, struct error *error)
 {
     struct pipeline_options options;
+    struct log_options logs;
     bool json;
 
-    if (!invocation_wants_json(call, &json, error) || !pipeline_options_read(&options, call, error))
+    if (!invocation_wants_json(call, &json, error) || !pipeline_options_read(&options, call, error) ||
+        !log_options_read(&logs, &call->settings, error))
         return false;
 
-    struct source *source = files_open(call->operands.at, call->operands.count, NULL, NULL, error);
+    struct source *source = files_open(call->operands.at, call->operands.count, &logs.extension, NULL, NULL, error);
     if (!source)
         return false;
 
@@ -119,9 +136,9 @@ const struct command messages_command = {
     .operands = "CAPTURE...",
     .summary = "list each DNS message of a capture",
     .description = "Prints each message as the decoder sees it, a mirror's duplicates included. Times are UTC.\n"
-                   "A capture is a file, a directory, - for standard input, or a libtrace URI.",
+                   "A capture is a file, a directory, - for standard input, or a libtrace URI. It may be a query log.",
     .example = "namesake messages --format json resolver.pcap.gz",
-    .flags = {format_flags, flags},
+    .flags = {format_flags, flags, log_flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .run = run,

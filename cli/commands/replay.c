@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "cli/commands/commands.h"
+#include "cli/log_flags.h"
 #include "cli/recording_flags.h"
 #include "config/site_file.h"
 #include "engine/replay.h"
@@ -83,6 +84,8 @@ static void print_summary(const struct replay_result *result, const struct ledge
     fflush(stdout);
     VECTOR_EACH (warning, &result->report->warnings)
         log_line("warning: %s", *warning);
+    VECTOR_EACH (remark, &result->report->blind_spots)
+        log_line("%s", *remark);
     text_write_verdict(stdout, result->report);
     if (isatty(STDOUT_FILENO) && !strpbrk(db, " '\"\\$\033"))
         printf("For the findings: namesake report --db %s\n", db);
@@ -105,7 +108,12 @@ static bool conclude(const struct replay_result *result, const struct ledger *le
 static bool record(struct replay_options *options, const struct recorder_options *recording,
                    const struct invocation *call, struct error *error)
 {
-    options->source = files_open(call->operands.at, call->operands.count, options->ledger, NULL, error);
+    struct log_options logs;
+
+    if (!log_options_read(&logs, &call->settings, error))
+        return false;
+    options->source =
+        files_open(call->operands.at, call->operands.count, &logs.extension, options->ledger, NULL, error);
     if (!options->source)
         return false;
     options->recorder = recorder_open(recording, error);
@@ -141,13 +149,13 @@ static bool run(const struct invocation *call, struct error *error)
 const struct command replay_command = {
     .name = "replay",
     .operands = "--db FILE CAPTURE...",
-    .summary = "read captures into a database",
+    .summary = "read captures or query logs into a database",
     .description = "Reads the captures as one stream in time order, and adds what they show to the database, which it "
                    "creates if need be. Nothing is counted twice: a capture that it has read adds nothing, under any "
                    "name, and one that has grown adds its new part.\n"
-                   "A capture is a file, a directory, - for standard input, or a libtrace URI.",
+                   "A capture is a file, a directory, - for standard input, or a libtrace URI. It may be a query log.",
     .example = "namesake replay --db site.db resolver.pcap.gz",
-    .flags = {recorder_flags, pipeline_flags, site_flags},
+    .flags = {recorder_flags, pipeline_flags, log_flags, site_flags},
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .heap = HEAP_KEPT,

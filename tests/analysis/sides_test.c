@@ -167,6 +167,7 @@ static void lack(uint8_t lacks)
     VECTOR_EACH (message, &story->messages) {
         message->lacks = lacks;
         message->time -= lacks & LACKS_FINE_CLOCK ? message->time % SECOND : 0;
+        message->marks |= lacks & LACKS_FINE_CLOCK ? MESSAGE_IN_ORDER : 0;
     }
 }
 
@@ -175,7 +176,7 @@ Test(sides, without_an_rcode_there_is_no_result)
     exchange(story, 0, "www.example", NODATA);
     exchange(story, 50, "www.example", NODATA, .client = RESOLVER, .server = ROUTER);
     lack(LACKS_RCODE | LACKS_ANSWERS);
-    cr_assert_eq(only_step()->result, RESULT_SILENCE);
+    cr_assert_eq(only_step()->result, RESULT_UNKNOWN);
     cr_assert_eq(total(COUNTER_RCODE), 0);
     cr_assert(story->facts.upstream.count == 1 && story->facts.upstream.at->result == UPSTREAM_ASKED);
 }
@@ -183,7 +184,7 @@ Test(sides, without_an_rcode_there_is_no_result)
 Test(sides, without_answers_noerror_is_data_without_an_address)
 {
     exchange(story, 0, "www.example", NODATA);
-    lack(LACKS_ANSWERS);
+    lack(LACKS_ANSWERS | LACKS_COUNT);
     cr_assert_eq(only_step()->result, RESULT_DATA);
     cr_assert(address_is_none(&story->facts.chains.at->answer));
 }

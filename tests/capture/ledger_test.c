@@ -66,7 +66,7 @@ static const char *replay_some(const char *letters, uint32_t most)
         paths[count++] = *letters == '-' ? "-" : names[*letters - 'a'];
     *runs = *warnings = '\0';
 
-    struct source *source = files_open(paths, count, &ledger, &(struct warner){keep_warning, NULL}, &error);
+    struct source *source = files_open(paths, count, NULL, &ledger, &(struct warner){keep_warning, NULL}, &error);
     cr_assert(source, "%s", error.text);
     for (uint32_t number, last = 0; most-- && source->next(source, &packet, &error) == SOURCE_PACKET; last = number) {
         memcpy(&number, packet.data, sizeof number);
@@ -225,7 +225,7 @@ Test(ledger, a_pipe_that_cannot_be_held_fails_and_enters_nothing)
     lseek(STDIN_FILENO, 0, SEEK_SET);
     setenv("TMPDIR", "missing", 1);
 
-    struct source *source = files_open((const char *[]){"-"}, 1, &ledger, NULL, &error);
+    struct source *source = files_open((const char *[]){"-"}, 1, NULL, &ledger, NULL, &error);
     cr_assert_eq(source->next(source, &packet, &error), SOURCE_ERROR);
     cr_assert(strstr(error.text, "standard input: cannot hold it in missing"), "%s", error.text);
     source->close(source);

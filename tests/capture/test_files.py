@@ -49,12 +49,6 @@ def read(namesake):
     return run
 
 
-@pytest.fixture
-def needs_libtrace(build):
-    if "#define HAVE_LIBTRACE" not in (build / "config.h").read_text():
-        pytest.skip("built without libtrace")
-
-
 def save(name, content):
     os.makedirs(os.path.dirname(name) or ".", exist_ok=True)
     with open(name, "wb") as file:
@@ -128,7 +122,7 @@ def test_erf_record_types(read):
         [0, 0, 0], "namesake: a: ERF record type 3 is not supported; only Ethernet, PoS and IP are\n")
 
 
-def test_uris(read, needs_libtrace):
+def test_uris(read):
     content = wire.erf(frames(20))
     save("a", content)
     save("a.xz", lzma.compress(content[:100]) + lzma.compress(content[100:]))
@@ -141,12 +135,11 @@ def test_uris(read, needs_libtrace):
     assert "keeps only the headers" in read("tsh:a", status=1)[1]
 
 
-def test_links_through_libtrace(read, needs_libtrace):
-    arp, ip = b"\x0f\0\x08\6" + bytes(28), FRAME[14:]
-    save("a", wire.erf_record(START, 1, arp, 32) + wire.erf_record(START, 22, ip, len(ip)) +
-         wire.erf_record(START, 4, bytes(52), 52))
-    assert read("erf:a", status=1) == (
-        [0], "namesake: erf:a: libtrace's link type 13 is not supported; only Ethernet, PoS and IP are\n")
+def test_provenance_records_are_passed_over_in_a_uri_and_in_pcapng(read):
+    records = [wire.erf_record(START, 27, bytes(16), 16), *(wire.erf([packet]) for packet in frames(3))]
+    assert read("erf:" + save("a", b"".join(records))) == ([0, 1, 2], "")
+    save("b", wire.section() + wire.interface(197) + b"".join(wire.packet_block(1, record) for record in records))
+    assert read("b") == ([0, 1, 2], "")
 
 
 def test_a_live_uri_is_refused(read):
@@ -196,7 +189,7 @@ def test_a_directory_with_other_things_in_it(read):
 
 
 @pytest.mark.parametrize("content, cause", [
-    (b"127.0.0.1\tlocalhost\n" * 20000, "not a capture: the content is not pcap, pcapng, ERF or dnstap"),
+    (b"127.0.0.1\tlocalhost\n" * 20000, "not a capture or a query log: it is text, but no known kind of query"),
     (random.Random(1).randbytes(300_000), "not a capture"),
     (bytes(1000), "not a capture"),
     (gzip.compress(b"hello"), "not a capture"),
@@ -241,3 +234,7 @@ def test_replay_knows_a_capture_in_any_container(namesake):
         save(f"copies/{name}", gzip.compress(CONTAINERS[name](packets)))
     namesake.run("replay", "--db", "db", "copies")
     assert namesake.report("db")["totals"]["packets"] == 50
+
+
+def test_bytes_of_no_known_format(read):
+    assert "the content is not pcap, pcapng, ERF or dnstap" in read(save("a", bytes(range(256)) * 99), status=1)[1]

@@ -3,6 +3,7 @@
 
 #include "capture/link.h"
 #include "config/site_file.h"
+#include "decode/parcel.h"
 #include "reports/listings/lookup.h"
 #include "tests/decode/craft.h"
 
@@ -28,6 +29,7 @@ struct traffic {
     uint8_t lacks;
     struct bytes packet;
     struct message message;
+    uint64_t parcel[64];
     uint8_t *name; /* of its exact size, so that a read past it shows */
 };
 
@@ -64,7 +66,8 @@ static enum source_status next_message(struct source *source, struct packet *pac
         .wildcard_labels = LABELS_UNKNOWN,
         .lacks = traffic->lacks,
     };
-    *packet = packet_of_message(&traffic->message);
+    parcel_pack((struct parcel *)traffic->parcel, &traffic->message, 0, 0);
+    *packet = parcel_packet((struct parcel *)traffic->parcel);
     return SOURCE_PACKET;
 }
 

@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct error error = {0};
     struct packet packet;
     enum refusal refusal;
-    struct reader *reader = reader_open(fuzz_file(data, size), &refusal, &error);
+    struct reader *reader = reader_open(input_create(fuzz_file(data, size)), NULL, &refusal, &error);
     enum read_status status = reader ? READ_PACKET : READ_FAILED;
 
     for (int count = 0; status == READ_PACKET && count < MOST_PACKETS; count++) {

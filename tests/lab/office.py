@@ -54,12 +54,16 @@ class Client:
     def __init__(self, office, address, process):
         self.office, self.address, self.process = office, address, process
 
-    def ask(self, name):
-        log = self.office.unbound.log
-        before = log.stat().st_size
+    def resolve(self, name):
         print(name, file=self.process.stdin, flush=True)
         outcome = self.process.stdout.readline().strip()
         assert outcome, "the client has ended"
+        return outcome
+
+    def ask(self, name):
+        log = self.office.unbound.log
+        before = log.stat().st_size
+        outcome = self.resolve(name)
         queries = re.findall(rf" {re.escape(self.address)} (\S+)\. \w+ IN$", log.read_text()[before:], re.MULTILINE)
         return Asked(self.address, name, list(dict.fromkeys(queries)), outcome)
 

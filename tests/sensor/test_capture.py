@@ -173,7 +173,7 @@ def test_a_socket_in_use_is_left_alone_and_a_stale_one_is_replaced(live, namesak
 
 
 @pytest.mark.parametrize("flags, text", [
-    ([], "give -i INTERFACE or --dnstap SOCKET"),
+    ([], "give -i INTERFACE, --dnstap SOCKET or --follow LOG"),
     (["-i", "lo", "--dnstap", "socket"], "not both"),
     (["-i", "lo", "--ring", "1K"], "--ring: the size must be from 1M to 1G"),
     (["--dnstap", "socket", "--flush", "0"], "--flush: "),

@@ -1,0 +1,3 @@
+#include "tests/fuzz/harness/log.h"
+
+FUZZ_LOG(&log_formats[FORMAT_DNSMASQ])
