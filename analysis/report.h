@@ -38,6 +38,7 @@ struct report_chain {
 struct recheck {
     struct name name; /* as given */
     uint8_t group;
+    bool was_wrong; /* they got a wrong answer, and did not just leak */
 
     uint64_t lookups;
     struct name full_name; /* that should answer; the root if none should */

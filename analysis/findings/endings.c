@@ -74,12 +74,19 @@ static uint32_t right_answerer(const struct study *study, const struct entry *en
     return entry_is_positive(entry) ? entry_answerer(study, entry) : NO_NODE;
 }
 
-static bool is_right(const struct entry *entry, uint8_t group, bool needs_answer, const struct sketch *clients)
+/* An empty answer shows that the name exists: enough to end a leak, but not a wrong answer. */
+static bool is_denied(const struct entry *entry, bool was_wrong)
+{
+    enum result last = entry->shape->steps[entry->shape->count - 1].result;
+
+    return last == RESULT_NXDOMAIN || (last == RESULT_NODATA && !was_wrong);
+}
+
+static bool is_right(const struct entry *entry, uint8_t group, bool needs_answer, bool was_wrong,
+                     const struct sketch *clients)
 {
     return entry_is_active(entry) && !entry->cause && !entry->failing && entry->shape->group == group &&
-           shape_outcome(entry->shape) != OUTCOME_FAILED &&
-           (entry_is_positive(entry) ||
-            (!needs_answer && entry->shape->steps[entry->shape->count - 1].result == RESULT_NXDOMAIN)) &&
+           (entry_is_positive(entry) || (!needs_answer && is_denied(entry, was_wrong))) &&
            share_a_client(&entry->row->clients, clients);
 }
 
@@ -156,7 +163,7 @@ static void mend(const struct gathering *gathering, const struct waiting *waitin
         const struct entry *troubled = &study->entries.at[membership->entry];
 
         if (entry->row->lookups.last > gathered->last_trouble &&
-            is_right(entry, troubled->shape->group, right_answerer(study, troubled) != NO_NODE,
+            is_right(entry, troubled->shape->group, right_answerer(study, troubled) != NO_NODE, troubled->cause,
                      &troubled->row->clients) &&
             shows_a_change(study, gathered, entry, troubled))
             right_at[link->item] = entry->row->lookups.last;
@@ -327,7 +334,7 @@ void endings_keep_rechecks(const struct gathering *gathering, struct report_find
 
         struct recheck *recheck = &finding->rechecks.at[finding->rechecks.count++];
         *recheck = (struct recheck){name_copy(arena, tree_name(&study->tree, entry->given, ROOT, &name)),
-                                    entry->shape->group, .lookups = entry->lookups};
+                                    entry->shape->group, entry->cause, .lookups = entry->lookups};
         if (right_answerer(study, entry) != NO_NODE)
             recheck->full_name = name_copy(arena, tree_name(&study->tree, right_answerer(study, entry), ROOT, &name));
         sketch_merge(&recheck->clients, &entry->row->clients, arena);
@@ -340,7 +347,7 @@ static void recheck_at(const struct waiting *waiting, const struct entry *entry,
     for (const struct link *link = first_at(waiting, node); link; link = link_at(waiting, link->next)) {
         struct recheck *recheck = &rechecks[link->item];
 
-        if (is_right(entry, recheck->group, recheck->full_name.size, &recheck->clients))
+        if (is_right(entry, recheck->group, recheck->full_name.size, recheck->was_wrong, &recheck->clients))
             recheck->right_at = entry->row->lookups.last;
     }
 }

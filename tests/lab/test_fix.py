@@ -170,9 +170,8 @@ def test_pasted_fix_ends_wrong_answers_and_leaks(namesake, site, target, resolve
     assert whole["verdict"]["headline"].startswith("3 names got a wrong answer, but that has ended")
     ended = {(it["kind"], it["name"]) for it in whole["findings"] if it["ended"]}
     assert ended >= {("controlled-interruption", "db.gapudol"), ("wildcard-capture", "branch.com"),
-                     ("third-party-suffix", "branch.com"), ("undelegated-tld", "old.corp")}
-    # BIND cannot deny the name of a zone itself, and only a denial is taken as proof.
-    assert ("dotless-leak", "licsrv") in ended or target == "bind"
+                     ("third-party-suffix", "branch.com"), ("undelegated-tld", "old.corp"), ("dotless-leak", "licsrv")}
+
     assert not {"lan", "office.lan"} & {name for _, name in ended}
     again = namesake.run("fix", "--db", db, *flags, "--for", target).stdout
     assert not re.search(r"^[^#;\n].*(gapudol|branch|old)", again, re.MULTILINE)
