@@ -19,3 +19,5 @@ include analysis/judge/Makefile.inc
 include analysis/site/Makefile.inc
 include analysis/study/Makefile.inc
 include analysis/traffic/Makefile.inc
+libnamesake_a_SOURCES += analysis/impact.h
+libnamesake_a_SOURCES += analysis/narrow.c analysis/narrow.h

@@ -7,6 +7,9 @@
 
 /* What a report holds beyond the usual. A zeroed one asks for nothing. */
 struct assess_options {
+    size_t clients;  /* how many of a finding's to list, if more than the usual sample */
+    size_t detailed; /* how many findings of each kind and severity get their clients and chains; 0 for all */
+    size_t impacts;  /* how many of the best fixes get their impact */
     bool keep_rechecks;
     struct recheck *rechecks; /* of an earlier window, to be given their `right_at` */
     size_t recheck_count;
@@ -28,6 +31,9 @@ static inline void assess_findings(struct report *report, const struct facts *fa
 {
     assess_findings_with(report, facts, site, &(struct assess_options){0});
 }
+
+/* As assess_findings(), and the clients with their findings; and with so many of their busiest and failing names. */
+void assess_clients(struct report *report, const struct facts *facts, const struct site *site, size_t names);
 
 /* The scores of the names, to be read one by one and not held as a list. `facts` and `site` must outlive it. */
 struct scoring *scoring_create(const struct facts *facts, const struct site *site);

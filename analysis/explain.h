@@ -15,6 +15,7 @@ struct explained_candidate {
 struct explained_chain {
     struct report_chain seen; /* without steps if it does not come from traffic */
     const char *verdict;      /* why it differs from the chain meant or is not scored; or NULL */
+    bool stopped;             /* a failing suffix ended it */
     uint64_t clients;
     LIST(const char *) sample_clients;
     LIST(struct explained_candidate) meant;
@@ -29,7 +30,10 @@ struct explanation {
     uint64_t lookups, busiest;
     bool importance_by_rule;
     double importance, probability, risk;
-    LIST(struct explained_chain) chains; /* the busiest first */
+    LIST(struct explained_chain) chains;  /* the busiest first; none for a finding that no lookup shows */
+    LIST(struct report_finding) findings; /* those of the name or kind that was asked about */
+    bool of_finding;                      /* no lookup has that name, so `name` is the first finding's sample */
+    bool sampled;                         /* the rest of the traffic was only sampled */
 };
 
 struct question {
@@ -44,5 +48,6 @@ struct question {
 bool explain_question(struct explanation *out, const struct question *question, const struct site *site,
                       struct error *error);
 
-/* From the lookups of `name`, or failing that from those that tried it as a candidate. False if there are none. */
+/* From the lookups of `name`, or failing that from those that tried it as a candidate; or from the finding of that name
+ * or kind. False if there is nothing of these. */
 bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site);

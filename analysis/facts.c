@@ -91,7 +91,7 @@ struct chain_fact *chain_fact_merge(struct chain_fact *into, const struct chain_
     into->wasted_queries += row->wasted_queries;
     into->wasted_time += row->wasted_time;
     into->slow_time += row->slow_time;
-    sketch_merge(&into->clients, &row->clients, arena);
+    sketch_join(&into->clients, &row->clients, arena);
     return into;
 }
 
@@ -163,6 +163,14 @@ struct upstream_fact *facts_add_upstream(struct facts *facts, const struct upstr
     return into;
 }
 
+struct host_fact *facts_add_host(struct facts *facts, const struct host_fact *row)
+{
+    struct host_fact *into = FIND_ROW(facts, &facts->hosts, row, name);
+
+    seen_merge(&into->seen, &row->seen);
+    return into;
+}
+
 struct counter_fact *facts_add_counter(struct facts *facts, const struct counter_fact *row)
 {
     struct counter_fact *into = FIND_ROW(facts, &facts->counters, row, counter);
@@ -202,6 +210,13 @@ static void merge_clients(struct facts *into, const struct facts *from)
         copy.site = facts_text_id(into, facts_text(from, row->site));
         copy.search = facts_text_id(into, facts_text(from, row->search));
         facts_add_profile(into, &copy);
+    }
+    VECTOR_EACH (row, &from->hosts) {
+        struct host_fact copy = *row;
+
+        copy.site = facts_text_id(into, facts_text(from, row->site));
+        copy.name = facts_name_id(into, facts_name(from, row->name));
+        facts_add_host(into, &copy);
     }
 }
 
@@ -267,6 +282,28 @@ void facts_seal(struct facts *facts)
     index_free(&facts->chains.index);
 }
 
+static void compact_clients(struct chain_fact *rows, size_t count, struct arena *arena)
+{
+    for (struct chain_fact *row = rows; row < rows + count; row++) {
+        if (row->clients.capacity) {
+            row->clients.capacity = (uint16_t)MAX_OF(sketch_listed(&row->clients), 1);
+            row->clients.many = arena_copy(arena, row->clients.many, row->clients.capacity * sizeof *row->clients.many);
+        }
+    }
+}
+
+void facts_compact(struct facts *facts)
+{
+    struct arena arena = {0};
+
+    VECTOR_EACH (shape, &facts->shapes)
+        *shape = copy_shape(&arena, *shape);
+    compact_clients(facts->chains.at, facts->chains.count, &arena);
+    compact_clients(facts->precedents.at, facts->precedents.count, &arena);
+    arena_free(&facts->arena);
+    facts->arena = arena;
+}
+
 #define TABLE_BYTES(table) ((table).count * sizeof *(table).at + index_bytes(&(table).index))
 #define TABLE_FREE(table) (VECTOR_FREE(&(table)), index_free(&(table).index))
 
@@ -274,7 +311,7 @@ size_t facts_bytes(const struct facts *facts)
 {
     return interner_bytes(&facts->names) + interner_bytes(&facts->texts) + interner_bytes(&facts->shape_keys) +
            TABLE_BYTES(facts->chains) + TABLE_BYTES(facts->clients) + TABLE_BYTES(facts->profiles) +
-           TABLE_BYTES(facts->upstream) + TABLE_BYTES(facts->counters) + facts->arena.bytes;
+           TABLE_BYTES(facts->upstream) + TABLE_BYTES(facts->hosts) + TABLE_BYTES(facts->counters) + facts->arena.bytes;
 }
 
 void facts_free(struct facts *facts)
@@ -288,6 +325,7 @@ void facts_free(struct facts *facts)
     TABLE_FREE(facts->clients);
     TABLE_FREE(facts->profiles);
     TABLE_FREE(facts->upstream);
+    TABLE_FREE(facts->hosts);
     TABLE_FREE(facts->counters);
     VECTOR_FREE(&facts->probes);
     VECTOR_FREE(&facts->algs);

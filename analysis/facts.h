@@ -57,6 +57,14 @@ struct profile_fact {
     uint8_t kind; /* enum client_kind */
 };
 
+/* A name for an address of the site, from a PTR answer or a dynamic update. Key: all but `seen`. */
+struct host_fact {
+    int64_t bucket;
+    struct address address;
+    uint32_t site, name;
+    struct seen seen;
+};
+
 enum upstream_result {
     UPSTREAM_ASKED,
     UPSTREAM_REFERRAL,
@@ -136,13 +144,17 @@ struct facts {
     FACT_TABLE(struct chain_fact) precedents;
     FACT_TABLE(struct client_fact) clients;
     FACT_TABLE(struct profile_fact) profiles;
+    FACT_TABLE(struct host_fact) hosts;
     FACT_TABLE(struct upstream_fact) upstream;
     FACT_TABLE(struct counter_fact) counters;
     VECTOR(struct probe_fact) probes;
     VECTOR(struct alg_fact) algs;
     VECTOR(struct sensor_fact) sensors;
     VECTOR(struct chain_tick) ticks;
-    bool tickless; /* set it before loading if no timeline is wanted */
+    bool tickless;            /* set it before loading if no timeline is wanted */
+    bool sampled;             /* the chains are those of one topic, and a sample of the others */
+    bool narrowed;            /* by facts_narrow(): a chain without lookups is evidence only */
+    uint64_t unlisted_chains; /* those that had only a sample of their clients to be narrowed by */
     struct arena arena;
     uint64_t key;
 };
@@ -201,12 +213,13 @@ struct chain_fact *facts_add_precedent(struct facts *facts, const struct chain_f
 struct client_fact *facts_add_client(struct facts *facts, const struct client_fact *row);
 struct profile_fact *facts_add_profile(struct facts *facts, const struct profile_fact *row);
 struct upstream_fact *facts_add_upstream(struct facts *facts, const struct upstream_fact *row);
+struct host_fact *facts_add_host(struct facts *facts, const struct host_fact *row);
 struct counter_fact *facts_add_counter(struct facts *facts, const struct counter_fact *row);
 
 /* For loaders: adds `row`, whose bucket is 0, and keeps a tick of it while there is room for ticks. */
 struct chain_fact *facts_sum_chain(struct facts *facts, const struct chain_fact *row);
 
-/* Adds what traffic gives: the chains, clients, profiles, upstream rows and counters of `from`. */
+/* Adds what traffic gives: the chains, clients, profiles, hosts, upstream rows and counters of `from`. */
 void facts_merge(struct facts *into, const struct facts *from);
 
 /* The sum over all minutes of a counter, or of a family if `counter` ends in a dot. */
@@ -218,5 +231,8 @@ bool facts_profile(const struct facts *facts, const struct profile_fact *row, st
 
 /* Frees what only adding needs. From then on, no name can be added, nor found by its text. */
 void facts_seal(struct facts *facts);
+/* For sealed facts: gives back the room that the sets of clients had to grow in. No chain can be merged from then on.
+ */
+void facts_compact(struct facts *facts);
 size_t facts_bytes(const struct facts *facts);
 void facts_free(struct facts *facts);

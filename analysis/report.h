@@ -34,6 +34,18 @@ struct report_chain {
     LIST(struct report_step) steps;
 };
 
+struct report_count {
+    const char *label;
+    uint64_t count;
+};
+
+/* A client as people know it. */
+struct report_who {
+    const char *address;      /* with @SITE after it, if its site has a label */
+    const char *host, *group; /* or NULL */
+    uint32_t number;          /* the same wherever one assessment has this client */
+};
+
 /* Some lookups of a finding, kept so that a later window can show whether they have come right. */
 struct recheck {
     struct name name; /* as given */
@@ -55,15 +67,19 @@ struct report_finding {
     const char *because; /* the evidence, in words that follow "because"; without a full stop */
     const char *advice;  /* whole sentences */
     const char *verify;  /* NULL, or the finding is unverified and this is the command or flag that would settle it */
+
     uint64_t lookups, names, clients;
     int64_t first, last;
     LIST(const char *) sample_clients;
+    LIST(const struct report_who *) who; /* beside `sample_clients`, or empty */
+    LIST(struct report_count) groups;    /* its clients in each --group, the most first */
     LIST(struct report_chain) chains;
     enum trend trend;
     const char *muted; /* the reason, or NULL */
     int64_t muted_until;
     int64_t waited;   /* for a failing suffix, in all */
     uint64_t stopped; /* lookups that it ended before their answer */
+    bool applied;     /* it lies under a string that has been applied for as a TLD */
     bool question;    /* it only asks who owns the name */
     bool ended;       /* since its last trouble, its clients have looked the same names up with the right result */
     bool old;         /* that trouble lies more than a day before the end of the data */
@@ -72,6 +88,8 @@ struct report_finding {
     /* The findings that its names would be one by one, and that a mute may name. */
     enum finding_kind part_kind;
     LIST(const char *) parts;
+
+    uint32_t number; /* in the order of gathering, from 1; 0 for that of a NAT device */
 };
 
 struct report_fix {
@@ -85,6 +103,7 @@ struct report_fix {
     int64_t queries_saved, time_saved; /* negative if it costs */
     uint64_t failures_ended;           /* lookups that a failing suffix or a loop keeps from their answer */
     bool broken_at_most;               /* some of those in `broken` may not break */
+    const struct impact *impact;       /* in short; NULL unless it was asked for and can be told */
 };
 
 struct report_name {
@@ -106,13 +125,26 @@ struct report_profile {
     bool devolution;  /* the list ends in the parents of its first suffix */
 };
 
+/* What one client asked for. */
+struct report_asked {
+    const char *name;
+    const char *trouble; /* "no such name"; NULL among the busiest */
+    uint64_t lookups;    /* an even share of those of all who asked */
+};
+
 struct report_client {
     const char *address;
+
     const char *site; /* its site's label, or NULL */
     uint64_t lookups, queries;
     int64_t first, last;
     uint32_t hours, hours_seen;           /* as in struct client_fact */
     LIST(struct report_profile) profiles; /* the busiest first */
+    const char *host, *group;             /* or NULL */
+    uint32_t number;                      /* as in struct report_who */
+                                          /* Only from assess_clients(). */
+    LIST(const struct report_finding *) findings;
+    LIST(struct report_asked) busiest, failing;
 };
 
 /* The clients that share a profile. */
@@ -120,11 +152,6 @@ struct report_group {
     struct report_profile profile;
     uint64_t clients;
     LIST(const char *) sample_clients;
-};
-
-struct report_count {
-    const char *label;
-    uint64_t count;
 };
 
 struct report_slot {
@@ -147,12 +174,24 @@ struct report_watch {
     uint64_t wrong; /* lookups that a wildcard there would answer, at the site or away from it */
 };
 
+/* A string that has been applied for as a TLD, and that the site uses. */
+struct report_applied {
+    const char *name;
+    bool high_risk; /* as ICANN marks it */
+    LIST(const char *) suffixes;
+    LIST(const char *) zones;
+    uint64_t names, clients, lookups;
+    uint64_t wrong; /* lookups that a wildcard there would answer at the site */
+    uint64_t away;  /* the others that it would answer while their client is away */
+};
+
 /* The stored traffic without the what-if flags, and with them. The rest of the report is the "after". */
 struct report_what_if {
     bool asked;
     double risk_before, risk_after;
     uint64_t names, clients, lookups; /* those whose figures change */
     uint64_t wrong; /* lookups that would get a wrong answer if each new holder published a wildcard */
+    uint64_t away;  /* the others that would while their client is away, since the site answers them itself */
     LIST(struct report_change) changes; /* the worst first */
 };
 
@@ -161,6 +200,7 @@ struct report_change {
     uint64_t lookups, clients;
     uint64_t wrong; /* of its lookups, as above */
     double probability_before, probability_after, risk_before, risk_after;
+    uint64_t away;
 };
 
 /* A difference between a name's last two probes. */
@@ -212,6 +252,8 @@ struct report {
     LIST(struct report_client) clients;
     LIST(struct report_group) groups;
     LIST(struct report_watch) watch;
+    LIST(struct report_applied) applied;
+    size_t applied_strings; /* how many were given */
     LIST(struct report_public_change) public_changes;
     struct report_what_if what_if;
 

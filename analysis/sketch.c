@@ -1,5 +1,7 @@
 #include "analysis/sketch.h"
 
+#include <assert.h>
+
 #include "base/index.h"
 #include "base/memory.h"
 
@@ -49,14 +51,15 @@ static inline uint64_t *make_room(struct sketch *sketch, size_t count, struct ar
     return sketch->capacity ? sketch->many : sketch->few;
 }
 
-void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
+bool sketch_offer(struct sketch *sketch, uint64_t member, uint64_t *left_out, struct arena *arena)
 {
     const uint64_t *members = sketch_members(sketch);
     size_t low = 0, count = sketch->count;
 
     if (count && member > members[count - 1]) {
+        *left_out = member;
         if (count == SKETCH_SIZE)
-            return;
+            return true;
         low = count;
     } else if (count) {
         /* Hashes are spread evenly, so a member lies close to its share of the largest. */
@@ -67,13 +70,23 @@ void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
         while (members[low] < member)
             low++;
         if (members[low] == member)
-            return;
+            return false;
+        *left_out = members[count - 1];
     }
 
     uint64_t *room = make_room(sketch, MIN_OF(count + 1, SKETCH_SIZE), arena);
     sketch->count = (uint16_t)MIN_OF(count + 1, SKETCH_SIZE);
     memmove(room + low + 1, room + low, (sketch->count - 1 - low) * sizeof *room);
     room[low] = member;
+    return count == SKETCH_SIZE;
+}
+
+void sketch_add(struct sketch *sketch, uint64_t member, struct arena *arena)
+{
+    uint64_t left_out;
+
+    assert(!sketch->rest);
+    sketch->cut |= sketch_offer(sketch, member, &left_out, arena);
 }
 
 /* The least members of both, in one pass. */
@@ -107,20 +120,94 @@ void sketch_merge(struct sketch *into, const struct sketch *from, struct arena *
         for (size_t i = 0; i < from->count && (into->count < SKETCH_SIZE || members[i] < into->many[SKETCH_SIZE - 1]);
              i++)
             sketch_add(into, members[i], arena);
+        into->cut |= into->count == SKETCH_SIZE;
         return;
     }
 
     size_t count = unite(united, into, from);
     memcpy(make_room(into, count, arena), united, count * sizeof *united);
     into->count = (uint16_t)count;
+    into->cut |= count == SKETCH_SIZE;
+}
+
+static void set_listed(struct sketch *sketch, size_t count)
+{
+    sketch->count = (uint16_t)MIN_OF(count, SKETCH_SIZE);
+    sketch->rest = (uint16_t)(count - sketch->count);
+    sketch->cut |= count == SKETCH_MOST;
+}
+
+struct sketch sketch_over(uint64_t *members, size_t count, bool cut)
+{
+    struct sketch view = {.capacity = SKETCH_MOST, .cut = cut && count >= SKETCH_SIZE};
+
+    assert(count <= SKETCH_MOST);
+    view.many = members;
+    set_listed(&view, count);
+    return view;
+}
+
+/* The first place from `low` on whose member is not less. */
+static size_t seek(const uint64_t *members, size_t low, size_t count, uint64_t member)
+{
+    size_t high = low;
+
+    for (size_t stride = 1; high < count && members[high] < member; stride *= 4) {
+        low = high + 1;
+        high += stride;
+    }
+    for (high = MIN_OF(high, count); low < high;) {
+        size_t middle = (low + high) / 2;
+
+        if (members[middle] < member)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static size_t count_missing(const struct sketch *into, const struct sketch *from)
+{
+    const uint64_t *held = sketch_members(into), *offered = sketch_members(from);
+    size_t count = sketch_listed(into), missing = 0;
+
+    for (size_t i = 0, place = 0; i < sketch_listed(from); i++) {
+        place = seek(held, place, count, offered[i]);
+        if (place < count && held[place] == offered[i])
+            place++;
+        else
+            missing++;
+    }
+    return missing;
+}
+
+/* Merges from the back, in place. The greatest are dropped if there are too many. */
+void sketch_join(struct sketch *into, const struct sketch *from, struct arena *arena)
+{
+    const uint64_t *offered = sketch_members(from);
+    size_t i = sketch_listed(into), j = sketch_listed(from), end = i + count_missing(into, from);
+    size_t kept = MIN_OF(end, SKETCH_MOST);
+    uint64_t *members = make_room(into, kept, arena);
+
+    into->cut |= from->cut;
+    while (end > i) {
+        bool own = i && members[i - 1] >= offered[j - 1];
+        uint64_t member = own ? members[--i] : offered[j - 1];
+
+        j -= member == offered[j - 1];
+        if (--end < kept)
+            members[end] = member;
+    }
+    set_listed(into, kept);
 }
 
 uint64_t sketch_estimate(const struct sketch *sketch)
 {
-    if (sketch->count < SKETCH_SIZE)
-        return sketch->count;
+    if (!sketch->cut || sketch->count < SKETCH_SIZE)
+        return sketch_listed(sketch);
 
     uint64_t largest = sketch_member_hash(sketch->many[SKETCH_SIZE - 1]);
     uint64_t estimate = ((SKETCH_SIZE - UINT64_C(1)) << 32) / (largest + 1);
-    return MAX_OF(estimate, SKETCH_SIZE);
+    return MAX_OF(estimate, sketch_listed(sketch));
 }

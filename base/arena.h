@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-enum { ARENA_POWERS = 12 };
+enum { ARENA_POWERS = 18 };
 
 struct arena {
     struct arena_block *blocks;

@@ -80,7 +80,10 @@ static void add_name(struct hour *hour, uint64_t rank, uint64_t lookups)
     for (uint64_t i = 0; i < MIN_OF(lookups, hour->clients); i++) {
         struct address client = client_address((rank * 7919 + hour->number * lookups + i) % hour->clients);
 
-        sketch_add(&row->clients, sketch_member(sketch_hash(&client), 0), &hour->facts.arena);
+        uint64_t member = sketch_member(sketch_hash(&client), 0);
+        struct sketch one = sketch_over(&member, 1, false);
+
+        sketch_join(&row->clients, &one, &hour->facts.arena);
     }
     hour->lookups += lookups;
     hour->queries += lookups * steps;

@@ -69,11 +69,40 @@ static bool open_source(struct archive *archive, const struct invocation *call, 
     return invocation_require(call, "db", error) && open_stores(archive, &call->settings, error);
 }
 
+/* As a shell takes it. */
+static const char *quoted(struct arena *arena, const char *path)
+{
+    const char *text = "";
+
+    if (!path[strspn(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._+-")])
+        return path;
+    for (; *path; path++)
+        text = *path == '\'' ? arena_printf(arena, "%s'\\''", text) : arena_printf(arena, "%s%c", text, *path);
+    return arena_printf(arena, "'%s'", text);
+}
+
+/* A URL may hold a password. */
+static const char *source_of(struct archive *archive, const struct settings *settings)
+{
+    const char *text = "";
+
+    if (archive->fleet)
+        return "--clickhouse URL";
+    SETTINGS_EACH (db, settings, "db")
+        if (settings_last(settings, "db")->origin.file || !db->origin.file)
+            text = arena_printf(&archive->arena, "%s%s--db %s", text, *text ? " " : "",
+                                quoted(&archive->arena, db->value));
+    return text;
+}
+
 bool archive_from_flags(struct archive *archive, struct ask_options *options, const struct invocation *call,
                         struct error *error)
 {
     options->window = ALL_TIME;
     options->zone = (struct time_zone){0};
     options->now = clock_wall() / SECOND * SECOND;
-    return read_window(options, &call->settings, error) && open_source(archive, call, error);
+    if (!read_window(options, &call->settings, error) || !open_source(archive, call, error))
+        return false;
+    options->source = source_of(archive, &call->settings);
+    return true;
 }

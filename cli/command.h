@@ -32,7 +32,7 @@ struct command {
     const char *summary;  /* a line in the list of commands */
     const char *description;
     const char *example;
-    const struct flag *flags[8]; /* lists, up to the first NULL */
+    const struct flag *flags[10]; /* lists, up to the first NULL */
     size_t least_operands, most_operands;
     enum heap_use heap;
     /* False with `error` set. An empty error text sets the exit status and prints nothing. */
@@ -45,7 +45,7 @@ struct command {
 extern const struct command *const commands[];
 
 /* Flags that several commands take. */
-extern const struct flag site_flags[], what_if_flags[], binding_flags[], mute_flags[], format_flags[];
+extern const struct flag site_flags[], client_flags[], what_if_flags[], binding_flags[], mute_flags[], format_flags[];
 
 /* Reads the arguments after the command's name, and any --config files. `*help` is set if --help is among them. */
 bool invocation_parse(struct invocation *call, const struct command *command, char *const *arguments, bool *help,

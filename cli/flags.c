@@ -11,6 +11,16 @@ const struct flag site_flags[] = {
     {"import", "FILE", "a resolver's or firewall's own configuration", 0},
     {"public-zone", "FILE", "a master file that shows part of the public DNS", 0},
     {"tlds", "FILE", "a newer copy of IANA's list of TLDs", 0},
+    {"applied", "FILE", "the strings applied for as new TLDs: ICANN's export, or a plain list", 0},
+    {"group", "NAME=PREFIX", "a name for some clients: a team, a floor, a cluster", 0},
+    {"group-file", "FILE", "the same for each row of a CSV with a name and a prefix", 0},
+    {0},
+};
+
+const struct flag client_flags[] = {
+    {"client", "WHO", "count only these clients: an address, a prefix or a group", 0},
+    {"anonymize", "KEYFILE", "the key that the traffic was stored with, so that real addresses select their pseudonyms",
+     0},
     {0},
 };
 

@@ -9,3 +9,5 @@ libnamesake_a_SOURCES += config/site_file.c config/site_file.h
 libnamesake_a_SOURCES += config/text.c config/text.h
 
 include config/import/Makefile.inc
+libnamesake_a_SOURCES += config/applied.c config/applied.h
+libnamesake_a_SOURCES += config/groups.c config/groups.h

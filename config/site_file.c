@@ -7,6 +7,8 @@
 #include "analysis/report.h"
 #include "base/clock.h"
 #include "base/pseudonym.h"
+#include "config/applied.h"
+#include "config/groups.h"
 #include "config/import/import.h"
 #include "config/master_file.h"
 #include "config/name_list.h"
@@ -152,7 +154,34 @@ static bool read_delegate(const struct statement *in, char *value, struct error 
 
 static bool read_delegate_file(struct site *site, struct text *text, const struct warner *warner, struct error *error)
 {
-    return name_list_read(text, delegate, site, warner, error);
+    return applied_read(text, delegate, site, NULL, warner, error);
+}
+
+static bool add_applied(void *applied, struct name name, struct origin origin, struct error *error)
+{
+    (void)origin;
+    if (name_labels(name) != 1)
+        return error_usage(error, "\"%.300s\" is no single label; give ICANN's export, or one string a line",
+                           name_text(name).text);
+    interner_add_name(applied, name);
+    return true;
+}
+
+static bool read_applied(struct site *site, struct text *text, const struct warner *warner, struct error *error)
+{
+    return applied_read(text, add_applied, &site->applied, &site->high_risk, warner, error);
+}
+
+static bool read_group(const struct statement *in, char *value, struct error *error)
+{
+    char *prefixes = cut_pair(value, "NAME=PREFIX", error);
+
+    return prefixes && groups_add(in->site, value, prefixes, in->origin, error);
+}
+
+static bool read_client(const struct statement *in, char *value, struct error *error)
+{
+    return groups_select(in->site, value, in->origin, error);
 }
 
 static bool add_tld(void *tlds, struct name name, struct origin origin, struct error *error)
@@ -263,6 +292,10 @@ static const struct key {
     {"import", .file = import_read},
     {"public-zone", .file = master_file_publish},
     {"tlds", .file = read_tlds},
+    {"applied", .file = read_applied},
+    {"group", .whole = read_group},
+    {"group-file", .file = groups_read},
+    {"client", .whole = read_client},
     {"delegate", .each_word = read_delegate},
     {"delegate-file", .file = read_delegate_file},
     {"public", .whole = read_state},
@@ -316,21 +349,30 @@ static bool apply(struct site *site, const struct setting *setting, const struct
     return true;
 }
 
+static void disguise_prefix(struct prefix *prefix, const struct pseudonym_key *key)
+{
+    prefix->address = pseudonym_of(key, &prefix->address);
+    prefix->address = prefix_graft(prefix, &(struct address){{0}});
+}
+
 /* With --anonymize the stored clients are pseudonyms, so their groups must be too. Pseudonyms preserve prefixes. */
 static bool disguise_groups(struct site *site, const struct settings *settings, struct error *error)
 {
     const struct setting *setting = settings_last(settings, "anonymize");
     struct pseudonym_key key;
 
-    if (!setting || !site->groups.count)
+    if (!setting || !(site->groups.count + site->labels.count + site->selection.count))
         return true;
     if (!pseudonym_key_read(&key, setting->value, error))
         return setting_blame(setting, error);
+    VECTOR_EACH (label, &site->labels)
+        disguise_prefix(&label->clients, &key);
+    VECTOR_EACH (who, &site->selection)
+        disguise_prefix(&who->clients, &key);
     VECTOR_EACH (group, &site->groups) {
         struct prefix real = group->clients;
 
-        group->clients.address = pseudonym_of(&key, &real.address);
-        group->clients.address = prefix_graft(&group->clients, &(struct address){{0}});
+        disguise_prefix(&group->clients, &key);
         *VECTOR_ADD(&site->notes) =
             (struct site_note){arena_printf(&site->arena, "%s is stored as %s", prefix_text(&real).text,
                                             prefix_text(&group->clients).text),
@@ -339,10 +381,13 @@ static bool disguise_groups(struct site *site, const struct settings *settings, 
     return true;
 }
 
-/* These come last: an import is judged by what else is known of the site, and its rules keep their turn among files. */
-static bool is_rule_source(const struct setting *setting)
+/*
+ * These come last: an import is judged by what else is known of the site, its rules keep their turn among files, and a
+ * choice of clients may name a group.
+ */
+static bool comes_last(const struct setting *setting)
 {
-    return text_is_among(setting->key, "import rules");
+    return text_is_among(setting->key, "import rules client");
 }
 
 struct site *site_load(const struct settings *settings, const struct warner *warner, struct error *error)
@@ -351,9 +396,9 @@ struct site *site_load(const struct settings *settings, const struct warner *war
     bool ok = settings_duration(settings, "holdout", &site->holdout, error);
 
     VECTOR_EACH (setting, &settings->list)
-        ok = ok && (is_rule_source(setting) || apply(site, setting, warner, error));
+        ok = ok && (comes_last(setting) || apply(site, setting, warner, error));
     VECTOR_EACH (setting, &settings->list)
-        ok = ok && (!is_rule_source(setting) || apply(site, setting, warner, error));
+        ok = ok && (!comes_last(setting) || apply(site, setting, warner, error));
     if (ok && disguise_groups(site, settings, error))
         return site;
     site_destroy(site);

@@ -40,15 +40,22 @@ void archive_close(struct archive *archive)
     VECTOR_EACH (store, &archive->stores)
         store_close(*store);
     VECTOR_FREE(&archive->stores);
+    arena_free(&archive->arena);
 }
 
 bool archive_load(struct archive *archive, struct window window, struct facts *facts, struct error *error)
+{
+    return archive_load_about(archive, window, NULL, facts, error);
+}
+
+bool archive_load_about(struct archive *archive, struct window window, const struct topic *topic, struct facts *facts,
+                        struct error *error)
 {
     assert(!archive->fleet || !archive->stores.count);
     if (archive->fleet)
         return fleet_load(archive->fleet, window, facts, error);
     VECTOR_EACH (store, &archive->stores)
-        if (!store_load(*store, window, facts, error))
+        if (!store_load_about(*store, window, topic, facts, error))
             return false;
     return true;
 }

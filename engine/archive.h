@@ -7,6 +7,7 @@
 struct archive {
     VECTOR(struct store *) stores;
     struct fleet *fleet; /* in place of the stores, or NULL */
+    struct arena arena;  /* for texts that last as long as it */
 };
 
 /* Opens the databases to be read, each file once. Close the archive whether or not this succeeds. */
@@ -15,6 +16,9 @@ void archive_close(struct archive *archive);
 
 /* Adds every sensor's part of `window` to `facts`. */
 bool archive_load(struct archive *archive, struct window window, struct facts *facts, struct error *error);
+/* The same as store_load_about() does. A fleet store gives everything, as does a NULL topic. */
+bool archive_load_about(struct archive *archive, struct window window, const struct topic *topic, struct facts *facts,
+                        struct error *error);
 /* The times of the oldest and newest data; both 0 if there is none. */
 bool archive_extent(struct archive *archive, int64_t *first, int64_t *last, struct error *error);
 /* Whether any of the databases holds pseudonyms in place of addresses. */

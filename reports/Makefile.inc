@@ -30,3 +30,6 @@ EXTRA_DIST += $(page_files)
 BUILT_SOURCES += $(page_files:=.inc)
 libnamesake_a_SOURCES += reports/json_name.h
 libnamesake_a_SOURCES += reports/explanation.c reports/explanation.h
+libnamesake_a_SOURCES += reports/clients.c reports/clients.h
+libnamesake_a_SOURCES += reports/impact.c reports/impact.h
+libnamesake_a_SOURCES += reports/data/rows.h

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "analysis/report.h"
+#include "analysis/site/site.h"
 #include "reports/calendar.h"
 #include "storage/store.h"
 
@@ -24,7 +25,9 @@ enum { TOP_DEFAULT = 0 };
 /* Owns nothing. A document of only a report is valid: all the data, in UTC, at each format's own length. */
 struct document {
     const struct report *report;
-    struct window window; /* an open end is 0 or INT64_MAX; zeroed means all the data too */
+    const struct site *site; /* that it was made with; or NULL */
+    const char *source;      /* for hints: "--db site.db"; or NULL */
+    struct window window;    /* an open end is 0 or INT64_MAX; zeroed means all the data too */
     struct time_zone zone;
     int64_t now;
     int64_t stored_first, stored_last; /* of all the data, whatever the window; 0 if there is none */

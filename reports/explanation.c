@@ -5,6 +5,7 @@
 #include "reports/phrases.h"
 #include "reports/sentences.h"
 #include "reports/tables.h"
+#include "reports/text/parts.h"
 
 enum { MOST_CHAINS = 8 };
 
@@ -108,7 +109,86 @@ static bool is_unverified(const struct explanation *explanation)
     return false;
 }
 
-void explanation_write_text(FILE *out, const struct explanation *explanation)
+static const struct explained_candidate *worst_suspect(const struct explained_chain *chain)
+{
+    const struct explained_candidate *worst = NULL;
+
+    VECTOR_EACH (candidate, &chain->meant)
+        if (candidate->suspect && !candidate->state.owned &&
+            (!worst || candidate->false_positive > worst->false_positive))
+            worst = candidate;
+    return worst;
+}
+
+static const char *meant_words(struct arena *arena, const struct explained_chain *chain)
+{
+    const struct explained_candidate *last = &chain->meant.at[chain->meant.count - 1];
+
+    return last->suspect ? "no answer was meant" : arena_printf(arena, "%s was meant", last->name);
+}
+
+/* What befalls the lookups of one chain, after their name; and how bad that is, from 0. */
+static const char *fate_of(struct arena *arena, const struct explained_chain *chain, unsigned *rank)
+{
+    const struct explained_candidate *suspect = worst_suspect(chain);
+
+    *rank = 5;
+    VECTOR_EACH (step, &chain->seen.steps)
+        if (step->wrong)
+            return arena_printf(arena, "got a wrong answer from %s, where %s", step->candidate,
+                                meant_words(arena, chain));
+    *rank = chain->stopped ? 4 : 0;
+    if (chain->verdict)
+        return chain->stopped ? "was ended by a failing suffix before it reached its answer"
+                              : arena_printf(arena, "is %s", chain->verdict);
+    *rank = 3;
+    VECTOR_EACH (candidate, &chain->meant)
+        if (candidate->suspect &&
+            (candidate->state.public_state == STATE_DATA || candidate->state.private_state == STATE_DATA))
+            return arena_printf(arena, "would get a wrong answer from %s%s", candidate->name,
+                                candidate->state.private_state == STATE_DATA ? "" : " when the client is away");
+    *rank = 2;
+    if (suspect && !suspect->state.local)
+        return arena_printf(arena,
+                            "is asked outside the site as %s, and whoever comes to hold that name can answer for it",
+                            suspect->name);
+    if (suspect || chain->score.leakage > 0)
+        return arena_printf(
+            arena, "is safe at the site, but %s is not yours, so a stranger can answer for it when the client is away",
+            suspect ? suspect->name : chain->meant.at[chain->meant.count - 1].name);
+    *rank = 1;
+    return chain->score.away > 0 ? "depends on the site's own zones, so it may fail when the client is away, but no "
+                                   "stranger can answer for it"
+                                 : "is asked only as it is meant, and no stranger can answer for it";
+}
+
+static const char *conclusion_of(struct arena *arena, const struct explanation *explanation)
+{
+    const struct report_finding *finding = explanation->findings.at;
+    const char *fate = NULL;
+    uint64_t lookups = 0;
+    unsigned worst = 0, rank;
+
+    if (explanation->of_finding)
+        return arena_printf(arena, "In short, %s%s.", finding->title, finding->ended ? ", but that has ended" : "");
+    VECTOR_EACH (chain, &explanation->chains) {
+        const char *its = fate_of(arena, chain, &rank);
+
+        if (!fate || rank > worst) {
+            fate = its;
+            worst = rank;
+            lookups = 0;
+        }
+        lookups += rank == worst ? chain->seen.lookups : 0;
+    }
+    if (lookups < explanation->lookups)
+        fate = arena_printf(arena, "%s (%s of its %s)", fate, phrase_number(lookups).text,
+                            phrase_count(explanation->lookups, "lookup").text);
+    return arena_printf(arena, "In short, %s %s%s.", explanation->name, fate,
+                        explanation->findings.count && finding->ended ? "; that has ended" : "");
+}
+
+static void write_working(FILE *out, const struct explanation *explanation)
 {
     size_t shown = MIN_OF(explanation->chains.count, MOST_CHAINS);
 
@@ -128,11 +208,48 @@ void explanation_write_text(FILE *out, const struct explanation *explanation)
         fputs(", for want of traffic (--db)\n", out);
     fprintf(out, "risk        %.4g = importance * exposure%s\n", explanation->risk,
             explanation->chains.count > 1 ? ", the mean over these lookups" : "");
+}
+
+static void write_findings(struct page *page, const struct explanation *explanation)
+{
+    size_t shown = MIN_OF(explanation->findings.count, MOST_CHAINS);
+
+    for (size_t i = 0; i < shown; i++)
+        text_finding(page, &explanation->findings.at[i]);
+    text_rest(page, PAGE_MARGIN, shown, explanation->findings.count);
+    page_end_line(page);
+}
+
+static void write_paragraph(struct page *page, const char *text)
+{
+    page_gap(page);
+    page_words(page, STYLE_PLAIN, "%s", text);
+    page_end_line(page);
+}
+
+void explanation_write_text(FILE *out, const struct explanation *explanation, const struct document *shown)
+{
+    struct page page = page_open(out, &(struct document){.zone = shown->zone, .top = MOST_CHAINS});
+
+    if (explanation->of_finding)
+        write_findings(&page, explanation);
+    if (explanation->of_finding && explanation->chains.count)
+        fputs("\nFor example, ", out);
+    if (explanation->chains.count)
+        write_working(out, explanation);
+    if (!explanation->of_finding)
+        write_findings(&page, explanation);
     if (is_unverified(explanation))
-        fputs("\nUnverified: a state with no evidence counts as absent, or ownership was assumed. Settle it with "
-              "--owned,\n"
-              "--public-zone, or namesake probe public --db FILE --server OUTSIDE.\n",
-              out);
+        write_paragraph(&page,
+                        sentence_with_source(
+                            &page.arena,
+                            "Unverified: a state with no evidence counts as absent, or ownership was assumed. Settle "
+                            "it with --owned, --public-zone, or namesake probe public --db FILE --server OUTSIDE.",
+                            shown->source));
+    if (explanation->sampled)
+        write_paragraph(&page, "For speed, the traffic of other names was only sampled; the report reads it all.");
+    write_paragraph(&page, conclusion_of(&page.arena, explanation));
+    page_close(&page);
 }
 
 static json_t *describe_candidate(const struct explained_chain *chain, size_t i)
@@ -166,21 +283,29 @@ static json_t *describe_chain(const struct explained_chain *chain)
                   "exposure", json_real(chain->score.exposure));
 }
 
-void explanation_write_json(FILE *out, const struct explanation *explanation)
+void explanation_write_json(FILE *out, const struct explanation *explanation, const struct document *shown)
 {
     const struct explained_chain *busiest = explanation->chains.at;
-    json_t *chain = memory_check(json_array()), *chains = memory_check(json_array());
+    json_t *chain = memory_check(json_array()), *chains = memory_check(json_array()),
+           *findings = memory_check(json_array());
+    struct arena arena = {0};
 
-    for (size_t i = 0; i < busiest->meant.count; i++)
+    (void)shown;
+    VECTOR_EACH (finding, &explanation->findings)
+        json_array_append_new(findings, tables_finding(finding));
+    for (size_t i = 0; explanation->chains.count && i < busiest->meant.count; i++)
         json_array_append_new(chain, tables_text(busiest->meant.at[i].name));
     for (size_t i = 0; i < explanation->chains.count; i++)
         json_array_append_new(chains, describe_chain(&explanation->chains.at[i]));
 
-    json_t *object = OBJECT("name", tables_text(explanation->name), "chain", chain, "probability",
-                            json_real(explanation->probability), "risk", json_real(explanation->risk), "importance",
-                            json_real(explanation->importance), "unverified", json_boolean(is_unverified(explanation)),
-                            "lookups", json_integer((json_int_t)explanation->lookups), "chains", chains);
+    json_t *object =
+        OBJECT("name", tables_text(explanation->name), "chain", chain, "probability",
+               json_real(explanation->probability), "risk", json_real(explanation->risk), "importance",
+               json_real(explanation->importance), "unverified", json_boolean(is_unverified(explanation)), "lookups",
+               json_integer((json_int_t)explanation->lookups), "chains", chains, "findings", findings, "sampled",
+               json_boolean(explanation->sampled), "conclusion", tables_text(conclusion_of(&arena, explanation)));
     json_dumpf(object, out, JSON_COMPACT | JSON_REAL_PRECISION(9));
     fputc('\n', out);
     json_decref(object);
+    arena_free(&arena);
 }

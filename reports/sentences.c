@@ -113,6 +113,74 @@ const char *sentence_mute(struct arena *arena, const struct report_finding *find
     return arena_printf(arena, "until %s: %s", mutes_last_day(arena, finding->muted_until), finding->muted);
 }
 
+const char *sentence_who(struct arena *arena, const struct report_who *who)
+{
+    const char *known = who->group ? append(arena, who->host ? who->host : "", ", ", who->group) : who->host;
+
+    return known ? arena_printf(arena, "%s (%s)", who->address, known) : who->address;
+}
+
+const char *sentence_clients(struct arena *arena, const struct report_finding *finding, size_t shown)
+{
+    const char **clients = arena_alloc(arena, shown, sizeof *clients);
+
+    for (size_t i = 0; i < shown; i++)
+        clients[i] = finding->who.count ? sentence_who(arena, finding->who.at[i]) : finding->sample_clients.at[i];
+    return sentence_list(arena, clients, shown, MAX_OF(finding->clients, shown));
+}
+
+const char *sentence_groups(struct arena *arena, const struct report_finding *finding, size_t shown)
+{
+    size_t count = MIN_OF(shown, finding->groups.count);
+    const char **groups = arena_alloc(arena, count + 1, sizeof *groups);
+
+    for (size_t i = 0; i < count; i++)
+        groups[i] = arena_printf(arena, "%s in %s", phrase_number(finding->groups.at[i].count).text,
+                                 finding->groups.at[i].label);
+    if (count < finding->groups.count) {
+        groups[count] =
+            arena_printf(arena, "others in %s", phrase_count(finding->groups.count - count, "more group").text);
+        count++;
+    }
+    return count ? sentence_list(arena, groups, count, count) : NULL;
+}
+
+const char *sentence_delegation(struct arena *arena, const struct report_applied *applied)
+{
+    const char *text = "";
+
+    if (applied->wrong)
+        text = arena_printf(arena, "%s at the site", phrase_count(applied->wrong, "lookup").text);
+    if (applied->away)
+        text = append(arena, text, ", and ",
+                      arena_printf(arena, "%s whenever the client is away",
+                                   phrase_count(applied->away, applied->wrong ? "more lookup" : "lookup").text));
+    if (*text)
+        return arena_printf(arena, "its holder could answer %s", text);
+    return applied->lookups ? "its servers would see the bare label being asked"
+                            : "its holder could answer for the zone, though nothing in it was looked up";
+}
+
+const char *sentence_applied(struct arena *arena, const struct report *report)
+{
+    if (!report->applied_strings)
+        return NULL;
+    return arena_printf(arena, "The site uses %s of the %s applied for as new TLDs.",
+                        report->applied.count ? phrase_number(report->applied.count).text : "none",
+                        phrase_count(report->applied_strings, "string").text);
+}
+
+/* Only a database can be probed. */
+const char *sentence_with_source(struct arena *arena, const char *text, const char *source)
+{
+    static const char blank[] = "--db FILE";
+    const char *place = strstr(text, blank);
+
+    if (!place || !source || (strstr(text, "probe") && strncmp(source, blank, strlen("--db")) != 0))
+        return text;
+    return arena_printf(arena, "%.*s%s%s", (int)(place - text), text, source, place + strlen(blank));
+}
+
 const char *sentence_ending(struct arena *arena, struct time_zone zone, const struct report_finding *finding)
 {
     if (finding->ended)
@@ -191,7 +259,10 @@ const char *sentence_what_if(struct arena *arena, const struct report *report)
             ? arena_printf(arena, "If each new holder published a wildcard, %s would get a wrong answer.",
                            phrase_count(what_if->wrong, "lookup").text)
             : "No answer at the site would change, but a new holder could answer clients that are away from it.";
-
+    if (what_if->away)
+        effect = arena_printf(
+            arena, "%s The site answers %s there itself, which would go to the new holder whenever the client is away.",
+            effect, phrase_count(what_if->away, "lookup").text);
     return arena_printf(arena,
                         "The what-if affects %s and %s, and takes the total risk from %s to %s. %s The rest of this "
                         "report assumes the what-if.",
@@ -236,13 +307,14 @@ static bool has_unverified(const struct report *report)
     return false;
 }
 
-const char *sentence_unverified(const struct report *report)
+const char *sentence_unverified(struct arena *arena, const struct document *document)
 {
-    if (!has_unverified(report))
+    if (!has_unverified(document->report))
         return NULL;
-    return "A figure marked unverified rests on a guess about the public DNS or about ownership. Settle it with "
-           "--owned "
-           "and \"namesake probe public --db FILE --server OUTSIDE\".";
+    return sentence_with_source(arena,
+                                "A figure marked unverified rests on a guess about the public DNS or about ownership. "
+                                "Settle it with --owned and \"namesake probe public --db FILE --server OUTSIDE\".",
+                                document->source);
 }
 
 const char *sentence_tld_list(struct arena *arena, const struct document *document)

@@ -17,6 +17,17 @@ const char *sentence_behavior(struct arena *arena, const struct report_profile *
 /* "until 2027-01-31: the reason" */
 const char *sentence_mute(struct arena *arena, const struct report_finding *finding);
 
+/* "10.1.2.3 (pc7.corp.example, floor 2)" */
+const char *sentence_who(struct arena *arena, const struct report_who *who);
+/* The first `shown` of a finding's clients, and how many more there are. */
+const char *sentence_clients(struct arena *arena, const struct report_finding *finding, size_t shown);
+/* "12 in floor 2 and 3 in the lab", of the first `shown` groups; NULL if it has none. */
+const char *sentence_groups(struct arena *arena, const struct report_finding *finding, size_t shown);
+/* What the string's delegation would do, without a full stop. */
+const char *sentence_delegation(struct arena *arena, const struct report_applied *applied);
+/* `text` with the real database in place of "--db FILE". `source` is as in a document. */
+const char *sentence_with_source(struct arena *arena, const char *text, const char *source);
+
 /* When it ended and what shows that, or since when it was merely not seen; NULL if it goes on. */
 const char *sentence_ending(struct arena *arena, struct time_zone zone, const struct report_finding *finding);
 
@@ -26,5 +37,6 @@ const char *sentence_comparison(struct arena *arena, const struct document *docu
 const char *sentence_what_if(struct arena *arena, const struct report *report);
 const char *sentence_search_cost(struct arena *arena, const struct report *report);
 const char *sentence_inferred_zones(struct arena *arena, const struct document *document);
-const char *sentence_unverified(const struct report *report);
+const char *sentence_unverified(struct arena *arena, const struct document *document);
+const char *sentence_applied(struct arena *arena, const struct report *report);
 const char *sentence_tld_list(struct arena *arena, const struct document *document);

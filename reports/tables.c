@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/printable.h"
+#include "reports/sentences.h"
 #include "reports/trends.h"
 #include "reports/verdict.h"
 
@@ -80,6 +81,20 @@ static json_t *describe_chain(const void *item)
                   ARRAY(chain->steps, describe_step));
 }
 
+static json_t *describe_count(const void *item)
+{
+    const struct report_count *it = item;
+
+    return OBJECT(TEXT(it, label), COUNT(it, count));
+}
+
+static json_t *describe_who(const void *item)
+{
+    const struct report_who *it = *(const struct report_who *const *)item;
+
+    return OBJECT(TEXT(it, address), TEXT(it, host), TEXT(it, group));
+}
+
 json_t *tables_finding(const void *finding)
 {
     const struct report_finding *it = finding;
@@ -93,7 +108,8 @@ json_t *tables_finding(const void *finding)
                   tables_text(trend_word(it->trend)), "muted", muted, "sample_clients",
                   ARRAY(it->sample_clients, describe_text), "chains", ARRAY(it->chains, describe_chain),
                   TEXT(it, because), FLAG(it, ended), SPAN(it, waited), COUNT(it, stopped), "state",
-                  tables_text(report_finding_state(it)), TIME(it, ended_at), TIME(it, confirmed_at));
+                  tables_text(report_finding_state(it)), "hosts", ARRAY(it->who, describe_who), "groups",
+                  ARRAY(it->groups, describe_count), FLAG(it, applied), TIME(it, ended_at), TIME(it, confirmed_at));
 }
 
 static json_t *describe_resolved(const void *item)
@@ -134,12 +150,12 @@ static json_t *describe_profile(const void *item)
                   COUNT(profile, lookups), TEXT(profile, kind), FLAG(profile, devolution));
 }
 
-static json_t *describe_client(const void *item)
+json_t *tables_client(const void *client)
 {
-    const struct report_client *it = item;
+    const struct report_client *it = client;
 
     return OBJECT(TEXT(it, address), TEXT(it, site), COUNT(it, lookups), COUNT(it, queries), TIME(it, first),
-                  TIME(it, last), "profiles", ARRAY(it->profiles, describe_profile));
+                  TIME(it, last), "profiles", ARRAY(it->profiles, describe_profile), TEXT(it, host), TEXT(it, group));
 }
 
 static json_t *describe_group(const void *item)
@@ -160,13 +176,25 @@ static json_t *describe_watch(const void *item)
                   COUNT(it, wrong));
 }
 
+static json_t *describe_applied(const void *item)
+{
+    const struct report_applied *it = item;
+    struct arena arena = {0};
+    json_t *out = OBJECT(TEXT(it, name), FLAG(it, high_risk), "suffixes", ARRAY(it->suffixes, describe_text), "zones",
+                         ARRAY(it->zones, describe_text), COUNT(it, names), COUNT(it, clients), COUNT(it, lookups),
+                         COUNT(it, wrong), COUNT(it, away), "effect", tables_text(sentence_delegation(&arena, it)));
+
+    arena_free(&arena);
+    return out;
+}
+
 static json_t *describe_change(const void *item)
 {
     const struct report_change *it = item;
 
     return OBJECT(TEXT(it, name), COUNT(it, lookups), COUNT(it, clients), COUNT(it, wrong),
                   SCORE(it, probability_before), SCORE(it, probability_after), SCORE(it, risk_before),
-                  SCORE(it, risk_after));
+                  SCORE(it, risk_after), COUNT(it, away));
 }
 
 static json_t *describe_public_change(const void *item)
@@ -181,13 +209,6 @@ static json_t *describe_slot(const void *item)
     const struct report_slot *it = item;
 
     return OBJECT(TIME(it, start), COUNT(it, lookups), COUNT(it, leaking), COUNT(it, wrong), SPAN(it, observed));
-}
-
-static json_t *describe_count(const void *item)
-{
-    const struct report_count *it = item;
-
-    return OBJECT(TEXT(it, label), COUNT(it, count));
 }
 
 static json_t *describe_rule(const void *item)
@@ -225,9 +246,10 @@ void tables_list(struct table out[static TABLE_COUNT], const struct document *do
         TABLE("resolved", document->before.resolved, describe_resolved, true),
         TABLE("fixes", report->fixes, describe_fix, true),
         TABLE("names", report->names, describe_name, true),
-        TABLE("clients", report->clients, describe_client, true),
+        TABLE("clients", report->clients, tables_client, true),
         TABLE("profiles", report->groups, describe_group, true),
         TABLE("watch", report->watch, describe_watch, true),
+        TABLE("applied", report->applied, describe_applied, true),
         TABLE("what_if_names", report->what_if.changes, describe_change, true),
         TABLE("public_changes", report->public_changes, describe_public_change, true),
         TABLE("rules", report->rules, describe_rule, true),
@@ -299,7 +321,7 @@ static json_t *describe_what_if(const struct report_what_if *it)
     if (!it->asked)
         return json_null();
     return OBJECT(SCORE(it, risk_before), SCORE(it, risk_after), COUNT(it, names), COUNT(it, clients),
-                  COUNT(it, lookups), COUNT(it, wrong));
+                  COUNT(it, lookups), COUNT(it, wrong), COUNT(it, away));
 }
 
 static json_t *describe_lengths(const struct document *document)

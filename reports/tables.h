@@ -16,7 +16,7 @@ struct table {
     bool ranked; /* --top cuts it; the others are short, and make no sense in part */
 };
 
-enum { TABLE_COUNT = 20 };
+enum { TABLE_COUNT = 21 };
 
 void tables_list(struct table out[static TABLE_COUNT], const struct document *document);
 /* How many rows to show, in a format that shows `usual` unless it is told otherwise. */
@@ -27,6 +27,7 @@ json_t *table_row(const struct table *table, size_t number);
 /* An object of all that is in no table. */
 json_t *tables_summary(const struct document *document);
 json_t *tables_finding(const void *finding);
+json_t *tables_client(const void *client);
 /* JSON's null for NULL. */
 json_t *tables_text(const char *text);
 

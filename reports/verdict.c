@@ -113,7 +113,8 @@ static const char *headline_wrong(struct arena *arena, const struct report *repo
                             phrase_number(recent_of(report).wrong_names - ongoing.wrong_names).text);
     if (ongoing.leaking_names)
         text = arena_printf(arena, "%s; %s %s%s", text, phrase_number(ongoing.leaking_names).text,
-                            report->has_endings ? "still " : "more ", ongoing.leaking_names == 1 ? "leaks" : "leak");
+                            ongoing.wrong_names < recent_of(report).wrong_names ? "still " : "more ",
+                            ongoing.leaking_names == 1 ? "leaks" : "leak");
     if (ongoing.stopped_lookups)
         text = arena_printf(arena, "%s; %s", text, stopped_clause(arena, ongoing.stopped_lookups));
     return arena_printf(arena, "%s.", text);

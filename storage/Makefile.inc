@@ -48,3 +48,4 @@ libnamesake_a_SOURCES += storage/sqlite/schema.c storage/sqlite/schema.h
 libnamesake_a_SOURCES += storage/sqlite/syncer.c storage/sqlite/syncer.h
 libnamesake_a_SOURCES += storage/sqlite/write.c storage/sqlite/write.h
 libnamesake_a_SOURCES += storage/store.h
+libnamesake_a_SOURCES += storage/sqlite/sampler.c storage/sqlite/sampler.h

@@ -50,6 +50,19 @@ bool store_put_ledger(struct store *store, const struct ledger *ledger, struct e
  * one sensor. Loading several stores into one `facts` merges them; one that it has already is left out with a warning.
  */
 bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error);
+/* What a question is about: a name, as text, or else some clients, as their sketch_hash(). */
+struct topic {
+    const char *name;
+    const uint32_t *clients;
+    size_t client_count;
+};
+
+/*
+ * As store_load(), for less. Of the chains it takes all that concern the topic, and of the rest a sample in which
+ * every shape has its part. `facts->sampled` tells whether any was left out.
+ */
+bool store_load_about(struct store *store, struct window window, const struct topic *topic, struct facts *facts,
+                      struct error *error);
 /* Adds only the precedents of the names that `facts` already has, and all probes. */
 bool store_load_evidence(struct store *store, struct facts *facts, struct error *error);
 /* Adds only the profiles of the newest week, under bucket 0: what a restarted sensor starts from. */

@@ -1,5 +1,7 @@
 libnamesake_a_SOURCES += \
+	analysis/assess/applied.c \
 	analysis/assess/assess.c \
+	analysis/assess/clients.c \
 	analysis/assess/explain.c \
 	analysis/assess/health.c \
 	analysis/assess/names.c \

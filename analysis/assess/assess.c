@@ -106,7 +106,7 @@ static void draw_large_parts(const struct study *study, const struct assess_opti
 
     names_report(study, report);
     pthread_join(thread, NULL);
-    fixes_report(side.fixes, report);
+    fixes_report(side.fixes, options->impacts, report);
     free(over);
     report->watch = side.report.watch;
     report->public_changes = side.report.public_changes;
@@ -134,6 +134,21 @@ static void zones_report(const struct study *study, struct report *report)
     MOVE_TO_LIST(&report->local_zones, &zones, &report->arena);
 }
 
+void assess_impact(struct impact *out, struct report *report, const struct facts *facts, const struct site *site,
+                   const struct fix *changes, size_t count)
+{
+    struct study study;
+
+    study_begin(&study, facts, site);
+    impact_prepare(&study, changes, count, &report->arena);
+    judge_study(&study);
+    scores_total(&study, &report->totals);
+    health_report(&study, report);
+    selection_report(&study, report);
+    impact_tell(out, &study, changes, count, &report->arena);
+    study_free(&study);
+}
+
 void assess_with(struct report *report, const struct facts *facts, const struct site *site,
                  const struct assess_options *options)
 {
@@ -146,7 +161,9 @@ void assess_with(struct report *report, const struct facts *facts, const struct 
     zones_report(&study, report);
     clients_report(&study, report);
     health_report(&study, report);
+    selection_report(&study, report);
     draw_large_parts(&study, options, report);
+    applied_report(&study, report);
     if (baseline)
         public_compare(&study, baseline, report);
     if (site_rule_count(site)) {

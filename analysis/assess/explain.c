@@ -119,6 +119,7 @@ static struct explained_chain explain_entry(const struct study *study, const str
 {
     struct explained_chain chain = {.seen = findings_chain(study, entry, "seen", arena),
                                     .verdict = verdict_of(entry),
+                                    .stopped = entry->stopped,
                                     .clients = clients_count(study, &entry->row->clients, entry->lookups),
                                     .locality = clients_locality(study, &entry->row->clients)};
     struct meant meant;
@@ -168,17 +169,44 @@ static void explain_name(struct explanation *out, const struct study *study, uin
     out->risk = figures_risk(figures);
 }
 
+static void find_findings(struct explanation *out, const struct study *study, const char *word)
+{
+    struct report report = {0};
+
+    free(findings_report(study, &(struct assess_options){0}, &report));
+    out->findings.at = report.findings.at;
+    VECTOR_EACH (finding, &report.findings)
+        if (!strcmp(finding->name, word) || !strcmp(finding_kind_word(finding->kind), word))
+            out->findings.at[out->findings.count++] = *finding;
+    arena_adopt(&out->arena, &report.arena);
+}
+
+static uint32_t looked_up(const struct study *study, struct name name)
+{
+    uint32_t node = tree_find(&study->tree, ROOT, name);
+
+    return node == NO_NODE ? node : name_behind(study, node);
+}
+
 bool explain_traffic(struct explanation *out, struct name name, const struct facts *facts, const struct site *site)
 {
     struct study study;
+    struct name_buffer sample;
+    struct error unused;
 
     study_begin(&study, facts, site);
     judge_study(&study);
+    out->name = arena_strdup(&out->arena, name_text(name).text);
+    out->sampled = facts->sampled;
+    find_findings(out, &study, out->name);
 
-    uint32_t node = tree_find(&study.tree, ROOT, name);
-    node = node == NO_NODE ? node : name_behind(&study, node);
+    uint32_t node = looked_up(&study, name);
+    out->of_finding = node == NO_NODE && out->findings.count;
+    if (out->of_finding && out->findings.at->chains.count &&
+        name_parse(&sample, out->findings.at->chains.at->name, NULL, &unused))
+        node = looked_up(&study, name_of(&sample));
     if (node != NO_NODE)
         explain_name(out, &study, node);
     study_free(&study);
-    return node != NO_NODE;
+    return node != NO_NODE || out->of_finding;
 }

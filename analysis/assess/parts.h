@@ -10,7 +10,10 @@
 
 void names_report(const struct study *study, struct report *report);
 void clients_report(const struct study *study, struct report *report);
+/* After health_report(): what it means for the totals that the facts are of some clients only. */
+void selection_report(const struct study *study, struct report *report);
 void health_report(const struct study *study, struct report *report);
+void applied_report(const struct study *study, struct report *report);
 /* The report must have its first and last time. */
 void timeline_report(const struct study *study, struct report *report);
 /* The watch list, and the changes that probes have found. */

@@ -116,14 +116,19 @@ void clients_report(const struct study *study, struct report *report)
         const char *site = facts_text(study->facts, row->site);
         struct report_client *out = &report->clients.at[report->clients.count++];
 
-        *out = (struct report_client){.address = arena_strdup(arena, address_text(&row->address).text),
-                                      .site = *site ? arena_strdup(arena, site) : NULL,
-                                      .lookups = row->lookups.count,
-                                      .queries = row->queries,
-                                      .first = row->lookups.first,
-                                      .last = row->lookups.last,
-                                      .hours = row->hours,
-                                      .hours_seen = row->hours_seen};
+        *out = (struct report_client){
+            .address = arena_strdup(arena, address_text(&row->address).text),
+            .site = *site ? arena_strdup(arena, site) : NULL,
+            .host =
+                client->host ? arena_strdup(arena, name_text(facts_name(study->facts, client->host->name)).text) : NULL,
+            .group = client->group ? arena_strdup(arena, client->group) : NULL,
+            .number = (uint32_t)(client - study->clients.at),
+            .lookups = row->lookups.count,
+            .queries = row->queries,
+            .first = row->lookups.first,
+            .last = row->lookups.last,
+            .hours = row->hours,
+            .hours_seen = row->hours_seen};
         out->profiles.at = arena_alloc(arena, client->profile_count, sizeof *out->profiles.at);
         for (size_t i = 0; i < client->profile_count; i++)
             out->profiles.at[out->profiles.count++] =

@@ -50,7 +50,7 @@ static void watch(struct watching *watching, uint32_t node, const struct entry *
     watched->wrong += watched->last_counted != entry ? entry->lookups : 0;
     watched->last_counted = entry;
     watched->tries += entry->lookups;
-    sketch_merge(&watched->clients, &entry->row->clients, &watching->arena);
+    sketch_join(&watched->clients, &entry->row->clients, &watching->arena);
 }
 
 static int compare_watched(const void *a, const void *b)
@@ -191,8 +191,8 @@ static int compare_changes(const void *a, const void *b)
     const struct report_change *x = a, *y = b;
     double x_rise = x->risk_after - x->risk_before, y_rise = y->risk_after - y->risk_before;
 
-    if (x->wrong != y->wrong)
-        return COMPARE(y->wrong, x->wrong);
+    if (x->wrong + x->away != y->wrong + y->away)
+        return COMPARE(y->wrong + y->away, x->wrong + x->away);
     return x_rise != y_rise ? COMPARE(y_rise, x_rise) : strcmp(x->name, y->name);
 }
 
@@ -215,7 +215,9 @@ void public_compare(const struct study *study, const struct baseline *baseline, 
         const struct baseline *before = &baseline[entry->name];
         uint64_t lookups = entry->lookups, wrong = supposed_capture(study, entry) == NO_NODE ? 0 : lookups;
 
-        if (!wrong && !has_changed(now, before))
+        uint64_t away = wrong || supposed_capture_away(study, entry) == NO_NODE ? 0 : lookups;
+
+        if (!wrong && !away && !has_changed(now, before))
             continue;
 
         uint32_t id = interner_add(&names, &entry->name, sizeof entry->name);
@@ -227,13 +229,15 @@ void public_compare(const struct study *study, const struct baseline *baseline, 
                                                            .risk_after = figures_risk(now)};
             VECTOR_ADD(&clients)->count = 0;
         }
-        sketch_merge(&clients.at[id], &entry->row->clients, &scratch);
-        sketch_merge(&all, &entry->row->clients, &scratch);
+        sketch_join(&clients.at[id], &entry->row->clients, &scratch);
+        sketch_join(&all, &entry->row->clients, &scratch);
         changes.at[id].lookups += lookups;
         changes.at[id].clients = clients_count(study, &clients.at[id], changes.at[id].lookups);
         changes.at[id].wrong += wrong;
         what_if->lookups += lookups;
         what_if->wrong += wrong;
+        changes.at[id].away += away;
+        what_if->away += away;
     }
     for (size_t id = 0; id < study->tree.nodes.count; id++)
         what_if->risk_before += baseline[id].risk;

@@ -33,6 +33,7 @@ static void conclude(const struct study *study, const struct assess_options *opt
     if (!for_verdict || !is_settled(study, &report->totals))
         free(findings_report(study, options, report));
     health_report(study, report);
+    selection_report(study, report);
 }
 
 void assess_findings_with(struct report *report, const struct facts *facts, const struct site *site,

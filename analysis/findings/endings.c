@@ -55,7 +55,8 @@ static void waiting_free(struct waiting *waiting)
 
 static bool share_a_client(const struct sketch *a, const struct sketch *b)
 {
-    const uint64_t *x = sketch_members(a), *y = sketch_members(b), *x_end = x + a->count, *y_end = y + b->count;
+    const uint64_t *x = sketch_members(a), *y = sketch_members(b), *x_end = x + sketch_listed(a),
+                   *y_end = y + sketch_listed(b);
 
     while (x < x_end && y < y_end && *x != *y) {
         if (*x < *y)

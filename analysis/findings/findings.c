@@ -76,10 +76,55 @@ static struct report_finding finish(const struct study *study, const struct gath
         .confirmed_at = gathered->ended ? gathered->confirmed : 0};
 
     wording_describe(study, gathered, &finding, arena);
-    clients_sample(study, &gathered->clients, arena, &finding.sample_clients.at, &finding.sample_clients.count);
-    add_chains(study, gathered, &finding, arena);
+
     add_parts(study, gathered, &finding, arena);
     return finding;
+}
+
+static void add_groups(struct roster *roster, const struct sketch *clients, struct report_finding *out)
+{
+    VECTOR(struct report_count) groups = {0};
+    struct interner labels = {0};
+
+    for (size_t i = 0; i < sketch_listed(clients); i++) {
+        const struct study_client *client = clients_find(roster->study, sketch_members(clients)[i]);
+
+        if (!client || !client->group)
+            continue;
+
+        uint32_t id = interner_add(&labels, client->group, strlen(client->group));
+        struct report_count *group = id < groups.count ? &groups.at[id] : VECTOR_ADD(&groups);
+        group->label = roster_who(roster, client)->group;
+        group->count++;
+    }
+    VECTOR_SORT(&groups, report_count_compare);
+    MOVE_TO_LIST(&out->groups, &groups, roster->arena);
+    interner_free(&labels);
+}
+
+static void add_clients(struct roster *roster, const struct sketch *clients, size_t most, struct report_finding *out)
+{
+    out->who.count = roster_list(roster, clients, MAX_OF(most, SAMPLE_CLIENTS), &out->who.at);
+    out->sample_clients.at = arena_alloc(roster->arena, out->who.count, sizeof *out->sample_clients.at);
+    VECTOR_EACH (who, &out->who)
+        out->sample_clients.at[out->sample_clients.count++] = (*who)->address;
+    if (roster->study->site->labels.count)
+        add_groups(roster, clients, out);
+}
+
+static void add_details(const struct gathering *gathering, const struct assess_options *options, struct report *report)
+{
+    struct roster roster = {gathering->study, .arena = &report->arena};
+    size_t counts[FINDING_KINDS][SEVERITIES][2] = {0};
+
+    VECTOR_EACH (finding, &report->findings) {
+        if (!finding->number ||
+            (options->detailed && counts[finding->kind][finding->severity][finding->ended]++ >= options->detailed))
+            continue;
+        add_clients(&roster, &gathering->all.at[finding->number - 1].clients, options->clients, finding);
+        add_chains(gathering->study, &gathering->all.at[finding->number - 1], finding, &report->arena);
+    }
+    free(roster.made);
 }
 
 static int compare_findings(const void *a, const void *b)
@@ -163,7 +208,11 @@ bool *findings_report(const struct study *study, const struct assess_options *op
         /* That is a cure, unless clients still carry the suffix with them. */
         if (gathered_is_served_empty(study, gathered) && !study_node(study, gathered->subject)->use.suffix)
             continue;
+        /* Without a lookup it is no concern of some clients. */
+        if (study->facts->narrowed && !gathered->samples[0])
+            continue;
         findings[count] = finish(study, gathered, &report->arena);
+        findings[count].number = (uint32_t)(gathered - gathering.all.at) + 1;
         made[gathered - gathering.all.at] = &findings[count++];
     }
     if (options->keep_rechecks)
@@ -174,6 +223,7 @@ bool *findings_report(const struct study *study, const struct assess_options *op
     qsort(findings, count, sizeof *findings, compare_findings);
     report->findings.at = findings;
     report->findings.count = count;
+    add_details(&gathering, options, report);
     sum_up(report);
 
     bool *over = endings_sum_up(&gathering, report);

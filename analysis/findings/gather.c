@@ -52,7 +52,7 @@ struct gathered *gather_entry(struct gathering *gathering, struct gathered *gath
     *VECTOR_ADD(&gathering->memberships) =
         (struct membership){(uint32_t)(gathered - gathering->all.at), entry_number(gathering->study, entry), false};
     seen_merge(&gathered->lookups, &entry->row->lookups);
-    sketch_merge(&gathered->clients, &entry->row->clients, &gathering->arena);
+    sketch_join(&gathered->clients, &entry->row->clients, &gathering->arena);
     /* Most names come only once. */
     gathered->names += !study_figures(gathering->study, entry)->several ||
                        pair_is_new(&gathering->names, (uint32_t)(gathered - gathering->all.at), entry->name);

@@ -332,6 +332,20 @@ static void raise_for_credentials(const struct wording *w)
     out->advice = SAY("%s Whoever answers %s is handed credentials.", out->advice, text_of(w, w->gathered->credential));
 }
 
+/* That a name is a string applied for says nothing of the wrong answer that it got elsewhere. */
+static void raise_for_application(const struct wording *w)
+{
+    struct report_finding *out = w->out;
+
+    if (finding_rule(out->kind)->subject != SUBJECT_NAME || finding_rule(out->kind)->wrong_answers || out->question ||
+        !subject_of(w)->name.applied || subject_of(w)->name.reserved ||
+        states_tld_delegated(w->study, w->gathered->subject))
+        return;
+    out->applied = true;
+    out->severity = MIN_OF(out->severity + 1, SEVERITY_CRITICAL);
+    out->title = SAY("%s; .%s has been applied for", out->title, text_of(w, names_tld(w->study, w->gathered->subject)));
+}
+
 void wording_describe(const struct study *study, const struct gathered *gathered, struct report_finding *out,
                       struct arena *arena)
 {
@@ -356,6 +370,7 @@ void wording_describe(const struct study *study, const struct gathered *gathered
     out->severity = finding_rule(gathered->kind)->severity;
     describe[gathered->kind](&wording);
     raise_for_credentials(&wording);
+    raise_for_application(&wording);
     if (!out->question && gathered_is_served_empty(study, gathered)) {
         out->severity = SEVERITY_LOW;
         out->advice = "The resolver keeps these names in. Take the suffix out of the search list too, for the sake of "

@@ -1,6 +1,7 @@
 /* The changes that the site could make, tried on its traffic and ranked. */
 #pragma once
 
+#include "analysis/impact.h"
 #include "analysis/study/study.h"
 
 /*
@@ -8,6 +9,13 @@
  * NULL. It only reads the study, which must outlive the result.
  */
 struct fixes *fixes_try(const struct study *study, const bool *over);
-/* Ranks them into the report, which has its totals and findings, so that every finding above low has one. Frees
- * `fixes`. */
-void fixes_report(struct fixes *fixes, struct report *report);
+/*
+ * Ranks them into the report, which has its totals and findings, so that every finding above low has one. The first
+ * `impacts` get their impact in short. Frees `fixes`.
+ */
+void fixes_report(struct fixes *fixes, size_t impacts, struct report *report);
+
+/* For assess_impact(): the first gives the study the names of the changes before it is judged. */
+void impact_prepare(struct study *study, const struct fix *changes, size_t count, struct arena *arena);
+void impact_tell(struct impact *out, const struct study *study, const struct fix *changes, size_t count,
+                 struct arena *arena);

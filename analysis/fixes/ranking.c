@@ -203,7 +203,7 @@ static size_t cover_findings(struct report *report, struct report_fix *fixes, si
     return count;
 }
 
-void fixes_report(struct fixes *fixes, struct report *report)
+void fixes_report(struct fixes *fixes, size_t impacts, struct report *report)
 {
     size_t room = fixes->all.count + MOST_COVERED, count = 0, listed[FIX_ACTIONS] = {0}, kept = 0;
     struct report_fix *all = memory_alloc(room, sizeof *all);
@@ -218,12 +218,15 @@ void fixes_report(struct fixes *fixes, struct report *report)
         if (needed[i] || (kept < MOST_FIXES && listed[all[i].change.action]++ < fix_rule(all[i].change.action)->most))
             all[kept++] = all[i];
     qsort(all, kept, sizeof *all, compare_fixes);
+    for (size_t i = 0; i < MIN_OF(kept, impacts); i++)
+        all[i].impact = impact_in_short(&fixes->forecaster, &all[i].change, &report->arena);
     report->fixes.at = arena_copy(&report->arena, all, kept * sizeof *all);
     report->fixes.count = kept;
     free(all);
     free(needed);
     VECTOR_FREE(&fixes->all);
     interner_free(&fixes->keys);
+    forecaster_free(&fixes->forecaster);
     arena_free(&fixes->arena);
     free(fixes);
 }

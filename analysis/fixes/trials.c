@@ -50,7 +50,7 @@ static struct tried_fix *touch(struct fixes *fixes, enum fix_action action, uint
         return NULL;
     fix->last_tried = entry;
     fix->lookups += entry->lookups;
-    sketch_merge(&fix->clients, &entry->row->clients, &fixes->arena);
+    sketch_join(&fix->clients, &entry->row->clients, &fixes->arena);
     return fix;
 }
 
@@ -67,10 +67,30 @@ static bool is_meant(const struct trial *trial, size_t i)
     return trial->positive && i == trial->count - 1;
 }
 
-/* A lone candidate may have been a full name, which no change to a search list touches. */
-static enum damage damage_of_losing(const struct trial *trial)
+/* It is certain only if every client's lookup is sure to break or to move. */
+static enum damage damage_of(const struct fixes *fixes, const struct entry *entry, enum fix_action action,
+                             uint32_t subject)
 {
-    return trial->entry->shape->marks & SHAPE_UNCERTAIN ? DAMAGE_POSSIBLE : DAMAGE_CERTAIN;
+    const struct sketch *clients = &entry->row->clients;
+    struct inquiry inquiry = {&fixes->forecaster, entry, &(struct change){action, subject}, .count = 1};
+    bool any = false, all = true;
+
+    for (size_t i = 0; i < sketch_listed(clients) && (all || !any); i++) {
+        struct forecast forecast = inquiry_forecast(&inquiry, clients_find(fixes->study, sketch_members(clients)[i]));
+
+        any |= forecast.effect <= EFFECT_MOVES;
+        all &= forecast.effect <= EFFECT_MOVES && forecast.certain;
+    }
+    return !any ? DAMAGE_NONE : all ? DAMAGE_CERTAIN : DAMAGE_POSSIBLE;
+}
+
+/* For a change that gains the entry nothing. */
+static void try_for_damage(struct fixes *fixes, const struct entry *entry, enum fix_action action, uint32_t subject)
+{
+    enum damage damage = damage_of(fixes, entry, action, subject);
+
+    if (damage)
+        count_damage(touch(fixes, action, subject, entry), entry, damage);
 }
 
 static void begin_edit(struct trial *after, const struct trial *before)
@@ -171,26 +191,6 @@ static void record(struct fixes *fixes, enum fix_action action, uint32_t subject
     fix->time_saved += was.wait - left.wait;
 }
 
-/* Whether a suffix after this one, in the list of one of the clients, is known to have the name too. */
-static bool has_later_twin(const struct study *study, const struct entry *entry, uint32_t suffix)
-{
-    struct profile_cursor cursor = {.study = study, .clients = &entry->row->clients};
-    struct name_buffer buffer;
-    struct name given = tree_name(&study->tree, entry->given, ROOT, &buffer);
-    size_t compared = 0;
-
-    for (const struct study_profile *profile;
-         compared++ < SAMPLE_CLIENTS && (profile = profile_cursor_next(&cursor));) {
-        for (size_t i = profile_position(profile, suffix) + 1; i < profile->profile.suffixes; i++) {
-            uint32_t twin = tree_find(&study->tree, profile->suffixes[i], given);
-
-            if (twin != NO_NODE && owners_state_of(study, twin, entry->shape->group).private_state == STATE_DATA)
-                return true;
-        }
-    }
-    return false;
-}
-
 /* Nobody lists a public suffix; Windows gets there by itself. */
 static enum fix_action way_to_drop(const struct node *suffix)
 {
@@ -205,17 +205,21 @@ static void try_suffix(struct fixes *fixes, const struct trial *before, size_t s
 
     if (!node->use.suffix || node->use.cluster)
         return;
+    if (is_meant(before, step)) {
+        count_damage(touch(fixes, way_to_drop(node), suffix, before->entry), before->entry,
+                     damage_of(fixes, before->entry, way_to_drop(node), suffix));
+        if (!node->use.devolved)
+            try_for_damage(fixes, before->entry, FIX_MOVE_SUFFIX, suffix);
+        return;
+    }
     begin_edit(&after, before);
     for (size_t i = 0; i < before->count; i++)
         if (i != step)
             keep(&after, before, i);
-    after.damage = is_meant(before, step) ? damage_of_losing(before) : DAMAGE_NONE;
+
     record(fixes, way_to_drop(node), suffix, before, &after);
     /* At the end of the list, it is spared the lookups that another suffix answers. */
-    if (node->use.devolved || !before->positive)
-        return;
-    if (after.damage ? has_later_twin(fixes->study, before->entry, suffix)
-                     : before->steps[before->count - 1].node != before->entry->given)
+    if (!node->use.devolved && before->positive && before->steps[before->count - 1].node != before->entry->given)
         record(fixes, FIX_MOVE_SUFFIX, suffix, before, &after);
 }
 
@@ -226,7 +230,7 @@ static void serve(const struct study *study, struct trial *trial, size_t i, uint
 
     if (state->local)
         return;
-    trial->damage = is_meant(trial, i) ? DAMAGE_CERTAIN : trial->damage;
+
     *state = (struct candidate_state){.local = true,
                                       .owned = state->owned,
                                       .public_state = state->public_state,
@@ -250,60 +254,51 @@ static void try_zone(struct fixes *fixes, const struct trial *before, enum fix_a
     for (size_t i = 0; i < after.count; i++) {
         if (!tree_is_under(&study->tree, after.steps[i].node, zone))
             continue;
+        if (is_meant(&after, i) && action != FIX_REGISTER_DOMAIN)
+            after.damage = damage_of(fixes, before->entry, action, zone);
         if (action == FIX_SERVE_LOCALLY) {
             serve(study, &after, i, zone);
             continue;
         }
         after.chain[i].owned = true;
         after.steps[i].leaks &= after.chain[i].local;
-        if (action == FIX_RENAME_ZONE && is_meant(&after, i))
-            after.damage = DAMAGE_POSSIBLE;
     }
     record(fixes, action, zone, before, &after);
 }
 
-/* Whether one of the clients may have ndots, and whether one of those may be musl. */
-static bool has_ndots(const struct study *study, const struct entry *entry, bool *may_be_musl)
+/* Whether one of the clients may have ndots. */
+static bool has_ndots(const struct study *study, const struct entry *entry)
 {
     struct profile_cursor cursor = {.study = study, .clients = &entry->row->clients};
-    bool any = false;
 
-    *may_be_musl = false;
     if (entry->shape->marks & SHAPE_NSLOOKUP)
         return false;
-    for (const struct study_profile *profile; !*may_be_musl && (profile = profile_cursor_next(&cursor));) {
-        const struct profile *plain = &profile->profile;
-
-        if (!client_kind_has_ndots(plain->kind) || suffixes_is_devolved(study, profile, plain->suffixes - 1U))
-            continue;
-        any = true;
-        *may_be_musl = plain->kind != CLIENT_GLIBC;
-    }
-    *may_be_musl |= cursor.unknown;
-    return any || cursor.unknown;
+    for (const struct study_profile *profile; (profile = profile_cursor_next(&cursor));)
+        if (suffixes_has_ndots(study, profile))
+            return true;
+    return cursor.unknown;
 }
 
-/* With a lower ndots the name as given comes first, and musl tries nothing after it. */
+/* With a lower ndots the name as given comes first. */
 static void try_ndots(struct fixes *fixes, const struct trial *before, const struct step_costs *costs)
 {
     const struct study *study = fixes->study;
     uint32_t given = before->entry->given, dots = study_node(study, given)->depth - 1U;
-    bool meant = before->positive && before->steps[before->count - 1].node == given, may_be_musl;
+    bool meant = before->positive && before->steps[before->count - 1].node == given;
     struct trial after;
 
-    if (!dots || entry_candidate(study, before->entry, 0) == given || !has_ndots(study, before->entry, &may_be_musl))
+    if (!dots || entry_candidate(study, before->entry, 0) == given || !has_ndots(study, before->entry))
         return;
     begin_edit(&after, before);
     append(study, &after, costs, given, !meant && (before->positive || !states_tld_delegated(study, given)));
     for (size_t i = 0; i < before->count && !meant && after.count < MAX_CANDIDATES; i++)
         if (before->steps[i].node != given)
             keep(&after, before, i);
-    if (before->positive && !meant)
-        after.damage = after.chain[0].private_state == STATE_DATA ? damage_of_losing(before)
-                       : may_be_musl                              ? DAMAGE_POSSIBLE
-                                                                  : DAMAGE_NONE;
-    for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, (uint32_t)USUAL_NDOTS); ndots++)
+    for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, (uint32_t)USUAL_NDOTS); ndots++) {
+        after.damage =
+            before->positive && !meant ? damage_of(fixes, before->entry, FIX_LOWER_NDOTS, ndots) : DAMAGE_NONE;
         record(fixes, FIX_LOWER_NDOTS, ndots, before, &after);
+    }
 }
 
 static void try_full_name(struct fixes *fixes, const struct trial *before)
@@ -392,20 +387,15 @@ static void count_possible_searches(struct fixes *fixes, const struct entry *ent
 
     for (uint32_t id = study_node(study, candidate)->parent; id != ROOT; id = study_node(study, id)->parent, dots++) {
         const struct node *suffix = study_node(study, id);
-        struct profile_cursor cursor = {.study = study, .clients = &entry->row->clients};
 
-        for (const struct study_profile *profile;
-             dots && suffix->use.suffix && (profile = profile_cursor_next(&cursor));) {
-            /* Under a higher ndots, only the first suffix gives a lone candidate. */
-            if (profile->suffixes[0] != id || profile->profile.ndots <= 1)
-                continue;
-            if (!suffix->use.cluster)
-                count_damage(touch(fixes, way_to_drop(suffix), id, entry), entry, DAMAGE_POSSIBLE);
-            for (uint32_t ndots = LOWEST_NDOTS;
-                 profile->profile.kind != CLIENT_GLIBC && ndots <= MIN_OF(dots, (uint32_t)USUAL_NDOTS); ndots++)
-                count_damage(touch(fixes, FIX_LOWER_NDOTS, ndots, entry), entry, DAMAGE_POSSIBLE);
-            break;
+        if (!dots || !suffix->use.suffix)
+            continue;
+        if (!suffix->use.cluster) {
+            try_for_damage(fixes, entry, way_to_drop(suffix), id);
+            try_for_damage(fixes, entry, FIX_MOVE_SUFFIX, id);
         }
+        for (uint32_t ndots = LOWEST_NDOTS; ndots <= MIN_OF(dots, (uint32_t)USUAL_NDOTS); ndots++)
+            try_for_damage(fixes, entry, FIX_LOWER_NDOTS, ndots);
     }
 }
 
@@ -456,8 +446,8 @@ static void count_shadowed(struct fixes *fixes)
             struct tried_fix *fix = served[id] ? fixes_find(fixes, FIX_SERVE_LOCALLY, id) : NULL;
 
             if (fix) {
-                fix->broken += entry->lookups;
-                sketch_merge(&fix->clients, &entry->row->clients, &fixes->arena);
+                count_damage(fix, entry, damage_of(fixes, entry, FIX_SERVE_LOCALLY, id));
+                sketch_join(&fix->clients, &entry->row->clients, &fixes->arena);
                 fix->lookups += entry->lookups;
             }
         }
@@ -471,6 +461,7 @@ struct fixes *fixes_try(const struct study *study, const bool *over)
 
     fixes->study = study;
     fixes->over = over;
+    forecaster_init(&fixes->forecaster, study);
     ACTIVE_ENTRIES_EACH (entry, study) {
         entries_prefetch_clients(study, entry);
         try_entry(fixes, entry);

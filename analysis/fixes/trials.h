@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/fixes/fixes.h"
+#include "analysis/fixes/forecast.h"
 
 /* The usual advice for Kubernetes, and the default elsewhere. */
 enum { USUAL_NDOTS = 2, LOWEST_NDOTS = 1 };
@@ -22,6 +23,7 @@ struct tried_fix {
 struct fixes {
     const struct study *study;
     const bool *over;
+    struct forecaster forecaster;
     struct interner keys;
     VECTOR(struct tried_fix) all;
     struct arena arena;
@@ -29,3 +31,6 @@ struct fixes {
 
 /* NULL if no lookup was touched by it. */
 struct tried_fix *fixes_find(const struct fixes *fixes, enum fix_action action, uint32_t subject);
+
+/* impact.c. NULL for a change whose effect on lookups cannot be told. */
+const struct impact *impact_in_short(const struct forecaster *forecaster, const struct fix *fix, struct arena *arena);

@@ -29,10 +29,11 @@ static size_t count_lone_sets(const struct study *study, uint64_t *clients, stru
 
 uint64_t *name_clients_count(const struct study *study)
 {
-    uint64_t *clients = memory_resize(NULL, study->names.count, sizeof *clients), members[SKETCH_SIZE];
+    uint64_t *clients = memory_resize(NULL, study->names.count, sizeof *clients),
+             *members = memory_resize(NULL, SKETCH_MOST, sizeof *members);
     struct sort_item *sets = memory_resize(NULL, 2 * (study->entries.count - study->names.count), sizeof *sets);
     size_t count = count_lone_sets(study, clients, sets);
-    struct sketch sum = {.many = members, .capacity = SKETCH_SIZE};
+    struct sketch sum = sketch_over(members, 0, false);
 
     for (size_t i = 0; i < count; i++) {
         if (i + 2 * STRIDE < count) {
@@ -41,12 +42,13 @@ uint64_t *name_clients_count(const struct study *study)
             memory_prefetch(sets[i + 2 * STRIDE].item, sizeof sum);
             memory_prefetch(sketch_members(near), MIN_OF(near->count + 1U, MEMBERS_AHEAD) * sizeof *members);
         }
-        sketch_merge(&sum, sets[i].item, NULL);
+        sketch_join(&sum, sets[i].item, NULL);
         if (i + 1 == count || sets[i + 1].key != sets[i].key) {
             clients[sets[i].key] = clients_count(study, &sum, study->names.at[sets[i].key].lookups);
-            sum.count = 0;
+            sum = sketch_over(members, 0, false);
         }
     }
     free(sets);
+    free(members);
     return clients;
 }

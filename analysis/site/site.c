@@ -62,6 +62,10 @@ void site_destroy(struct site *site)
     VECTOR_FREE(&site->resolvers);
     VECTOR_FREE(&site->groups);
     VECTOR_FREE(&site->what_ifs);
+    VECTOR_FREE(&site->labels);
+    VECTOR_FREE(&site->selection);
+    interner_free(&site->applied);
+    interner_free(&site->high_risk);
     VECTOR_FREE(&site->bindings);
     VECTOR_FREE(&site->mutes);
     VECTOR_FREE(&site->notes);
@@ -178,6 +182,26 @@ double site_locality_of(const struct site *site, const struct address *client)
         if ((!best || group->clients.bits >= best->clients.bits) && prefix_contains(&group->clients, client))
             best = group;
     return best ? best->locality : site->locality;
+}
+
+const char *site_group_of(const struct site *site, const struct address *client)
+{
+    const struct site_label *best = NULL;
+
+    VECTOR_EACH (label, &site->labels)
+        if ((!best || label->clients.bits >= best->clients.bits) && prefix_contains(&label->clients, client))
+            best = label;
+    return best ? best->name : NULL;
+}
+
+bool site_selects(const struct site *site, const struct address *client)
+{
+    const char *group = site_group_of(site, client);
+
+    VECTOR_EACH (who, &site->selection)
+        if (who->name ? group && !strcasecmp(who->name, group) : prefix_contains(&who->clients, client))
+            return true;
+    return false;
 }
 
 struct address site_inside_address(const struct site *site, const struct address *address)

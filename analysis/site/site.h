@@ -45,6 +45,13 @@ struct site_group {
     struct origin origin;
 };
 
+/* Some clients by the operator's name for them. In a selection, either the name or the prefix is given. */
+struct site_label {
+    const char *name;
+    struct prefix clients;
+    struct origin origin;
+};
+
 struct what_if {
     struct name name;
     enum state state;
@@ -90,6 +97,9 @@ struct site {
     VECTOR(struct site_address) resolvers;
     double locality;
     VECTOR(struct site_group) groups;
+    VECTOR(struct site_label) labels;    /* --group */
+    VECTOR(struct site_label) selection; /* --client */
+    struct interner applied, high_risk;  /* strings applied for as TLDs; those of them that ICANN marks so */
     VECTOR(struct what_if) what_ifs;
     VECTOR(struct site_binding) bindings;
     int64_t holdout;
@@ -125,6 +135,10 @@ bool site_owns(const struct site *site, struct name name);
 bool site_is_resolver(const struct site *site, const struct address *address);
 /* That of the narrowest group that holds `client`, else the site's. */
 double site_locality_of(const struct site *site, const struct address *client);
+/* The name of the narrowest --group that holds `client`, or NULL. */
+const char *site_group_of(const struct site *site, const struct address *client);
+/* Whether the selection holds it. */
+bool site_selects(const struct site *site, const struct address *client);
 /* The inside address that a static binding shows as `address`; else `address`. */
 struct address site_inside_address(const struct site *site, const struct address *address);
 

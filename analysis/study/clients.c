@@ -127,8 +127,9 @@ static void add_client(struct study *study, struct client_fact *row)
 
     if (interner_add(&study->members, &member, sizeof member) == study->member_clients.count)
         *VECTOR_ADD(&study->member_clients) = (uint32_t)study->clients.count;
-    *VECTOR_ADD(&study->clients) =
-        (struct study_client){.row = row, .locality = site_locality_of(study->site, &row->address)};
+    *VECTOR_ADD(&study->clients) = (struct study_client){.row = row,
+                                                         .locality = site_locality_of(study->site, &row->address),
+                                                         .group = site_group_of(study->site, &row->address)};
 }
 
 static void gather_rows(struct study *study)
@@ -146,6 +147,23 @@ static void gather_rows(struct study *study)
     }
 }
 
+static void attach_hosts(struct study *study)
+{
+    const struct facts *facts = study->facts;
+
+    VECTOR_EACH (host, &facts->hosts) {
+        const struct study_client *found = clients_find(
+            study, sketch_member(sketch_hash(&host->address), sketch_site_tag(facts_text(facts, host->site))));
+        const struct host_fact *known = found ? found->host : NULL;
+
+        if (found && address_equal(&found->row->address, &host->address) &&
+            (!known || host->seen.last > known->seen.last ||
+             (host->seen.last == known->seen.last &&
+              name_compare(facts_name(facts, host->name), facts_name(facts, known->name)) < 0)))
+            study->clients.at[found - study->clients.at].host = host;
+    }
+}
+
 void clients_gather(struct study *study)
 {
     const struct facts *facts = study->facts;
@@ -155,6 +173,7 @@ void clients_gather(struct study *study)
 
     study->clients_folded = facts_total(facts, COUNTER_FOLDED_CLIENTS);
     gather_rows(study);
+    attach_hosts(study);
     VECTOR_EACH (client, &study->clients) {
         const struct client_fact *own = client->row;
         size_t count = 0;
@@ -188,7 +207,7 @@ uint64_t clients_count(const struct study *study, const struct sketch *clients, 
     uint64_t estimate = sketch_estimate(clients);
 
     estimate = MIN_OF(estimate, lookups);
-    return study->clients_folded ? estimate : MIN_OF(estimate, MAX_OF(study->clients.count, clients->count));
+    return study->clients_folded ? estimate : MIN_OF(estimate, MAX_OF(study->clients.count, sketch_listed(clients)));
 }
 
 double clients_locality(const struct study *study, const struct sketch *clients)
@@ -230,6 +249,45 @@ void clients_sample(const struct study *study, const struct sketch *clients, str
     *out = arena_alloc(arena, *count, sizeof **out);
     for (size_t i = 0; i < *count; i++)
         (*out)[i] = clients_text(study, found[i], arena);
+}
+
+const struct report_who *roster_who(struct roster *roster, const struct study_client *client)
+{
+    const struct study *study = roster->study;
+    uint32_t number = (uint32_t)(client - study->clients.at);
+
+    if (!roster->made)
+        roster->made = memory_alloc(study->clients.count, sizeof *roster->made);
+    if (!roster->made[number]) {
+        struct report_who who = {
+            clients_text(study, client, roster->arena),
+            client->host ? arena_strdup(roster->arena, name_text(facts_name(study->facts, client->host->name)).text)
+                         : NULL,
+            client->group ? arena_strdup(roster->arena, client->group) : NULL, number};
+
+        roster->made[number] = arena_copy(roster->arena, &who, sizeof who);
+    }
+    return roster->made[number];
+}
+
+static int compare_who(const void *a, const void *b)
+{
+    return COMPARE((*(const struct report_who *const *)a)->number, (*(const struct report_who *const *)b)->number);
+}
+
+size_t roster_list(struct roster *roster, const struct sketch *clients, size_t most, const struct report_who ***out)
+{
+    size_t count = 0;
+
+    *out = arena_alloc(roster->arena, MIN_OF(sketch_listed(clients), most), sizeof **out);
+    for (size_t i = 0; i < sketch_listed(clients) && count < most; i++) {
+        const struct study_client *client = clients_find(roster->study, sketch_members(clients)[i]);
+
+        if (client)
+            (*out)[count++] = roster_who(roster, client);
+    }
+    qsort(*out, count, sizeof **out, compare_who);
+    return count;
 }
 
 size_t profile_position(const struct study_profile *profile, uint32_t suffix)

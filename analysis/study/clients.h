@@ -14,6 +14,8 @@ struct study_profile {
 
 struct study_client {
     const struct client_fact *row;
+    const struct host_fact *host; /* its latest name, or NULL */
+    const char *group;            /* or NULL */
     double locality;
     struct study_profile *profiles; /* the busiest first */
     size_t profile_count;
@@ -28,6 +30,17 @@ double clients_locality(const struct study *study, const struct sketch *clients)
 const char *clients_text(const struct study *study, const struct study_client *client, struct arena *arena);
 void clients_sample(const struct study *study, const struct sketch *clients, struct arena *arena, const char ***out,
                     size_t *count);
+
+/* Describes each client once, in `arena`. Set the first two, and free `made` afterwards. */
+struct roster {
+    const struct study *study;
+    struct arena *arena;
+    const struct report_who **made;
+};
+
+const struct report_who *roster_who(struct roster *roster, const struct study_client *client);
+/* Up to `most` of the clients, by address: a fair sample if they are more. Gives their number. */
+size_t roster_list(struct roster *roster, const struct sketch *clients, size_t most, const struct report_who ***out);
 
 /* The position of a suffix in the list, or the list's length. */
 size_t profile_position(const struct study_profile *profile, uint32_t suffix);

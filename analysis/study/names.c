@@ -22,6 +22,7 @@ static void mark_tld(const struct study *study, struct node *node, struct name l
 {
     node->name.reverse = name_equal(label, NAME_LITERAL("\4arpa"));
     node->name.listed = interner_find_name(&study->site->tlds, label) != INDEX_NONE;
+    node->name.applied = !node->name.listed && interner_find_name(&study->site->applied, label) != INDEX_NONE;
     node->name.real_tld = node->name.listed || name_equal(label, NAME_LITERAL("\7example"));
 }
 
@@ -36,6 +37,7 @@ void names_mark(struct study *study, uint32_t first)
         node->name.reserved = parent->name.reserved;
         node->name.reverse = parent->name.reverse;
         node->name.real_tld = parent->name.real_tld;
+        node->name.applied = parent->name.applied;
         if (node->depth == 1)
             mark_tld(study, node, tree_label(&study->tree, id));
         if (node->depth == 1 || (node->name.reverse && !node->name.reserved))

@@ -91,17 +91,18 @@ static void add_entry(struct study *study, struct node_cache *cache, const struc
     struct name name = facts_name(study->facts, row->name);
     uint32_t given = cached_node(study, &cache->names[row->name], name);
 
-    *VECTOR_ADD(&study->entries) = (struct entry){.row = row,
-                                                  .shape = shape,
-                                                  .lookups = row->lookups.count,
-                                                  .name = given,
-                                                  .given = given,
-                                                  .candidates = (uint32_t)study->candidates.count,
-                                                  .meant = NO_NODE,
-                                                  .witness = INDEX_NONE,
-                                                  .server = number_server(study, &shape->server),
-                                                  .answered = (uint8_t)shape_answered(shape),
-                                                  .earlier = earlier};
+    *VECTOR_ADD(&study->entries) =
+        (struct entry){.row = row,
+                       .shape = shape,
+                       .lookups = row->lookups.count,
+                       .name = given,
+                       .given = given,
+                       .candidates = (uint32_t)study->candidates.count,
+                       .meant = NO_NODE,
+                       .witness = INDEX_NONE,
+                       .server = number_server(study, &shape->server),
+                       .answered = (uint8_t)shape_answered(shape),
+                       .earlier = earlier || (study->facts->narrowed && !row->lookups.count)};
     for (size_t i = 0; i < shape->count; i++) {
         uint32_t suffix = cached_node(study, &cache->suffixes[row->shape][i], shape->steps[i].suffix);
         uint32_t candidate = suffix == ROOT ? given : tree_add(&study->tree, suffix, name);

@@ -24,7 +24,7 @@ struct entry {
     uint32_t candidates; /* where the nodes of its steps start in study.candidates */
     uint32_t server;
     uint8_t answered; /* shape_answered() */
-    bool earlier : 1; /* a precedent from before the window: evidence only */
+    bool earlier : 1; /* a precedent from before the window, or other clients' lookups: evidence only */
 
     /* suffixes.c */
     bool random : 1; /* one of a browser's random labels */

@@ -111,6 +111,12 @@ bool suffixes_is_devolved(const struct study *study, const struct study_profile 
                         study_node(study, suffix)->name.public_suffix && study_node(study, suffix)->name.real_tld));
 }
 
+bool suffixes_has_ndots(const struct study *study, const struct study_profile *profile)
+{
+    return client_kind_has_ndots(profile->profile.kind) &&
+           !suffixes_is_devolved(study, profile, profile->profile.suffixes - 1U);
+}
+
 static void mark_profile(struct study *study, const struct study_profile *profile)
 {
     for (size_t i = 0; i < profile->profile.suffixes; i++) {
@@ -285,6 +291,11 @@ static void mark_random_labels(struct study *study)
         }
     }
     NODE_TABLE_FREE(&lives);
+}
+
+void suffixes_suppose(struct study *study, uint32_t node)
+{
+    study_node(study, node)->use.suffix = true;
 }
 
 void suffixes_find(struct study *study)

@@ -35,6 +35,7 @@ struct node {
         bool real_tld : 1;                  /* its TLD is, or is `example` */
         bool public_suffix : 1;             /* a TLD, or a name like co.uk */
         bool reserved : 1, reverse : 1;
+        bool applied : 1; /* its TLD has been applied for */
     } name;
 
     /* suffixes.c */

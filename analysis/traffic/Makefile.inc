@@ -23,3 +23,5 @@ libnamesake_a_SOURCES += \
 	analysis/traffic/tracker_prefetch.h \
 	analysis/traffic/walk.c analysis/traffic/walk.h \
 	analysis/traffic/walk_lookup.c
+libnamesake_a_SOURCES += analysis/traffic/hosts.c analysis/traffic/hosts.h
+libnamesake_a_SOURCES += analysis/traffic/overflow.c analysis/traffic/overflow.h

@@ -238,7 +238,10 @@ static void take_kept(struct analyzer *analyzer, const struct kept_message *kept
 
     switch (kept->kind) {
     case KEPT_RESPONSE:
-        analyzer->options.on_response(analyzer->options.context, message);
+        if (message->qtype == TYPE_PTR)
+            tally_hosts(analyzer->tally, message);
+        if (analyzer->options.on_response)
+            analyzer->options.on_response(analyzer->options.context, message);
         break;
     case KEPT_UPSTREAM:
         tally_upstream(analyzer->tally, message);
@@ -249,6 +252,7 @@ static void take_kept(struct analyzer *analyzer, const struct kept_message *kept
     case KEPT_UPDATE: /* a client searches where it registers its name, but not where it registers its address */
         if (!prefix_from_reverse_name(&(struct prefix){0}, message->qname))
             know_zone(analyzer, message->qname);
+        tally_hosts(analyzer->tally, message);
         break;
     }
 }

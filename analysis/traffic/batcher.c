@@ -277,7 +277,7 @@ __attribute__((noinline)) static struct message *keep_message(struct event_batch
 
     *kept = (struct kept_message){NULL, kind, *message};
     copy->qname.wire = memcpy(take_bytes(batch, copy->qname.size), copy->qname.wire, copy->qname.size);
-    copy->wire_size = kind == KEPT_RESPONSE ? copy->wire_size : 0;
+    copy->wire_size = kind == KEPT_RESPONSE || kind == KEPT_UPDATE ? copy->wire_size : 0;
     copy->wire = copy->wire_size ? memcpy(take_bytes(batch, copy->wire_size), copy->wire, copy->wire_size) : NULL;
     *batch->last_kept = kept;
     batch->last_kept = &kept->next;
@@ -322,7 +322,7 @@ static void sort_client(struct batcher *batcher, struct event_batch *batch, cons
     if (!asks_for_a_name(message))
         return;
     add_response(batcher, batch, message, ends);
-    if (batcher->keep_responses)
+    if (batcher->keep_responses || (message->qtype == TYPE_PTR && message->marks & MESSAGE_DATA))
         keep_message(batch, message, KEPT_RESPONSE);
 }
 

@@ -18,10 +18,10 @@ struct message_counts {
 };
 
 enum kept_kind {
-    KEPT_RESPONSE, /* to a client, if those are to be kept; no other kind keeps its wire form */
+    KEPT_RESPONSE, /* to a client, if it names a host or all are to be kept; with its wire form */
     KEPT_UPSTREAM,
     KEPT_RETURN, /* a query that closed a forwarding loop, with the server to blame as its source */
-    KEPT_UPDATE, /* a client's, whose question is the zone */
+    KEPT_UPDATE, /* a client's, whose question is the zone; with its wire form */
 };
 
 /* A message that is needed whole. */

@@ -3,12 +3,15 @@
 #include <assert.h>
 
 #include "analysis/counter.h"
+#include "analysis/traffic/hosts.h"
+#include "analysis/traffic/overflow.h"
 #include "analysis/traffic/sides.h"
 #include "analysis/traffic/tally_index.h"
 
 enum {
     BYTES_PER_NAME = 400,     /* a name with its rows and their indexes, as measured */
     MOST_RESERVED = 64 << 20, /* bytes of chains: what a busy hour takes */
+    OVERFLOW_FRACTION = 16,   /* of the budget */
     FULL_TENTHS = 7,          /* of the budget, which leaves room for what comes while the facts are written */
 };
 
@@ -24,6 +27,7 @@ enum pressure {
 struct tally {
     struct facts facts;
     struct tally_index index;
+    struct overflow overflow;
     struct name_quota *quota;
     const struct pseudonym_key *key;
     size_t budget;
@@ -55,6 +59,7 @@ struct tally *tally_create(size_t budget, const struct pseudonym_key *key)
 
 void tally_destroy(struct tally *tally)
 {
+    VECTOR_FREE(&tally->overflow.waiting);
     facts_free(&tally->facts);
     tally_index_clear(&tally->index);
     quota_destroy(tally->quota);
@@ -197,6 +202,19 @@ static void count_client(struct tally *tally, const struct keyed_lookup *keyed, 
     row->queries += lookup->queries;
 }
 
+/* The clients of a flood are only sampled. */
+static void list_client(struct tally *tally, struct chain_fact *row, uint32_t hash, bool folded)
+{
+    uint64_t left_out;
+
+    if (!sketch_offer(&row->clients, sketch_member(hash, 0), &left_out, &tally->facts.arena))
+        return;
+    if (folded || row->clients.cut)
+        row->clients.cut = true;
+    else
+        overflow_add(&tally->overflow, (size_t)(row - tally->facts.chains.at), sketch_member_hash(left_out));
+}
+
 static void count_lookup(struct tally *tally, const struct keyed_lookup *keyed)
 {
     const struct lookup *lookup = keyed->lookup;
@@ -211,7 +229,7 @@ static void count_lookup(struct tally *tally, const struct keyed_lookup *keyed)
     row->wasted_queries += lookup->wasted_queries;
     row->wasted_time += (uint64_t)lookup->wasted_time;
     row->slow_time += (uint64_t)lookup->slow_time;
-    sketch_add(&row->clients, sketch_member(keyed->client_hash, 0), &tally->facts.arena);
+    list_client(tally, row, keyed->client_hash, folded);
 
     if (lookup->time / MINUTE != tally->lookups.first / MINUTE)
         write_counters(tally);
@@ -288,6 +306,12 @@ void tally_return(struct tally *tally, const struct message *query)
     count_upstream(tally, query, &query->source, UPSTREAM_RETURNED);
 }
 
+void tally_hosts(struct tally *tally, const struct message *message)
+{
+    if (!tally->key && tally->pressure == PRESSURE_NONE)
+        hosts_note(&tally->facts, message);
+}
+
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
                    const struct seen *lookups)
 {
@@ -304,7 +328,10 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
 
 void tally_checkpoint(struct tally *tally, int64_t now)
 {
-    size_t bytes = facts_bytes(&tally->facts) + index_bytes(&tally->index.chains);
+    if (overflow_bytes(&tally->overflow) > tally->budget / OVERFLOW_FRACTION)
+        overflow_settle(&tally->overflow, &tally->facts);
+
+    size_t bytes = facts_bytes(&tally->facts) + overflow_bytes(&tally->overflow) + index_bytes(&tally->index.chains);
 
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
@@ -325,6 +352,7 @@ bool tally_is_full(const struct tally *tally)
 void tally_take(struct tally *tally, struct facts *out)
 {
     write_counters(tally);
+    overflow_settle(&tally->overflow, &tally->facts);
     *out = tally->facts;
     tally->facts = (struct facts){0};
     tally_index_clear(&tally->index);

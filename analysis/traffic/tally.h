@@ -14,6 +14,8 @@ void tally_lookups(struct tally *tally, const struct lookup *const *lookups, siz
 void tally_upstream(struct tally *tally, const struct message *message);
 /* For a query that closed a forwarding loop, whose source is to blame. */
 void tally_return(struct tally *tally, const struct message *query);
+/* For a response to a PTR query, or an update. Under pseudonyms it keeps nothing. */
+void tally_hosts(struct tally *tally, const struct message *message);
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
                    const struct seen *lookups);
 /* The span must lie within one minute. */

@@ -7,7 +7,9 @@ const struct command *const commands[] = {
     &capture_command,
 
     &report_command,
+    &impact_command,
 
+    &clients_command,
     &explain_command,
 
     &fix_command,

@@ -2,6 +2,7 @@
 
 #include "cli/archive_flags.h"
 #include "cli/commands/commands.h"
+#include "cli/fleet_flags.h"
 #include "config/site_file.h"
 #include "reports/explanation.h"
 
@@ -19,7 +20,7 @@ static const struct flag explain_flags[] = {
 /* Whether the command line describes a lookup, which a `db` key in a configuration file should not override. */
 static bool wants_traffic(const struct settings *settings)
 {
-    const struct setting *db = settings_last(settings, "db");
+    const struct setting *db = settings_last(settings, settings_last(settings, "db") ? "db" : "clickhouse");
 
     for (const struct flag *flag = explain_flags; flag->name && db && db->origin.file; flag++)
         if (settings_last(settings, flag->name) && !settings_last(settings, flag->name)->origin.file)
@@ -66,8 +67,8 @@ static bool explain_described(struct explanation *out, struct question *question
     return explain_question(out, question, site, error) || (expect && setting_blame(expect, error));
 }
 
-static bool explain_stored(struct explanation *out, struct name name, const struct invocation *call,
-                           const struct site *site, struct error *error)
+static bool explain_stored(struct explanation *out, struct document *shown, struct name name,
+                           const struct invocation *call, const struct site *site, struct error *error)
 {
     struct ask_options options = {.site = site};
     struct archive archive = {0};
@@ -81,9 +82,12 @@ static bool explain_stored(struct explanation *out, struct name name, const stru
 
     bool ok = archive_from_flags(&archive, &options, call, error) &&
               ask_explanation(&archive, &options, name, out, &seen, error) &&
-              (seen ||
-               error_failed(error, "no lookup of %s was seen; without --db, explain works from --search and --behavior",
-                            name_text(name).text));
+              (seen || error_failed(error,
+                                    "no lookup of %s was seen, and no finding has that name; without --db, explain "
+                                    "works from --search and --behavior",
+                                    name_text(name).text));
+    if (ok)
+        *shown = (struct document){.zone = options.zone, .source = arena_strdup(&out->arena, options.source)};
     archive_close(&archive);
     return ok;
 }
@@ -92,6 +96,7 @@ static bool run(const struct invocation *call, struct error *error)
 {
     struct explanation explanation = {0};
     struct question question = {0};
+    struct document shown = {0};
     struct name_buffer name;
     bool json;
 
@@ -105,10 +110,10 @@ static bool run(const struct invocation *call, struct error *error)
         return false;
     question.name = name_of(&name);
 
-    bool ok = wants_traffic(&call->settings) ? explain_stored(&explanation, question.name, call, site, error)
+    bool ok = wants_traffic(&call->settings) ? explain_stored(&explanation, &shown, question.name, call, site, error)
                                              : explain_described(&explanation, &question, &call->settings, site, error);
     if (ok)
-        (json ? explanation_write_json : explanation_write_text)(stdout, &explanation);
+        (json ? explanation_write_json : explanation_write_text)(stdout, &explanation, &shown);
     arena_free(&explanation.arena);
     site_destroy(site);
     return ok;
@@ -119,10 +124,11 @@ const struct command explain_command = {
     .operands = "NAME",
     .summary = "take one name through the model, step by step",
     .description = "Shows each candidate for NAME, its state, the evidence for that, and the arithmetic of probability "
-                   "and risk. With --db it explains the lookups that were seen: who asked, and by which chains. "
+                   "and risk. With --db it explains the lookups that were seen: who asked, and by which chains. NAME "
+                   "may then also be the name or the kind of a finding. "
                    "Without, it works from --search and --behavior. A trailing dot turns searching off.",
     .example = "namesake explain wpad --search corp.example --local corp.example --behavior windows",
-    .flags = {explain_flags, format_flags, archive_flags, site_flags, what_if_flags},
+    .flags = {explain_flags, format_flags, archive_flags, site_flags, what_if_flags, fleet_flags},
     .least_operands = 1,
     .most_operands = 1,
     .run = run,

@@ -20,15 +20,6 @@ static bool read_options(struct paste_options *options, const struct invocation 
            settings_switch(&call->settings, "breaking", &options->breaking, error);
 }
 
-static const char *source_of(struct arena *arena, const struct settings *settings)
-{
-    const char *text = "";
-
-    SETTINGS_EACH (db, settings, "db")
-        text = arena_printf(arena, strchr(db->value, ' ') ? "%s --db '%s'" : "%s --db %s", text, db->value);
-    return *text ? text + 1 : "--clickhouse URL";
-}
-
 static bool run(const struct invocation *call, struct error *error)
 {
     struct paste_options paste = {0};
@@ -42,7 +33,7 @@ static bool run(const struct invocation *call, struct error *error)
 
     if (ok) {
         paste.site = site;
-        paste.source = source_of(&report.arena, &call->settings);
+        paste.source = options.source;
         paste_write(stdout, &document, &paste);
     }
     report_free(&report);

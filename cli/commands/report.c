@@ -1,10 +1,9 @@
 #include <strings.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/archive_flags.h"
 #include "cli/commands/commands.h"
+#include "cli/display.h"
 #include "cli/fleet_flags.h"
 #include "config/site_file.h"
 #include "reports/output.h"
@@ -14,7 +13,8 @@
 static const struct flag report_flags[] = {
     {"format", "FORMAT", "text, json, csv, html or prometheus (default: by the ending of --output, else text)", 0},
     {"table", "NAME",
-     "for csv: names (the default), findings, resolved, fixes, clients, profiles, watch, what_if_names, rules, tags, "
+     "for csv: names (the default), findings, resolved, fixes, clients, profiles, watch, applied, what_if_names, "
+     "rules, tags, "
      "sensors or timeline",
      0},
     {"top", "N", "show N items of each list; 0 shows all", 0},
@@ -35,6 +35,12 @@ static const struct format {
                {"csv", ".csv", csv_write},
                {"html", ".html", html_write},
                {"prometheus", ".prom", prometheus_write}};
+
+enum {
+    USUAL_DETAILED = 1000, /* findings: no format shows more unless it is told to */
+    PAGE_CLIENTS = 500,    /* of a finding */
+    PAGE_IMPACTS = 10,     /* each takes a pass over the traffic */
+};
 
 struct request {
     const struct format *format;
@@ -69,18 +75,6 @@ static bool read_table(struct request *request, const struct settings *settings,
         return error_usage(error, "--table needs --format csv");
     request->document.table = table->value;
     return csv_check_table(table->value, error) || setting_blame(table, error);
-}
-
-static bool read_top(struct request *request, const struct settings *settings, struct error *error)
-{
-    uint64_t top = 0;
-
-    if (!settings_last(settings, "top"))
-        return true;
-    if (!settings_number(settings, "top", 0, UINT32_MAX, &top, error))
-        return false;
-    request->document.top = top ? (size_t)top : TOP_ALL;
-    return true;
 }
 
 static bool read_mode(struct request *request, const struct settings *settings, struct error *error)
@@ -126,20 +120,8 @@ static bool read_request(struct request *request, const struct settings *setting
     if (!*request->path)
         return error_usage(error, "--output needs the name of a file");
     return read_format(request, settings, error) && read_table(request, settings, error) &&
-           read_top(request, settings, error) && read_mode(request, settings, error) &&
+           display_read_top(&request->document, settings, error) && read_mode(request, settings, error) &&
            read_fail_on(request, settings, error) && spares_databases(request->path, settings, error);
-}
-
-static void fit_terminal(struct document *document, FILE *out)
-{
-    const char *columns = getenv("COLUMNS"), *plain = getenv("NO_COLOR"), *terminal = getenv("TERM");
-    struct winsize size;
-
-    if (columns)
-        document->columns = (unsigned)strtoul(columns, NULL, 10);
-    else if (!ioctl(fileno(out), TIOCGWINSZ, &size))
-        document->columns = size.ws_col;
-    document->colour = isatty(fileno(out)) && !(plain && *plain) && terminal && strcmp(terminal, "dumb") != 0;
 }
 
 /* A table has no place for these, and must not pass for all clear. */
@@ -160,7 +142,7 @@ static bool publish(struct request *request, struct error *error)
 
     if (!output_open(&output, request->path, "report", request->mode, error))
         return false;
-    fit_terminal(&request->document, output.stream);
+    display_fit_terminal(&request->document, output.stream);
     request->format->write(output.stream, &request->document);
     if (request->format->write == csv_write)
         warn_beside_table(&request->document);
@@ -182,11 +164,22 @@ static bool check_threshold(const struct report *report, enum severity least, st
     return false;
 }
 
+/* Details take memory, so they are made only for what the format will show. */
+static struct assess_options wanted_by(const struct request *request)
+{
+    size_t top = request->document.top;
+    bool page = request->format->write == html_write;
+
+    return (struct assess_options){.clients = page ? MAX_OF(top, PAGE_CLIENTS) : top,
+                                   .detailed = request->format->write == csv_write ? 0 : MAX_OF(top, USUAL_DETAILED),
+                                   .impacts = page ? PAGE_IMPACTS : 0};
+}
+
 static bool run(const struct invocation *call, struct error *error)
 {
     struct request request;
     struct site *site = read_request(&request, &call->settings, error) ? site_load(&call->settings, NULL, error) : NULL;
-    struct ask_options options = {.site = site};
+    struct ask_options options = {.site = site, .wanted = site ? wanted_by(&request) : (struct assess_options){0}};
     struct archive archive = {0};
     struct report report = {0};
     bool ok = site && archive_from_flags(&archive, &options, call, error) &&
@@ -208,7 +201,7 @@ const struct command report_command = {
                    "--since it also says what is new, worse and resolved against the window before. It changes "
                    "nothing in the database, so the site's description and the what-ifs can differ from run to run.",
     .example = "namesake report --db site.db --since yesterday --until today --output report.html",
-    .flags = {archive_flags, report_flags, site_flags, what_if_flags, mute_flags, fleet_flags},
+    .flags = {archive_flags, report_flags, client_flags, site_flags, what_if_flags, mute_flags, fleet_flags},
     .heap = HEAP_RETURNED,
     .run = run,
 };

@@ -1,9 +1,8 @@
 /* One table as RFC 4180 has it, with no cell that a spreadsheet would run. */
 #include <strings.h>
 
-#include "reports/tables.h"
+#include "reports/data/rows.h"
 
-/* A column is a path into the table's row, and its heading is the last key. "@" before it marks a time. */
 static const struct sheet {
     const char *table, *columns;
 } sheets[] = {
@@ -14,10 +13,11 @@ static const struct sheet {
     {"fixes", "action name title wrong_ended risk_removed leaks_ended broken clients queries_saved time_saved "
               "failures_ended broken_at_most"},
     {"clients", "address site lookups queries @first @last profiles.0.search profiles.0.ndots profiles.0.short "
-                "profiles.0.long profiles.0.kind"},
+                "profiles.0.long profiles.0.kind host group"},
     {"profiles", "search ndots short long clients lookups sample_clients kind devolution"},
     {"watch", "name tld names clients wrong unverified"},
-    {"what_if_names", "name lookups clients wrong probability_before probability_after risk_before risk_after"},
+    {"applied", "name high_risk suffixes zones names clients lookups wrong away effect"},
+    {"what_if_names", "name lookups clients wrong probability_before probability_after risk_before risk_after away"},
     {"rules", "pattern tag file line lookups"},
     {"tags", "label count"},
     {"sensors", "name site @first @last observed packets lookups lost silent"},
@@ -88,7 +88,7 @@ static void write_cell(FILE *out, const json_t *value)
     }
 }
 
-static void write_row(FILE *out, const char *columns, json_t *row, struct time_zone zone)
+void csv_write_row(FILE *out, const char *columns, json_t *row, struct time_zone zone)
 {
     while (*columns) {
         bool is_time = *columns == '@';
@@ -105,7 +105,7 @@ static void write_row(FILE *out, const char *columns, json_t *row, struct time_z
     }
 }
 
-static void write_headings(FILE *out, const char *columns)
+void csv_write_headings(FILE *out, const char *columns)
 {
     while (*columns) {
         const char *end = columns + strcspn(columns, " "), *start = end;
@@ -125,11 +125,11 @@ void csv_write(FILE *out, const struct document *document)
     tables_list(tables, document);
     while (strcmp(table->name, sheet->table) != 0)
         table++;
-    write_headings(out, sheet->columns);
+    csv_write_headings(out, sheet->columns);
     for (size_t i = 0, count = table_cut(table, document, TOP_ALL); i < count && !ferror(out); i++) {
         json_t *row = table_row(table, i);
 
-        write_row(out, sheet->columns, row, document->zone);
+        csv_write_row(out, sheet->columns, row, document->zone);
         json_decref(row);
     }
 }

@@ -1,5 +1,5 @@
 /* One object, written a row at a time and a row a line. */
-#include "reports/tables.h"
+#include "reports/data/rows.h"
 
 enum { USUAL_ROWS = 1000 };
 
@@ -14,6 +14,12 @@ static void write_value(FILE *out, const json_t *value)
         fwrite(row, 1, size, out);
     else
         json_dumpf(value, out, style);
+}
+
+void json_write_line(FILE *out, const json_t *row)
+{
+    write_value(out, row);
+    fputc('\n', out);
 }
 
 static void write_table(FILE *out, const struct table *table, size_t count)

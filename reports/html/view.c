@@ -1,12 +1,22 @@
 #include "reports/html/view.h"
 
 #include "reports/html/charts.h"
+#include "reports/impact.h"
 #include "reports/outline.h"
+#include "reports/paste/paste.h"
 #include "reports/phrases.h"
 #include "reports/sentences.h"
 #include "reports/verdict.h"
 
-enum { USUAL_NAMES = 500, USUAL_PROFILES = 100, USUAL_ROWS = 10, USUAL_FIXES = 6, USUAL_FINDINGS = 5, BUSIEST = 8 };
+enum {
+    USUAL_NAMES = 500,
+    USUAL_PROFILES = 100,
+    USUAL_ROWS = 10,
+    USUAL_FIXES = 6,
+    USUAL_FINDINGS = 5,
+    BUSIEST = 8,
+    FEW_CLIENTS = 3
+};
 
 struct view {
     json_t *values;
@@ -32,7 +42,9 @@ static size_t usual_rows(const struct table *table)
         return USUAL_NAMES;
     if (!strcmp(table->name, "fixes"))
         return USUAL_FIXES;
-    return !strcmp(table->name, "profiles") || !strcmp(table->name, "rules") ? USUAL_PROFILES : USUAL_ROWS;
+    return !strcmp(table->name, "profiles") || !strcmp(table->name, "applied") || !strcmp(table->name, "rules")
+               ? USUAL_PROFILES
+               : USUAL_ROWS;
 }
 
 /* Each table's first rows, and under "rest" how many more it has. */
@@ -54,6 +66,52 @@ static void add_tables(struct view *view)
     set(view->values, "rest", rest);
 }
 
+static json_t *describe_impact(struct view *view, const struct impact *impact)
+{
+    if (!impact)
+        return json_null();
+
+    json_t *names = json_array(), *groups = json_array();
+    size_t shown = MIN_OF(impact->names.count, view->most);
+
+    for (const struct impact_name *it = impact->names.at; it < impact->names.at + shown; it++)
+        json_array_append_new(names, OBJECT("name", tables_text(it->name), "effect",
+                                            tables_text(effect_word(it->effect)), "certain", json_boolean(it->certain),
+                                            "course", tables_text(impact_course(&view->arena, it)), "clients",
+                                            json_integer((json_int_t)it->client_count), "who",
+                                            tables_text(impact_clients(&view->arena, it, view->most))));
+    for (size_t i = 0;
+         i < MIN_OF(impact->groups.count, view->most) && (impact->groups.count > 1 || impact->groups.at->name); i++) {
+        json_t *group =
+            OBJECT("name", tables_text(impact->groups.at[i].name ? impact->groups.at[i].name : "in no group"));
+
+        for (enum effect effect = 0; effect < EFFECTS; effect++)
+            set(group, effect_word(effect), json_integer((json_int_t)impact->groups.at[i].clients[effect]));
+        json_array_append_new(groups, group);
+    }
+    return OBJECT("headline", tables_text(impact_headline(&view->arena, impact)), "rows", names, "by_group", groups,
+                  "more", json_integer((json_int_t)(impact->name_count - shown)));
+}
+
+/* A line at a time, since a text of the page has no control characters. */
+static json_t *describe_lines(struct view *view, const struct report_fix *fix)
+{
+    json_t *targets = json_array();
+
+    for (enum paste_target target = 0; view->document->site && target < PASTE_TARGETS; target++) {
+        const char *text = paste_lines(&view->arena, view->document->report, view->document->site, fix, target);
+        json_t *lines = text ? json_array() : NULL;
+
+        for (size_t length; text && *text; text += length + (text[length] != '\0')) {
+            length = strcspn(text, "\n");
+            json_array_append_new(lines, tables_text(arena_printf(&view->arena, "%.*s", (int)length, text)));
+        }
+        if (lines)
+            json_array_append_new(targets, OBJECT("target", tables_text(paste_target_word(target)), "lines", lines));
+    }
+    return targets;
+}
+
 static void add_row_sentences(struct view *view)
 {
     const struct report *report = view->document->report;
@@ -62,6 +120,8 @@ static void add_row_sentences(struct view *view)
 
     json_array_foreach (json_object_get(view->values, "fixes"), i, row) {
         set(row, "effect", tables_text(sentence_fix(&view->arena, report, &report->fixes.at[i])));
+        set(row, "impact", describe_impact(view, report->fixes.at[i].impact));
+        set(row, "targets", describe_lines(view, &report->fixes.at[i]));
         set(row, "gain", charts_gain(&report->totals, &report->fixes.at[i]));
     }
     json_array_foreach (json_object_get(view->values, "profiles"), i, row) {
@@ -77,16 +137,21 @@ static void add_row_sentences(struct view *view)
 
 static json_t *describe_finding(struct view *view, const struct report_finding *finding)
 {
-    json_t *out = tables_finding(finding), *chain, *step;
-    size_t samples = finding->sample_clients.count, i, j;
+    struct report_finding cut_down = *finding;
+    size_t samples = MIN_OF(finding->sample_clients.count, view->most), i, j;
+
+    cut_down.sample_clients.count = samples;
+    cut_down.who.count = MIN_OF(finding->who.count, samples);
+
+    json_t *out = tables_finding(&cut_down), *chain, *step;
 
     set(out, "kind_words", tables_text(finding_rule(finding->kind)->phrase));
     set(out, "changed", json_boolean(finding->trend > TREND_SAME));
     set(out, "period", tables_text(phrase_period(view->document->zone, finding->first, finding->last).text));
     set(out, "who",
-        tables_text(samples ? sentence_list(&view->arena, finding->sample_clients.at, samples,
-                                            MAX_OF(finding->clients, samples))
-                            : NULL));
+        tables_text(samples ? sentence_clients(&view->arena, finding, MIN_OF(samples, FEW_CLIENTS)) : NULL));
+    set(out, "by_group", tables_text(sentence_groups(&view->arena, finding, USUAL_ROWS)));
+    set(out, "unlisted", json_integer((json_int_t)(MAX_OF(finding->clients, samples) - samples)));
     set(out, "ending", tables_text(sentence_ending(&view->arena, view->document->zone, finding)));
     set(out, "mute", tables_text(finding->muted ? sentence_mute(&view->arena, finding) : NULL));
     json_array_foreach (json_object_get(out, "chains"), i, chain)
@@ -200,7 +265,8 @@ static json_t *describe_sentences(struct view *view)
                   tables_text(sentence_comparison(arena, document)), "what_if",
                   tables_text(sentence_what_if(arena, document->report)), "search_cost",
                   tables_text(sentence_search_cost(arena, document->report)), "unverified",
-                  tables_text(sentence_unverified(document->report)), "tld_list",
+                  tables_text(sentence_unverified(arena, document)), "applied",
+                  tables_text(sentence_applied(arena, document->report)), "tld_list",
                   tables_text(sentence_tld_list(arena, document)));
 }
 
@@ -213,6 +279,7 @@ json_t *view_of(const struct document *document, size_t most)
     add_row_sentences(&view);
     add_findings(&view);
     set(view.values, "alarming", json_boolean(verdict_of(report) == VERDICT_WRONG && !verdict_has_ended(report)));
+    set(view.values, "source", tables_text(document->source ? document->source : "--db FILE"));
     set(view.values, "says", describe_sentences(&view));
     set(view.values, "severities", describe_severities(report));
     set(view.values, "new", describe_trend(&view, TREND_NEW));

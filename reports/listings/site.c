@@ -20,6 +20,7 @@ static const char *const headings[][2] = {
     {"search", "Search lists"},
     {"resolver", "Resolvers"},
     {"locality", "Locality"},
+    {"group", "Groups"},
     {"rule", "Rules"},
     {"public-zone", "Public zones"},
     {"what-if", "What-ifs"},
@@ -70,6 +71,9 @@ static void add_clients(struct fact_list *list, const struct site *site, const s
             text = arena_printf(&list->arena, "%s (ndots %u)", text, search->profile.ndots);
         add_fact(list, "search", text, origin_text(search->origin).text);
     }
+    VECTOR_EACH (label, &site->labels)
+        add_fact(list, "group", arena_printf(&list->arena, "%s=%s", label->name, prefix_text(&label->clients).text),
+                 origin_text(label->origin).text);
     VECTOR_EACH (resolver, &site->resolvers)
         add_fact(list, "resolver", address_text(&resolver->address).text, origin_text(resolver->origin).text);
     SETTINGS_EACH (setting, settings, "locality")

@@ -45,8 +45,10 @@ static void write_clients(struct page *page, const struct report_finding *findin
     page_line(page, PAGE_MARGIN);
     page_words(page, STYLE_FAINT, "from");
     page_tab(page, CHAIN_MARGIN);
-    page_words(page, STYLE_PLAIN, "%s;",
-               sentence_list(&page->arena, finding->sample_clients.at, shown, MAX_OF(finding->clients, shown)));
+    page_words(page, STYLE_PLAIN, "%s;", sentence_clients(&page->arena, finding, shown));
+    if (finding->groups.count && shown < finding->clients)
+        page_words(page, STYLE_PLAIN, "%s;",
+                   sentence_groups(&page->arena, finding, document_cut(page->document, TOP_ALL, USUAL_CLIENTS)));
     page_phrase(page, STYLE_PLAIN, "%s,", phrase_count(finding->lookups, "lookup").text);
     page_phrase(page, STYLE_PLAIN, "the last at %s", phrase_time(page->document->zone, finding->last).text);
 }
@@ -66,7 +68,7 @@ static void write_title(struct page *page, const struct report_finding *finding)
         page_phrase(page, STYLE_PLAIN, "(%s)", finding_rule(finding->kind)->phrase);
 }
 
-static void write_finding(struct page *page, const struct report_finding *finding)
+void text_finding(struct page *page, const struct report_finding *finding)
 {
     const char *ending = sentence_ending(&page->arena, page->document->zone, finding);
 
@@ -134,7 +136,7 @@ void text_findings(struct page *page)
         if (entry->folded)
             write_fold(page, entry);
         else
-            write_finding(page, entry->finding);
+            text_finding(page, entry->finding);
     }
     write_muted(page, &outline);
     outline_free(&outline);

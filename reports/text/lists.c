@@ -72,7 +72,10 @@ void text_what_if(struct page *page)
     for (const struct report_change *it = report->what_if.changes.at; shown && it < report->what_if.changes.at + shown;
          it++)
         ROW(page, titles, phrase_score(it->risk_before).text, phrase_score(it->risk_after).text,
-            phrase_number(it->clients).text, phrase_number(it->lookups).text, phrase_number(it->wrong).text, it->name);
+            phrase_number(it->clients).text, phrase_number(it->lookups).text, phrase_number(it->wrong).text,
+
+            it->away ? arena_printf(&page->arena, "%s (%s when away)", it->name, phrase_number(it->away).text)
+                     : it->name);
     text_rest(page, page->indent, shown, report->what_if.changes.count);
 }
 
@@ -129,6 +132,40 @@ void text_watch_list(struct page *page)
             marked(page, name, it->unverified));
     }
     text_rest(page, page->indent, shown, report->watch.count);
+}
+
+static void write_uses(struct page *page, const char *one, const char *many, const char *const *names, size_t count)
+{
+    if (count)
+        page_words(page, STYLE_PLAIN, "%s %s;", count == 1 ? one : many,
+                   sentence_list(&page->arena, names, document_cut(page->document, count, USUAL_ROWS), count));
+}
+
+void text_applied(struct page *page)
+{
+    static const char *const titles[] = {"lookups", "clients", "names",
+                                         "string, its use, and what a delegation would do", NULL};
+    const struct report *report = page->document->report;
+    size_t shown = document_cut(page->document, report->applied.count, 4 * USUAL_ROWS);
+
+    if (!report->applied_strings)
+        return;
+    page_gap(page);
+    page_words(page, STYLE_BOLD, "New TLDs.");
+    page_words(page, STYLE_PLAIN, "%s", sentence_applied(&page->arena, report));
+    if (shown)
+        row(page, STYLE_FAINT, titles, titles);
+    for (size_t i = 0; i < shown; i++) {
+        const struct report_applied *it = &report->applied.at[i];
+
+        ROW(page, titles, phrase_number(it->lookups).text, phrase_number(it->clients).text,
+            phrase_number(it->names).text,
+            arena_printf(&page->arena, ".%s%s:", it->name, it->high_risk ? " (high risk)" : ""));
+        write_uses(page, "suffix", "suffixes", it->suffixes.at, it->suffixes.count);
+        write_uses(page, "zone", "zones", it->zones.at, it->zones.count);
+        page_words(page, STYLE_PLAIN, "%s", sentence_delegation(&page->arena, it));
+    }
+    text_rest(page, page->indent, shown, report->applied.count);
 }
 
 static void write_group(struct page *page, const struct report_group *group)

@@ -12,9 +12,12 @@ void text_what_if(struct page *page);
 void text_fixes(struct page *page);
 void text_names(struct page *page);
 void text_watch_list(struct page *page);
+void text_applied(struct page *page);
 void text_profiles(struct page *page);
 void text_rules(struct page *page);
 void text_sensors(struct page *page);
 
 /* "and 7 more", on a line of its own, if `total` is more than `shown`. */
 void text_rest(struct page *page, size_t indent, size_t shown, size_t total);
+/* One finding in full. */
+void text_finding(struct page *page, const struct report_finding *finding);

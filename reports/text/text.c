@@ -89,7 +89,7 @@ static void write_assumptions(struct page *page)
     write_bullet(page, sentence_inferred_zones(&page->arena, page->document));
     VECTOR_EACH (assumption, &page->document->report->assumptions)
         write_bullet(page, *assumption);
-    write_bullet(page, sentence_unverified(page->document->report));
+    write_bullet(page, sentence_unverified(&page->arena, page->document));
     write_bullet(page, sentence_tld_list(&page->arena, page->document));
 }
 
@@ -98,7 +98,11 @@ static void write_way_on(struct page *page)
     if (page->document->top || !page->document->report->findings.count)
         return;
     page_gap(page);
-    page_words(page, STYLE_FAINT, "More: --top 20, --format html, or \"namesake explain NAME --db FILE\".");
+    page_words(
+        page, STYLE_FAINT, "%s",
+        sentence_with_source(&page->arena,
+                             "More: --top 20, --format html, or with --db FILE: explain NAME, clients, impact and fix.",
+                             page->document->source));
 }
 
 void text_write(FILE *out, const struct document *document)
@@ -115,6 +119,7 @@ void text_write(FILE *out, const struct document *document)
     if (document->report->totals.lookups) {
         text_fixes(&page);
         text_names(&page);
+        text_applied(&page);
         text_watch_list(&page);
         text_profiles(&page);
         text_rules(&page);

@@ -26,7 +26,8 @@ static bool load_kind(struct fleet *fleet, struct loader *loader, const struct r
 {
     struct column columns[MAX_CELLS];
     struct loading loading = {loader, .kind = kind};
-    struct blanks blanks = {.kind = &loading.held, .since = window.since, .until = window.until};
+    struct blanks blanks = {
+        .kind = &loading.held, .since = MAX_OF(window.since - kind->lead, 0), .until = window.until};
 
     if (!fleet_held_part(fleet, kind, columns, &loading.held, error))
         return false;

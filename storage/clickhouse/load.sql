@@ -47,8 +47,8 @@ max({column})
 toInt64(groupBitOr(toUInt64({column})))
 
 -- name: total.union
--- 256 is SKETCH_SIZE.
-arraySlice(arraySort(groupUniqArrayArray({column})), 1, 256)
+-- 16384 is SKETCH_MOST.
+arraySlice(arraySort(groupUniqArrayArray({column})), 1, 16384)
 
 -- name: total.latest
 argMax({column}, ({last}, {latest: {rank}}))

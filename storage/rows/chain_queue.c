@@ -34,11 +34,11 @@ struct group {
 #define EACH_WAITING(guess, group)                                                                                     \
     for (__typeof__ (&*(group)->at)(guess) = (group)->at; (guess) < (group)->at + (group)->count; (guess)++)
 
-#define LARGEST_ROW (sizeof(struct waiting_chain) + SKETCH_SIZE * sizeof(uint64_t) + sizeof(struct name_buffer))
+#define LARGEST_ROW (sizeof(struct waiting_chain) + SKETCH_MOST * sizeof(uint64_t) + sizeof(struct name_buffer))
 
 static size_t waiting_size(const struct waiting_chain *row)
 {
-    return sizeof *row + (row->chain.clients.count + (row->name.size + 7U) / 8) * sizeof(uint64_t);
+    return sizeof *row + (sketch_listed(&row->chain.clients) + (row->name.size + 7U) / 8) * sizeof(uint64_t);
 }
 
 static void prefetch_items(struct group *group, const struct index *index, const void *items, size_t size)
@@ -127,7 +127,7 @@ struct chain_fact *chain_queue_reserve(struct chain_queue *queue)
 
     struct waiting_chain *row = (struct waiting_chain *)(block->bytes + block->used);
     memory_prefetch_to_write(block->bytes + MIN_OF(block->used + WRITE_AHEAD, BLOCK_BYTES), USUAL_ROW);
-    row->chain = (struct chain_fact){.clients = {.many = (uint64_t *)(row + 1), .capacity = SKETCH_SIZE}};
+    row->chain = (struct chain_fact){.clients = {.many = (uint64_t *)(row + 1), .capacity = SKETCH_MOST}};
     return &row->chain;
 }
 
@@ -137,7 +137,7 @@ void chain_queue_add(struct chain_queue *queue, struct facts *facts, struct name
 
     assert(row->chain.clients.many == (uint64_t *)(row + 1) && !row->chain.bucket);
     row->name = name;
-    row->name.wire = memcpy(row->chain.clients.many + row->chain.clients.count, name.wire, name.size);
+    row->name.wire = memcpy(row->chain.clients.many + sketch_listed(&row->chain.clients), name.wire, name.size);
     queue->filling.facts = facts;
     queue->filling.used += waiting_size(row);
     assert(queue->filling.used <= BLOCK_BYTES);

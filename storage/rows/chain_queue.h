@@ -21,7 +21,7 @@ struct chain_queue {
     pthread_t thread;
 };
 
-/* A zeroed chain to fill in, whose sketch has room for SKETCH_SIZE. It lasts until the next call, or a flush. */
+/* A zeroed chain to fill in, whose sketch has room for SKETCH_MOST. It lasts until the next call, or a flush. */
 struct chain_fact *chain_queue_reserve(struct chain_queue *queue);
 /* Queues the chain that was last reserved. The thread gives its name a number. */
 void chain_queue_add(struct chain_queue *queue, struct facts *facts, struct name name);

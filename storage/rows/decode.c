@@ -16,16 +16,16 @@ static inline bool decode_sketch(struct sketch *out, const struct cell *cell, si
     size_t count = cell->size / size;
     uint64_t before = 0, *members = out->many;
 
-    assert(out->capacity == SKETCH_SIZE);
-    if (cell->size % size || count > SKETCH_SIZE)
+    assert(out->capacity == SKETCH_MOST);
+    if (cell->size % size || count > SKETCH_MOST)
         return false;
-    out->count = (uint16_t)count;
+    *out = sketch_over(members, count, false);
     for (size_t i = 0; i < count; i++) {
         uint64_t member = 0;
 
         memcpy(&member, bytes + i * size, size);
         member = size == HASH_SIZE ? sketch_member((uint32_t)le64toh(member), site_tag) : le64toh(member);
-        if (member < before)
+        if (i && member <= before)
             return false;
         before = members[i] = member;
     }
@@ -35,6 +35,13 @@ static inline bool decode_sketch(struct sketch *out, const struct cell *cell, si
 bool decode_hashes(struct sketch *out, const struct cell *cell, uint32_t site_tag)
 {
     return decode_sketch(out, cell, HASH_SIZE, site_tag);
+}
+
+/* A sample that is not full has every member. */
+static inline bool decode_whole(struct sketch *sketch, const struct cell *cell)
+{
+    sketch->cut |= !cell->number && sketch->count == SKETCH_SIZE;
+    return cell->kind == CELL_NUMBER;
 }
 
 static bool decode_digests(uint64_t *out, size_t size, const struct cell *cell)
@@ -133,6 +140,8 @@ __attribute__((always_inline)) static inline bool decode_cell(struct decoder *de
     case COLUMN_SKETCH:
         return cell->kind == CELL_BYTES && (decoder->from_fleet ? decode_sketch(field, cell, MEMBER_SIZE, 0)
                                                                 : decode_hashes(field, cell, decoder->site_tag));
+    case COLUMN_WHOLE:
+        return decode_whole(field, cell);
     case COLUMN_DIGESTS:
         return cell->kind == CELL_BYTES && decode_digests(field, column->size, cell);
     }

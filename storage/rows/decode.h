@@ -12,12 +12,12 @@ struct decoder {
     const struct cell *shape;
 };
 
-/* Takes a cell for each column. A sketch in `out` must have room for SKETCH_SIZE. False if the row is not valid. */
+/* Takes a cell for each column. A sketch in `out` must have room for SKETCH_MOST. False if the row is not valid. */
 bool decode_row(struct decoder *decoder, const struct row_kind *kind, const struct cell *row, void *out);
 /* The same for `chain_rows`, of which there may be millions. */
 bool decode_chain(struct decoder *decoder, const struct cell *row, struct chain_fact *out);
 /* The same, for a kind that needs no facts. */
 bool decode_plain_row(const struct row_kind *kind, const struct cell *row, void *out);
 
-/* SQLite's form of a sketch. `out` must have room for SKETCH_SIZE. */
+/* SQLite's form of a sketch. `out` must have room for SKETCH_MOST. */
 bool decode_hashes(struct sketch *out, const struct cell *cell, uint32_t site_tag);

@@ -5,14 +5,14 @@
 
 #include "storage/rows/tables.h"
 
-struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_SIZE])
+struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_MOST])
 {
     const uint64_t *members = sketch_members(sketch);
+    size_t count = sketch_listed(sketch);
 
-    assert(sketch->count <= SKETCH_SIZE);
-    for (size_t i = 0; i < sketch->count; i++)
+    for (size_t i = 0; i < count; i++)
         hashes[i] = htole32(sketch_member_hash(members[i]));
-    return cell_bytes(hashes, sketch->count * sizeof *hashes);
+    return cell_bytes(hashes, count * sizeof *hashes);
 }
 
 static struct cell encode_digests(const uint64_t *digests, size_t size, union cell_room *room)
@@ -44,7 +44,7 @@ static uint32_t small_field(const void *field, size_t size)
 }
 
 __attribute__((always_inline)) static inline struct cell
-encode_cell(const struct encoder *encoder, const struct column *column, const void *field, union cell_room *room)
+encode_cell(struct encoder *encoder, const struct column *column, const void *field, union cell_room *room)
 {
     const int64_t *number = field;
     const uint32_t *id = field;
@@ -84,7 +84,9 @@ encode_cell(const struct encoder *encoder, const struct column *column, const vo
     case COLUMN_ANSWER:
         return cell_bytes(field, address_is_none(field) ? 0 : sizeof(struct address));
     case COLUMN_SKETCH:
-        return encode_sketch(field, room->hashes);
+        return encode_sketch(field, encoder->hashes);
+    case COLUMN_WHOLE:
+        return cell_number(!((const struct sketch *)field)->cut);
     case COLUMN_DIGESTS:
         return encode_digests(field, column->size, room);
     }

@@ -10,9 +10,10 @@ struct encoder {
     union cell_room {
         char name[NAME_MAX_TEXT];
         struct address_text address;
-        uint32_t hashes[SKETCH_SIZE];
+
         uint64_t digests[SKETCH_SIZE / 2];
-    } room[MAX_CELLS]; /* what the cells of the latest row point to */
+    } room[MAX_CELLS];            /* what the cells of the latest row point to */
+    uint32_t hashes[SKETCH_MOST]; /* likewise, for its one sketch */
 };
 
 /* Writes a cell for each column that SQLite stores, brought within what decode_row() accepts. Gives their count. */
@@ -20,4 +21,4 @@ size_t encode_row(struct encoder *encoder, const struct row_kind *kind, const vo
 /* The same for `chain_rows`, of which there may be millions. */
 void encode_chain(struct encoder *encoder, const struct chain_fact *chain, struct cell *row);
 
-struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_SIZE]);
+struct cell encode_sketch(const struct sketch *sketch, uint32_t hashes[static SKETCH_MOST]);

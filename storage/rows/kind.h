@@ -28,6 +28,7 @@ enum column_type {
     COLUMN_ADDRESS,    /* a struct address, as text */
     COLUMN_ANSWER,     /* a struct address, as 16 bytes or none */
     COLUMN_SKETCH,     /* a struct sketch: in SQLite its hashes, in ClickHouse its members */
+    COLUMN_WHOLE,      /* a struct sketch that an earlier column holds: 0 if it may be cut */
     COLUMN_DIGESTS,    /* an array of uint64_t, little-endian, less the zeros at its end */
 };
 
@@ -72,6 +73,7 @@ struct row_kind {
     /* Takes a loaded fact, or is false if it is not valid. NULL for chains and precedents, which the loader adds. */
     bool (*add)(struct facts *facts, const void *fact);
     void (*complete)(void *fact); /* may be NULL; fills in a copy of a fact before it is written */
+    int64_t lead;                 /* how long before a window its rows are loaded from */
 };
 
 /* Room for a copy of any fact. */
@@ -92,6 +94,7 @@ static inline enum cell_kind sqlite_cell_kind(const struct column *column)
         [COLUMN_TEXT] = CELL_TEXT,     [COLUMN_NAME] = CELL_TEXT,     [COLUMN_CHAIN_NAME] = CELL_TEXT,
         [COLUMN_SHAPE] = CELL_NUMBER,  [COLUMN_ADDRESS] = CELL_TEXT,  [COLUMN_ANSWER] = CELL_BYTES,
         [COLUMN_SKETCH] = CELL_BYTES,  [COLUMN_DIGESTS] = CELL_BYTES, [COLUMN_CLIENT] = CELL_TEXT,
+        [COLUMN_WHOLE] = CELL_NUMBER,
     };
 
     return kinds[column->type];

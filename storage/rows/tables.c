@@ -26,6 +26,7 @@ static const struct column chain_columns[] = {
     {"wasted_time", COLUMN_COUNT, FIELD(wasted_time), .merge = MERGE_SUM},
     {"clients", COLUMN_SKETCH, FIELD(clients), .merge = MERGE_UNION},
     {"slow_time", COLUMN_COUNT, FIELD(slow_time), .merge = MERGE_SUM, .since = 2},
+    {"all_clients", COLUMN_WHOLE, FIELD(clients), .merge = MERGE_MIN, .since = 2},
 };
 
 const struct row_kind chain_rows = {"chain", COLUMNS(chain_columns), SCOPE_BUCKETED, FACTS(chains)};
@@ -84,6 +85,26 @@ const struct row_kind profile_rows = {"profile", COLUMNS(profile_columns), SCOPE
                                       .add = add_profile};
 #undef ROW
 
+#define ROW struct host_fact
+static const struct column host_columns[] = {
+    {"site", COLUMN_TEXT, FIELD(site), .merge = MERGE_KEY, .since = 2, .derived = "site"},
+    {"address", COLUMN_ADDRESS, FIELD(address), .merge = MERGE_KEY, .since = 2},
+    {"name", COLUMN_NAME, FIELD(name), .merge = MERGE_KEY, .since = 2},
+    {"messages", COLUMN_COUNT, FIELD(seen.count), .merge = MERGE_SUM, .since = 2},
+    {"first", COLUMN_FIRST, FIELD(seen.first), .merge = MERGE_MIN, .since = 2},
+    {"last", COLUMN_LAST, FIELD(seen.last), .merge = MERGE_MAX, .since = 2},
+};
+
+static bool add_host(struct facts *facts, const void *host)
+{
+    return facts_add_host(facts, host);
+}
+
+/* A host may register its name only once a week. */
+static const struct row_kind host_rows = {"host",       COLUMNS(host_columns), SCOPE_BUCKETED,
+                                          FACTS(hosts), .add = add_host,       .lead = 7 * DAY};
+#undef ROW
+
 #define ROW struct upstream_fact
 static const struct column upstream_columns[] = {
     {"name", COLUMN_NAME, FIELD(name), .merge = MERGE_KEY},
@@ -131,7 +152,7 @@ static void complete_counter(void *fact)
 }
 
 static const struct row_kind counter_rows = {
-    "counter", COLUMNS(counter_columns), SCOPE_BUCKETED, FACTS(counters), add_counter, complete_counter,
+    "counter", COLUMNS(counter_columns), SCOPE_BUCKETED, FACTS(counters), add_counter, .complete = complete_counter,
 };
 #undef ROW
 
@@ -159,7 +180,7 @@ static void complete_probe(void *fact)
 }
 
 const struct row_kind probe_rows = {
-    "probe", COLUMNS(probe_columns), SCOPE_REVISED, FACTS(probes), add_probe, complete_probe,
+    "probe", COLUMNS(probe_columns), SCOPE_REVISED, FACTS(probes), add_probe, .complete = complete_probe,
 };
 #undef ROW
 
@@ -186,7 +207,7 @@ static const struct row_kind alg_rows = {"alg", COLUMNS(alg_columns), SCOPE_REVI
 
 const struct row_kind *const fact_kinds[] = {
     &chain_rows,     &client_rows, &profile_rows, &upstream_rows, &counter_rows,
-    &precedent_rows, &probe_rows,  &alg_rows,     NULL,
+    &precedent_rows, &probe_rows,  &alg_rows,     &host_rows,     NULL,
 };
 
 /* In a fleet, a sensor that was given a new database stays one sensor. */

@@ -47,6 +47,7 @@ struct store {
     VECTOR(struct filled) filled;
     VECTOR(struct prepared) prepared;
     struct row_feed feed;
+    struct sampler *sampler; /* or NULL */
     sink_fn *sink;
     void *sink_context;
     bool wants_wal; /* it may be written, and is not yet in WAL mode */

@@ -1,6 +1,7 @@
 #include "storage/rows/loader.h"
 #include "storage/rows/tables.h"
 #include "storage/sqlite/connection.h"
+#include "storage/sqlite/sampler.h"
 
 /* Clients that come on one day of the week are still known after a restart. */
 #define PROFILE_MEMORY (7 * DAY)
@@ -53,7 +54,25 @@ static void load_rows(struct store *store, struct loader *loader, struct argumen
 
 static void load_window(struct store *store, struct loader *loader, const struct row_kind *kind, struct window window)
 {
-    load_rows(store, loader, ARGUMENTS_FOR(kind, cell_number(window.since), cell_number(window.until)));
+    load_rows(store, loader,
+              ARGUMENTS_FOR(kind, cell_number(MAX_OF(window.since - kind->lead, 0)), cell_number(window.until)));
+}
+
+static void load_sample(struct store *store, struct loader *loader, const struct topic *topic, struct window window)
+{
+    struct loading loading = {store, loader, &chain_rows};
+    struct cell name = cell_text(topic->name);
+
+    store->sampler = memory_alloc(1, sizeof *store->sampler);
+    store->sampler->topic = topic;
+    for (struct query shapes = store_query(store, sql, "shapes_with", ARGUMENTS(name)); query_next(&shapes);)
+        store->sampler->shapes[(uint64_t)shapes.row->number % SAMPLER_SHAPES].wanted = true;
+    store_drain(store, sql, "sample",
+                ARGUMENTS_FOR(&chain_rows, cell_number(window.since), cell_number(window.until), name), take_row,
+                &loading);
+    loader->decoder.facts->sampled |= store->sampler->left_out;
+    free(store->sampler);
+    store->sampler = NULL;
 }
 
 static struct extent read_extent(struct store *store)
@@ -124,6 +143,12 @@ static void merge_ticks(struct facts *facts)
 
 bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error)
 {
+    return store_load_about(store, window, NULL, facts, error);
+}
+
+bool store_load_about(struct store *store, struct window window, const struct topic *topic, struct facts *facts,
+                      struct error *error)
+{
     struct loader loader = {.decoder.facts = facts};
 
     store_open_snapshot(store);
@@ -131,8 +156,12 @@ bool store_load(struct store *store, struct window window, struct facts *facts, 
         struct extent extent = read_extent(store);
 
         load_window(store, &loader, &shape_rows, ALL_TIME);
-        FACT_KINDS_EACH (kind)
-            load_window(store, &loader, kind, window);
+        FACT_KINDS_EACH (kind) {
+            if (topic && kind == &chain_rows)
+                load_sample(store, &loader, topic, window);
+            else
+                load_window(store, &loader, kind, window);
+        }
         load_rows(store, &loader,
                   ARGUMENTS_FOR(&sensor_rows, cell_number(window.since), cell_number(window.until),
                                 cell_text(store->path), cell_number(extent.first), cell_number(extent.last)));

@@ -32,6 +32,19 @@ SELECT take_rows({sources}) FROM chain WHERE bucket IN (SELECT id FROM bucket WH
 SELECT take_rows({sources}) FROM chain
 WHERE bucket IN (SELECT id FROM bucket WHERE {overlaps} AND NOT ({within})) AND {overlaps};
 
+-- name: sample
+-- ?3 is the name that is asked about, or null for some clients.
+SELECT take_rows({sources}) FROM chain WHERE bucket IN (SELECT id FROM bucket WHERE {within}) AND {is_sampled};
+SELECT take_rows({sources}) FROM chain
+WHERE bucket IN (SELECT id FROM bucket WHERE {overlaps} AND NOT ({within})) AND {overlaps} AND {is_sampled};
+
+-- name: is_sampled
+is_sampled(iif(?3 IS NULL, clients, name), shape, lookups)
+
+-- name: shapes_with
+-- Those that have the name ?1, or one under it, as a suffix or a server.
+SELECT id FROM shape WHERE instr(text, ' ' || ?1 || ' ') OR instr(text, '.' || ?1 || ' ');
+
 -- name: load.shape
 SELECT {sources} FROM shape;
 

@@ -30,6 +30,26 @@ Test(sketch, is_exact_while_small_and_close_beyond)
     arena_free(&arena);
 }
 
+Test(sketch, joining_keeps_every_member_up_to_its_cap)
+{
+    struct arena arena = {0};
+    struct sketch all = {0};
+
+    for (uint32_t end = 200; end < SKETCH_MOST + 1000; end += 100) {
+        struct sketch part = {0};
+
+        for (uint32_t n = end - 200; n < end; n++)
+            sketch_add(&part, numbered_member(n), &arena);
+        sketch_join(&all, &part, &arena);
+        cr_assert_eq(sketch_listed(&all), MIN_OF(end, SKETCH_MOST));
+        cr_assert_eq(all.cut, end >= SKETCH_MOST);
+        cr_assert(all.cut || sketch_estimate(&all) == end);
+    }
+    for (size_t i = 1; i < SKETCH_MOST; i++)
+        cr_assert_lt(all.many[i - 1], all.many[i]);
+    arena_free(&arena);
+}
+
 Test(sketch, merging_parts_gives_the_whole)
 {
     struct arena arena = {0};

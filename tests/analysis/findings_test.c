@@ -287,7 +287,8 @@ Test(findings, no_estimate_gives_more_clients_than_lookups)
                "crm.nexus9=nxdomain crm.nexus9.corp.acme.com=10.0.0.7");
 
     const struct report *report = story_report(&s);
-    cr_assert_gt(sketch_estimate(&s.facts.chains.at->clients), CLIENTS, "the test needs a sketch that errs upwards");
+    struct sketch sample = sketch_over(s.facts.chains.at->clients.many, SKETCH_SIZE, true);
+    cr_assert_gt(sketch_estimate(&sample), CLIENTS, "the test needs a sketch that errs upwards");
     cr_assert_eq(report->totals.clients, CLIENTS);
     cr_assert_eq(story_name(&s, "crm.nexus9")->clients, CLIENTS);
     cr_assert_eq(report->findings.at->clients, CLIENTS);

@@ -181,7 +181,7 @@ def test_a_mistake_gets_one_line_and_leaves_nothing_behind(namesake, tmp_path, a
 
 def test_every_command_has_help_with_an_example(namesake):
     listed = namesake.run("--help").stdout.split("\n\n")[2].splitlines()
-    assert len(listed) == 16
+    assert len(listed) == 18
     for line in listed:
         command = line[:18].split()
         assert f" namesake {' '.join(command)} " in namesake.run(*command, "--help").stdout.split("\nExample:\n")[1]

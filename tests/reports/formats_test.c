@@ -219,9 +219,9 @@ Test(csv, quotes_text_and_disarms_formulas)
                 "\"db.lab\",19,4,0.5,1,0.5,12,7,false,false,\r\n"
                 "\"'=a\"\"b,c;'-d\",30,2,0.6,0.2,0.25,0,30,true,false,\"'=a\"\"b,c;'-d\"\r\n");
     assert_text(DRAW(report, csv_write, .top = 1, .table = "clients"),
-                "address,site,lookups,queries,first,last,search,ndots,short,long,kind\r\n"
+                "address,site,lookups,queries,first,last,search,ndots,short,long,kind,host,group\r\n"
                 "\"10.0.0.7\",,2000,5000,2026-03-02T03:41:00+0000,2026-03-02T03:42:00+0000,"
-                "\"corp.example example\",5,\"pre\",\"post\",\r\n");
+                "\"corp.example example\",5,\"pre\",\"post\",,,\r\n");
     report_free(&report);
 }
 

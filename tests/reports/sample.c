@@ -63,8 +63,8 @@ static void add_lists(struct report *report, const char *odd)
           936,
           2 * SECOND,
           0,
-          false},
-         {{FIX_USE_FULL_NAME, odd, odd, 0}, odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0, 0, true});
+          .broken_at_most = false},
+         {{FIX_USE_FULL_NAME, odd, odd, 0}, odd, odd, odd, 0.002, 0, 1, 3, 1, -10, 0, 0, .broken_at_most = true});
     FILL(report->names, {"db.lab", 19, 4, 12, 7, 0.5, 1, .risk = 0.5},
          {odd, 30, 2, 0, 30, 0.6, 0.2, 0.25, true, false, odd}, {"www.example", 2046, 32, .importance = 1});
     FILL(report->watch, {odd, true, true, 5, 2, 30});
@@ -80,7 +80,7 @@ static void add_lists(struct report *report, const char *odd)
     FILL(report->local_zones, {"corp.example", NULL}, {odd, odd});
     FILL(report->assumed_owned, "corp.example");
     report->what_if = (struct report_what_if){true, 0.5, 0.75, 1, 2, 30, .wrong = 30};
-    FILL(report->what_if.changes, {odd, 30, 2, 30, 0.2, 0.2, 0, 0.25});
+    FILL(report->what_if.changes, {odd, 30, 2, 30, 0.2, 0.2, 0, 0.25, 0});
 }
 
 struct report sample_report(const char *odd)

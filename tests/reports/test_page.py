@@ -51,6 +51,18 @@ def test_the_names_can_be_sorted_and_filtered(browser, page, demo_db):
     assert_quiet(browser, path)
 
 
+def test_a_finding_opens_to_its_clients_and_a_fix_to_its_impact_and_lines(browser, page, demo_db):
+    path = page(demo_db, "--group", "all=::/0")
+    browser.open(path, scripts=False)
+    parts = ".who li", ".impact td code", ".lines pre"
+    assert not any(map(browser.texts, parts))
+    browser.value("document.querySelectorAll('summary').forEach(e => e.click())")
+    clients, names, lines = map(browser.texts, parts)
+    assert len(clients) > 8 and all(each.endswith(" all") for each in clients) and "db.gapudol" in names
+    assert any("local-zone:" in each and "\n" in each for each in lines)
+    assert_quiet(browser, path)
+
+
 def test_markup_in_names_stays_text(browser, page, hostile_db):
     path = page(hostile_db, "--top", 0)
     browser.open(path)

@@ -13,7 +13,8 @@ import pytest
 from reports import traffic
 
 TUESDAY = ["--since", "2026-03-03", "--until", "2026-03-04"]
-TABLES = "names findings resolved fixes clients profiles watch what_if_names rules tags sensors timeline".split()
+TABLES = ("names findings resolved fixes clients profiles watch applied what_if_names rules tags sensors "
+          "timeline").split()
 
 
 def words(text):

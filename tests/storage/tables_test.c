@@ -91,6 +91,7 @@ static bool field_fits(const struct column *column)
     case COLUMN_ANSWER:
         return column->size == sizeof(struct address);
     case COLUMN_SKETCH:
+    case COLUMN_WHOLE:
         return column->size == sizeof(struct sketch);
     default:
         return column->size == sizeof(int64_t);

@@ -1,0 +1,8 @@
+/* The names of the site's hosts, from what passes by. */
+#pragma once
+
+#include "analysis/facts.h"
+#include "decode/message.h"
+
+/* Adds those in a response to a PTR query, or in a dynamic update. Any bytes are safe. */
+void hosts_note(struct facts *facts, const struct message *message);
