@@ -237,6 +237,7 @@ void explanation_write_text(FILE *out, const struct explanation *explanation, co
         fputs("\nFor example, ", out);
     if (explanation->chains.count)
         write_working(out, explanation);
+    page.begun = true;
     if (!explanation->of_finding)
         write_findings(&page, explanation);
     if (is_unverified(explanation))

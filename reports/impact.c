@@ -54,6 +54,8 @@ const char *impact_course(struct arena *arena, const struct impact_name *name)
         text = arena_printf(arena, "%s, which is wrong; the right name would be out of reach", text);
     else
         text = arena_printf(arena, "%s -> %s", text, answer_words(arena, name->after, name->after_answer));
+    if (name->effect == EFFECT_MENDED && !name->after)
+        return arena_printf(arena, "%s, as is right", text);
     return name->untried ? arena_printf(arena, "%s, unless %s exists", text, name->untried) : text;
 }
 
@@ -158,7 +160,11 @@ static void write_effect(struct page *page, const struct impact *impact, enum ef
         }
         write_name(page, name);
     }
-    text_rest(page, NAME_MARGIN, room, count);
+    if (count > room) {
+        page_line(page, NAME_MARGIN);
+        page_words(page, STYLE_FAINT, "and %s; a name has one for each way that its clients fare",
+                   phrase_count(count - room, "more row").text);
+    }
 }
 
 static void write_groups(struct page *page, const struct impact *impact)

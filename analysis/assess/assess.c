@@ -76,43 +76,37 @@ static void report_tags(struct report *report)
     interner_free(&labels);
 }
 
-/* The parts of a report that are drawn on a thread of their own, into a report of their own. */
-struct side_work {
+/* The fixes are tried on a thread of their own. */
+struct trial_work {
     const struct study *study;
-    struct report report;
-    bool *over; /* by entry, as findings_report() gives it */
+    const bool *over; /* by entry, as findings_report() gives it */
     struct fixes *fixes;
 };
 
-static void *draw_side_parts(void *argument)
+static void *try_fixes(void *argument)
 {
-    struct side_work *work = argument;
+    struct trial_work *work = argument;
 
     work->fixes = fixes_try(work->study, work->over);
-    public_report(work->study, &work->report);
-    if (work->report.last)
-        timeline_report(work->study, &work->report);
     return NULL;
 }
 
-/* Those that go through every entry. They only read the study. */
-static void draw_large_parts(const struct study *study, const struct assess_options *options, struct report *report)
+/* Those that go through every entry. They only read the study. Gives the clients of each name. */
+static uint64_t *draw_large_parts(const struct study *study, const struct assess_options *options,
+                                  struct report *report)
 {
     bool *over = findings_report(study, options, report);
-    struct side_work side = {.study = study,
-                             .over = over,
-                             .report = {.first = report->first, .last = report->last, .totals = report->totals}};
-    pthread_t thread = thread_start(draw_side_parts, &side);
+    struct trial_work side = {study, over, NULL};
+    pthread_t thread = thread_start(try_fixes, &side);
+    uint64_t *name_clients = name_clients_count(study);
 
-    names_report(study, report);
+    public_report(study, report);
+    if (report->last)
+        timeline_report(study, report);
     pthread_join(thread, NULL);
     fixes_report(side.fixes, options->impacts, report);
     free(over);
-    report->watch = side.report.watch;
-    report->public_changes = side.report.public_changes;
-    report->slot_span = side.report.slot_span;
-    report->timeline = side.report.timeline;
-    arena_adopt(&report->arena, &side.report.arena);
+    return name_clients;
 }
 
 static int compare_zones(const void *a, const void *b)
@@ -162,14 +156,20 @@ void assess_with(struct report *report, const struct facts *facts, const struct 
     clients_report(&study, report);
     health_report(&study, report);
     selection_report(&study, report);
-    draw_large_parts(&study, options, report);
+
+    uint64_t *name_clients = draw_large_parts(&study, options, report);
     applied_report(&study, report);
     if (baseline)
         public_compare(&study, baseline, report);
-    if (site_rule_count(site)) {
-        report_rules(&study, report);
-        report_tags(report);
-    }
     free(baseline);
+    /* The list of names is as large as the entries, and can take their place. */
+    if (site_rule_count(site))
+        report_rules(&study, report);
+    else
+        study_shed(&study);
+    names_report(&study, name_clients, report);
+    if (site_rule_count(site))
+        report_tags(report);
+    free(name_clients);
     study_free(&study);
 }

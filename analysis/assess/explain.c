@@ -181,6 +181,25 @@ static void find_findings(struct explanation *out, const struct study *study, co
     arena_adopt(&out->arena, &report.arena);
 }
 
+static bool goes_alike(const struct report_chain *a, const struct report_chain *b)
+{
+    for (size_t i = 0; i < a->steps.count && a->steps.count == b->steps.count; i++)
+        if (strcmp(a->steps.at[i].candidate, b->steps.at[i].candidate) != 0)
+            return false;
+    return a->steps.count == b->steps.count;
+}
+
+/* The name's other chains are no concern of the finding's. */
+static void keep_chains_of(struct explanation *out, const struct report_chain *sample)
+{
+    size_t kept = 0;
+
+    VECTOR_EACH (chain, &out->chains)
+        if (goes_alike(&chain->seen, sample))
+            out->chains.at[kept++] = *chain;
+    out->chains.count = kept ? kept : out->chains.count;
+}
+
 static uint32_t looked_up(const struct study *study, struct name name)
 {
     uint32_t node = tree_find(&study->tree, ROOT, name);
@@ -207,6 +226,8 @@ bool explain_traffic(struct explanation *out, struct name name, const struct fac
         node = looked_up(&study, name_of(&sample));
     if (node != NO_NODE)
         explain_name(out, &study, node);
+    if (node != NO_NODE && out->of_finding)
+        keep_chains_of(out, out->findings.at->chains.at);
     study_free(&study);
     return node != NO_NODE || out->of_finding;
 }

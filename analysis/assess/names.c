@@ -1,7 +1,6 @@
 /* The names of a report, ranked. */
 #include "analysis/assess/parts.h"
 #include "base/sort.h"
-#include "base/thread.h"
 
 /* What a name's row in the report has beside its figures. */
 struct listed_name {
@@ -71,24 +70,18 @@ static struct listed_name *list_names(const struct study *study, struct arena *a
     return names;
 }
 
-static void *count_name_clients(void *study)
-{
-    return name_clients_count(study);
-}
-
-void names_report(const struct study *study, struct report *report)
+void names_report(const struct study *study, const uint64_t *clients, struct report *report)
 {
     size_t count = report->names.count = study->names.count;
-    pthread_t counter = thread_start(count_name_clients, (void *)study);
+
     struct listed_name *names = list_names(study, &report->arena);
     struct sort_item *order = memory_alloc(count, sizeof *order);
-    void *clients;
 
     for (size_t i = 0; i < count; i++)
         order[i].item = &names[i];
     sort_items(order, count, &(struct sort_order){.key = rank_key});
     report->names.at = arena_alloc(&report->arena, count, sizeof *report->names.at);
-    pthread_join(counter, &clients);
+
     for (size_t i = 0; i < count; i++) {
         const struct listed_name *name = order[i].item;
 
@@ -96,10 +89,10 @@ void names_report(const struct study *study, struct report *report)
             memory_prefetch(order[i + 16].item, sizeof *names);
             memory_prefetch(((const struct listed_name *)order[i + 8].item)->figures, sizeof *names->figures);
         }
-        report->names.at[i] = scores_name(name->figures, name->text, ((uint64_t *)clients)[name - names]);
+        report->names.at[i] = scores_name(name->figures, name->text, clients[name - names]);
         report->names.at[i].tag = name->tag;
     }
-    free(clients);
+
     free(order);
     free(names);
 }

@@ -8,7 +8,8 @@
 #include "analysis/study/suffixes.h"
 #include "analysis/study/zones.h"
 
-void names_report(const struct study *study, struct report *report);
+/* `clients` is from name_clients_count(). It reads the entries only if a rule took a name. */
+void names_report(const struct study *study, const uint64_t *clients, struct report *report);
 void clients_report(const struct study *study, struct report *report);
 /* After health_report(): what it means for the totals that the facts are of some clients only. */
 void selection_report(const struct study *study, struct report *report);

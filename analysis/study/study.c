@@ -211,6 +211,13 @@ void study_begin(struct study *study, const struct facts *facts, const struct si
     free(cache.suffixes);
 }
 
+void study_shed(struct study *study)
+{
+    VECTOR_FREE(&study->entries);
+    VECTOR_FREE(&study->candidates);
+    index_free(&study->tree.index);
+}
+
 void study_free(struct study *study)
 {
     tree_free(&study->tree);

@@ -104,6 +104,8 @@ struct study {
 
 /* Ties the facts to the tree, to which the caller may add before the stages run. */
 void study_begin(struct study *study, const struct facts *facts, const struct site *site);
+/* Frees the entries, and the means to find a name in the tree. The nodes and the figures stay. */
+void study_shed(struct study *study);
 void study_free(struct study *study);
 
 static inline struct node *study_node(const struct study *study, uint32_t id)

@@ -93,6 +93,21 @@ static json_t *describe_impact(struct view *view, const struct impact *impact)
                   "more", json_integer((json_int_t)(impact->name_count - shown)));
 }
 
+/* What asks `impact` about the fix, or NULL. A stranger's name is offered to a shell only if it is plain. */
+static const char *flag_of(struct arena *arena, const struct fix *fix)
+{
+    static const char *const flags[FIX_ACTIONS] = {[FIX_DROP_SUFFIX] = "--drop-suffix",
+                                                   [FIX_STOP_DEVOLUTION] = "--drop-suffix",
+                                                   [FIX_MOVE_SUFFIX] = "--move-suffix",
+                                                   [FIX_SERVE_LOCALLY] = "--serve"};
+
+    if (!fix->name)
+        return arena_printf(arena, "--ndots %u", fix->ndots);
+    if (!flags[fix->action] || fix->name[strspn(fix->name, "abcdefghijklmnopqrstuvwxyz0123456789._-")])
+        return NULL;
+    return arena_printf(arena, "%s %s", flags[fix->action], fix->name);
+}
+
 /* A line at a time, since a text of the page has no control characters. */
 static json_t *describe_lines(struct view *view, const struct report_fix *fix)
 {
@@ -121,6 +136,7 @@ static void add_row_sentences(struct view *view)
     json_array_foreach (json_object_get(view->values, "fixes"), i, row) {
         set(row, "effect", tables_text(sentence_fix(&view->arena, report, &report->fixes.at[i])));
         set(row, "impact", describe_impact(view, report->fixes.at[i].impact));
+        set(row, "flag", tables_text(flag_of(&view->arena, &report->fixes.at[i].change)));
         set(row, "targets", describe_lines(view, &report->fixes.at[i]));
         set(row, "gain", charts_gain(&report->totals, &report->fixes.at[i]));
     }

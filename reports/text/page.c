@@ -31,7 +31,8 @@ void page_end_line(struct page *page)
 void page_gap(struct page *page)
 {
     page_line(page, 0);
-    fputc('\n', page->out);
+    if (page->begun)
+        fputc('\n', page->out);
 }
 
 void page_line(struct page *page, size_t indent)
@@ -71,6 +72,7 @@ static void put_at(struct page *page, size_t column, enum style style, const cha
         fwrite(text, 1, size, page->out);
     page->column = column + width_of(text, size);
     page->fresh = false;
+    page->begun = true;
 }
 
 /* A word longer than a line overflows it: a name that is cut in two cannot be copied or searched for. */

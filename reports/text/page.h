@@ -13,6 +13,7 @@ struct page {
     const struct document *document;
     struct arena arena; /* for sentences */
     size_t width, column, indent;
+    bool begun; /* something has been written */
     bool fresh; /* nothing stands between the indent and the column */
 };
 
@@ -21,7 +22,7 @@ void page_close(struct page *page);
 
 /* Ends the line, if one is begun. */
 void page_end_line(struct page *page);
-/* Ends the line and leaves an empty one. */
+/* Ends the line and leaves an empty one, unless the page is still empty. */
 void page_gap(struct page *page);
 /* Starts a line at `indent`, which is also where it wraps to. */
 void page_line(struct page *page, size_t indent);
