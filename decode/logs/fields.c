@@ -62,7 +62,7 @@ static int take_escape(struct span *in, enum spelling spelling)
         return span_is_empty(*in) ? -1 : (uint8_t)*in->at++;
 
     uint16_t byte;
-    if (span_size(*in) < 3 || !span_u16((struct span){at, at + 3}, &byte) || byte > UINT8_MAX)
+    if (span_size(*in) < 3 || !is_digit(at[1]) || !span_u16((struct span){at, at + 3}, &byte) || byte > UINT8_MAX)
         return -1;
     in->at += 3;
     return byte;

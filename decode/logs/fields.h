@@ -11,6 +11,12 @@ enum spelling {
     SPELT_COUNTED, /* (3)www(7)example(0), with any [C00C] passed over */
 };
 
+/* For the logs that write nothing for the root. */
+static inline struct span name_or_root(struct span text)
+{
+    return span_is_empty(text) ? span_of(".") : text;
+}
+
 /* With or without the last dot. */
 bool field_name(struct name_buffer *out, struct span text, enum spelling spelling);
 /* A scope, as in fe80::1%eth0, is dropped. */

@@ -6,7 +6,7 @@
 
 enum line_use {
     LINE_OTHER,      /* about something else, or of another format */
-    LINE_TAKEN,      /* it is of this format */
+    LINE_TAKEN,      /* it is of this format, whether or not it gave a message */
     LINE_UNREADABLE, /* it looks like a query or a response of this format */
 };
 
@@ -26,7 +26,7 @@ struct log_format {
     line_reader_fn *read_line; /* any of these may be NULL */
     json_reader_fn *read_json;
     release_fn *release;
-    const char *json_sign; /* in JSON that cannot be parsed, this shows a record of the format */
+    const char *signs[2]; /* a line that has one of these and is not taken is unreadable */
     size_t state_size;
     bool in_order; /* the order of its lines is finer than its clock */
     bool unsorted; /* its lines may be far from the order of their times */

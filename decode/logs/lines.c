@@ -25,7 +25,7 @@ bool lines_are_text(struct input *input)
     input_peek(input, TELLING_BYTES);
     for (size_t i = 0; i < MIN_OF(input_held(input), TELLING_BYTES); i++) {
         zeros += !input->at[i];
-        controls += input->at[i] < '\t' || (input->at[i] > '\r' && input->at[i] < ' ');
+        controls += input->at[i] < '\t' || (input->at[i] > '\r' && input->at[i] < ' ' && input->at[i] != '\033');
     }
     return !controls || zeros == TELLING_BYTES || encoding_of(input->at, input_held(input));
 }
@@ -34,7 +34,7 @@ void lines_init(struct lines *lines, struct input *input)
 {
     char *buffer = memory_resize(NULL, BUFFER_SIZE, 1);
 
-    *lines = (struct lines){.input = input, .buffer = buffer, .held = {buffer, buffer}};
+    *lines = (struct lines){.input = input, .ending = '\n', .buffer = buffer, .held = {buffer, buffer}};
 }
 
 void lines_free(struct lines *lines)
@@ -76,6 +76,8 @@ static bool read_more(struct lines *lines)
     }
     input_consume(input, size);
     lines->held.end = end;
+    if (!lines->number && span_has((struct span){lines->held.at, end - (end > lines->held.at)}, '\r'))
+        lines->ending = span_has(lines->held, '\n') ? '\n' : '\r';
     return true;
 }
 
@@ -95,7 +97,7 @@ enum line_status lines_next(struct lines *lines, struct span *out)
     struct span *held = &lines->held;
 
     for (size_t searched = 0;;) {
-        const char *end = memchr(held->at + searched, '\n', span_size(*held) - searched);
+        const char *end = memchr(held->at + searched, lines->ending, span_size(*held) - searched);
         bool skipped = lines->skipping;
 
         while (held->at < held->end && !*held->at)
@@ -117,7 +119,25 @@ enum line_status lines_next(struct lines *lines, struct span *out)
             *out = trimmed(*held);
             return LINE_UNENDED;
         }
+        searched = lines->number ? searched : 0;
     }
+}
+
+struct span line_restored(char *out, struct span line)
+{
+    char *end = out;
+
+    while (!span_is_empty(line)) {
+        if (span_skip(&line, "\033["))
+            span_until(&line, 'm');
+        else if (span_skip(&line, "\u00a0"))
+            *end++ = ' ';
+        else if (span_skip(&line, "\u201c") || span_skip(&line, "\u201d"))
+            *end++ = '"';
+        else
+            *end++ = *line.at++;
+    }
+    return (struct span){out, end};
 }
 
 struct span lines_ahead(struct lines *lines)

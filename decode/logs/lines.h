@@ -1,4 +1,4 @@
-/* The lines of a text in UTF-8 or UTF-16, with LF or CRLF. The text may go on after it has seemed to end. */
+/* The lines of a text in UTF-8 or UTF-16, with LF, CRLF or CR. The text may go on after it has seemed to end. */
 #pragma once
 
 #include "capture/formats/input.h"
@@ -18,6 +18,7 @@ enum text_encoding { TEXT_UTF8, TEXT_UTF16_LE, TEXT_UTF16_BE };
 struct lines {
     struct input *input;
     enum text_encoding encoding;
+    char ending;
     char *buffer;
     struct span held;
     bool skipping;   /* the rest of a line that is too long */
@@ -33,5 +34,7 @@ void lines_free(struct lines *lines);
 
 /* The line lacks its ending, and lasts until the next call. */
 enum line_status lines_next(struct lines *lines, struct span *out);
+/* Copies a line without colour codes, with plain blanks and quotes, as it was before a terminal or an editor had it. */
+struct span line_restored(char *out, struct span line);
 /* Some of the text after the last line, which stays where it is. */
 struct span lines_ahead(struct lines *lines);

@@ -21,7 +21,7 @@ void log_release(struct log *log)
 static bool find_date_order(struct log *log, const struct stamp *stamp)
 {
     for (struct span ahead = lines_ahead(&log->lines); !span_is_empty(ahead) && !log->clock.order;) {
-        struct span line = span_until(&ahead, '\n');
+        struct span line = span_until(&ahead, log->lines.ending);
         struct stamp later;
 
         if (stamp_take(&line, &later))
@@ -100,7 +100,7 @@ bool entry_rcode(struct log_entry *entry, struct span text)
 
 bool entry_question(struct log_entry *entry, struct span name, enum spelling spelling, struct span type)
 {
-    return field_type(&entry->type, type) && field_name(&entry->name, name, spelling);
+    return !span_is_empty(name) && field_type(&entry->type, type) && field_name(&entry->name, name, spelling);
 }
 
 void entry_class(struct log_entry *entry, struct span class)

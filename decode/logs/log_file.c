@@ -27,6 +27,7 @@ struct log_file {
     VECTOR(char) wrapped;  /* a line that came within JSON */
     VECTOR(char) indented; /* the lines so far of JSON that has a member on each */
     size_t indent;
+    VECTOR(char) restored;
     size_t given; /* bytes of the parcels */
     enum read_status status;
 
@@ -47,8 +48,6 @@ static enum line_use try_format(struct log_file *file, struct line *line, const 
     log->state = *state;
     if (record)
         return format->read_json ? format->read_json(log, record) : LINE_OTHER;
-    if (span_starts(line->body, "{"))
-        return format->json_sign && span_find(line->body, format->json_sign) ? LINE_UNREADABLE : LINE_OTHER;
     return format->read_line ? format->read_line(log, line) : LINE_OTHER;
 }
 
@@ -148,11 +147,34 @@ static void note_unreadable(struct log_file *file, const struct line *line)
 {
     if (!file->unreadable++) {
         file->first_unreadable = file->log.lines.number;
-        file->timeless = !line->stamp.form && !span_starts(line->body, "{") && !is_digit(span_peek(line->whole));
+        file->timeless = !line->stamp.form && !span_has(line->body, '{') && span_size(line->whole) <= LINE_MAX_SIZE &&
+                         !is_digit(span_peek(line->whole));
         snprintf(file->shown, sizeof file->shown, "%.*s", (int)span_size(line->whole), line->whole.at);
     }
     if (file->recognised)
         log_skip(&file->log);
+}
+
+static bool has_sign(const struct log_file *file, struct span text)
+{
+    for (const struct log_format *format = log_formats; format < log_formats + LOG_FORMATS; format++)
+        for (size_t i = 0; (!file->recognised || format == file->log.format) && i < COUNT_OF(format->signs); i++)
+            if (format->signs[i] && span_find(text, format->signs[i]))
+                return true;
+    return false;
+}
+
+/* For a line that was not taken as it stands. */
+static enum line_use read_again(struct log_file *file, struct line *line, struct span text, enum line_use use)
+{
+    if (span_has(text, '\033') || span_has(text, '\xc2') || span_has(text, '\xe2')) {
+        VECTOR_RESERVE(&file->restored, span_size(text));
+        text = line_restored(file->restored.at, text);
+        framing_strip(line, text);
+        if (!span_has(text, '{')) /* some records of a list may have been taken */
+            use = read_body(file, line);
+    }
+    return use == LINE_OTHER && has_sign(file, text) ? LINE_UNREADABLE : use;
 }
 
 static enum line_use read_line(struct log_file *file, struct span text, enum line_status status)
@@ -164,6 +186,8 @@ static enum line_use read_line(struct log_file *file, struct span text, enum lin
     framing_strip(&line, text);
 
     enum line_use use = status == LINE_TOO_LONG ? LINE_UNREADABLE : read_body(file, &line);
+    if (use != LINE_TAKEN && status != LINE_TOO_LONG && !span_is_empty(text))
+        use = read_again(file, &line, text, use);
     if (use == LINE_UNREADABLE && !line.unended)
         note_unreadable(file, &line);
     return use;
@@ -271,6 +295,7 @@ static void release(struct reader *reader)
     lines_free(&file->log.lines);
     VECTOR_FREE(&file->wrapped);
     VECTOR_FREE(&file->indented);
+    VECTOR_FREE(&file->restored);
     VECTOR_FREE(&file->log.parcels);
 }
 

@@ -119,12 +119,12 @@ static inline size_t span_digits(struct span *in, int64_t *out)
     return (size_t)(at - start);
 }
 
-/* These read the whole of a span. */
+/* These read the whole of a span. Some exporters write 53.0. */
 static inline bool span_u16(struct span span, uint16_t *out)
 {
     int64_t number;
 
-    if (!span_digits(&span, &number) || !span_is_empty(span) || number > UINT16_MAX)
+    if (!span_digits(&span, &number) || !(span_is_empty(span) || span_is(span, ".0")) || number > UINT16_MAX)
         return false;
     *out = (uint16_t)number;
     return true;

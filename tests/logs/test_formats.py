@@ -209,3 +209,26 @@ def test_a_site_is_clear_only_if_its_log_shows_everything(namesake, save, tmp_pa
     assert (report["totals"]["queries"], report["totals"]["lookups"], report["warnings"]) == (80, 80, [])
     assert ("No verdict" in done.stdout) == bool(remark)
     assert not remark or (remark in done.stderr and remark in report["assumptions"][0])
+
+
+def test_what_a_terminal_or_an_editor_did_to_a_log(read):
+    text = FORMS["coredns"].text(SEARCHES)
+    coloured = "".join(f"\033[36mdns-1  | \033[0m{line}\n" for line in text.splitlines())
+    for changed in coloured, text.replace("\n", "\r"), text.replace(" ", "\u00a0"):
+        assert brief(read(changed)) == whole(SEARCHES)
+
+
+def test_without_rcodes_no_fix_is_said_to_be_harmless(namesake, save, tmp_path):
+    hosts = [Exchange(START + 20 + n + step / 250, CLIENT, 5000 + 2 * n + step, 0, f"host{n}.{suffix}")
+             for n in range(5) for step, suffix in enumerate(["eng.corp.example", "corp.example"])]
+    text = "".join(FORMS["bind"].write(x).splitlines(keepends=True)[0] for x in SEARCHES + hosts)
+    namesake.run("replay", "--db", tmp_path / "db", save(text.replace("corp.example", "corp.com")))
+    fixes = namesake.report(tmp_path / "db")["fixes"]
+    assert fixes and all(fix["broken"] >= 6 for fix in fixes if (fix["action"], fix["name"]) == ("drop-suffix", "corp.com"))
+
+
+def test_without_answers_wpad_is_not_known_to_be_outside(namesake, save, tmp_path):
+    wpad = [Exchange(START + 20 + n, CLIENT, 0, 0, "wpad.eng.corp.example", "10.0.1.2") for n in range(3)]
+    text = FORMS["unbound"].text(SEARCHES + wpad).replace("corp.example", "corp.com")
+    namesake.run("replay", "--db", tmp_path / "db", save(text))
+    assert [finding for finding in namesake.report(tmp_path / "db")["findings"] if finding["class"] == "active"] == []

@@ -402,6 +402,7 @@ static enum line_use read_result(struct log *log, const struct line *line, int64
 
 enum line_use dnsmasq_read(struct log *log, struct line *line)
 {
+    struct dnsmasq *state = log->state;
     struct span in = line->body;
     struct prefix_fields asker = {.stream = span_skip(&in, "TCP ")};
 
@@ -415,6 +416,6 @@ enum line_use dnsmasq_read(struct log *log, struct line *line)
         return read_query(log, line, &asker, in);
     if (!span_skip(&in, "forwarded "))
         return read_result(log, line, asker.serial, in);
-    note_forwarded(log->state, asker.serial, in);
-    return LINE_OTHER;
+    note_forwarded(state, asker.serial, in);
+    return state->count ? LINE_TAKEN : LINE_OTHER;
 }

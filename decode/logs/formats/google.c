@@ -22,9 +22,11 @@ enum line_use google_read(struct log *log, const struct json *record)
 {
     const struct json *payload = json_member(record, "jsonPayload");
 
-    /* A record without a source is of no client. */
-    if (!json_member(payload, "queryName") || !json_member(payload, "sourceIP"))
+    if (!json_member(payload, "queryName"))
         return LINE_OTHER;
+    /* A record without a source is of no client. */
+    if (!json_member(payload, "sourceIP"))
+        return LINE_TAKEN;
 
     struct log_entry *entry = log_begin_at(log, json_get(record, "timestamp"));
     if (!entry || !field_address(&entry->client, json_get(payload, "sourceIP")) ||

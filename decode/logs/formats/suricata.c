@@ -39,8 +39,8 @@ enum line_use suricata_read(struct log *log, const struct json *record)
     struct log_entry *entry = log_begin_at(log, json_get(record, "timestamp"));
     uint16_t opcode;
 
-    if (!entry || !read_ends(entry, record, response) ||
-        !entry_question(entry, json_get(question, "rrname"), SPELT_RAW, json_get(question, "rrtype")))
+    if (!entry || !json_member(question, "rrname") || !read_ends(entry, record, response) ||
+        !entry_question(entry, name_or_root(json_get(question, "rrname")), SPELT_RAW, json_get(question, "rrtype")))
         return LINE_UNREADABLE;
     if (port_is_local_protocol(entry->server_port))
         return LINE_TAKEN;

@@ -37,7 +37,7 @@ enum line_use unbound_read(struct log *log, struct line *line)
     struct span name = span_word(&in), type = span_word(&in), class = span_word(&in);
     /* The reply to a query that could not be parsed has dashes for its question. */
     if (span_is(name, "-"))
-        return LINE_OTHER;
+        return LINE_TAKEN;
 
     struct log_entry *entry = log_begin(log, &line->stamp);
     if (!entry || !is_class(class) || !span_ends(name, ".") || !entry_question(entry, name, SPELT_RAW, type))

@@ -60,7 +60,7 @@ enum line_use windows_analytical_read(struct log *log, const struct json *record
     if (!span_u16(find_any(record, events), &event))
         return LINE_UNREADABLE;
     if (event < QUERY_RECEIVED || event > RECURSE_RESPONSE_IN)
-        return LINE_OTHER;
+        return LINE_TAKEN;
 
     bool upstream = event >= RECURSE_QUERY_OUT;
     bool response = event == RESPONSE_SUCCESS || event == RESPONSE_FAILURE || event == RECURSE_RESPONSE_IN;

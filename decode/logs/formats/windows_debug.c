@@ -61,7 +61,7 @@ static bool read_question(struct log_entry *entry, struct span in)
     struct span type = span_word(&in);
 
     if (span_skip(&in, "."))
-        return (span_is_empty(in) || span_ends(in, ".")) && entry_question(entry, in, SPELT_RAW, type);
+        return (span_is_empty(in) || span_ends(in, ".")) && entry_question(entry, name_or_root(in), SPELT_RAW, type);
     return entry_question(entry, in, SPELT_COUNTED, type);
 }
 

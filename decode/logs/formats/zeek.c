@@ -78,7 +78,7 @@ static enum line_use read_row(struct log *log, const struct span *row, bool *ans
 
     struct log_entry *entry = log_begin_at(log, row[TIME]);
     if (!entry || !field_address(&entry->client, row[CLIENT]) || !field_address(&entry->server, row[SERVER]) ||
-        !entry_question(entry, row[NAME], SPELT_HEX, row[TYPE]))
+        !entry_question(entry, name_or_root(row[NAME]), SPELT_HEX, row[TYPE]))
         return LINE_UNREADABLE;
     entry->server_port = port;
     entry->marks &= (uint16_t)~MESSAGE_CLIENT_SIDE;
