@@ -73,16 +73,16 @@ static void convict(const struct witnesses *witnesses, struct entry *entry, cons
     entry->unverified = grounds.unverified;
 }
 
-/* A row that rests on ownership gives way to a later one that does not. */
+/* A row that rests on ownership gives way to a later one that does not. Under a suffix, it needs the address. */
 static void weigh_entry(const struct witnesses *witnesses, struct entry *entry)
 {
     struct answer answer = witnesses_answer(witnesses, entry);
-    bool found = false;
+    bool found = false, may_be_inside = answer.suffix != ROOT && entry_hides_address(entry);
 
     for (size_t row = 0; row < COUNT_OF(rows) && (!found || entry->unverified); row++) {
         struct grounds grounds = {NO_NODE, INDEX_NONE, false};
 
-        if (rows[row]->fits(witnesses, &answer, &grounds) && (!found || !grounds.unverified)) {
+        if (rows[row]->fits(witnesses, &answer, &grounds) && !(grounds.unverified && (found || may_be_inside))) {
             convict(witnesses, entry, &answer, row, grounds);
             found = true;
         }

@@ -71,6 +71,12 @@ bool witnesses_same_host(const struct witnesses *witnesses, const struct answer 
 /* Whether the candidate lies in a domain that is owned, or holds a zone of the site. */
 bool witnesses_near_the_site(const struct witnesses *witnesses, const struct answer *answer);
 
+/* Whether it got an address that its log does not give. Such an answer is not known to be outside, or like another. */
+static inline bool entry_hides_address(const struct entry *entry)
+{
+    return entry->shape->group == GROUP_ADDRESS && address_is_none(&entry->row->answer);
+}
+
 /* So many short names with one address are more than two names for one host. */
 enum { SEVERAL_NAMES = 3 };
 

@@ -76,7 +76,7 @@ static void count_name(struct witnesses *witnesses, struct shared_answer *shared
     shared->names++;
     shared->random += entry->random;
     shared->discovery |= given->name.discovery;
-    shared->short_names += given->depth == 1;
+    shared->short_names += given->depth == 1 && !entry_hides_address(entry);
     shared->revived += given->depth == 1 && witnesses->seen[candidate] & SEEN_REVIVED;
     /* A master file's missing dot makes real records of names like www.example.com.example.com. */
     if (given->depth == 1 || tree_is_under(&study->tree, entry->given, names_domain(study, suffix)))

@@ -51,6 +51,7 @@ static void note_step(struct gathering *gathering, struct gathered *gathered, co
     bool is_new = gathered->last_counted != entry;
 
     gather_entry(gathering, gathered, entry);
+    gathered->unlogged |= entry->shape->steps[step].result == RESULT_UNKNOWN;
 
     struct membership *membership = &gathering->memberships.at[gathered->last_membership];
     membership->kept_in = (is_new || membership->kept_in) && (!leaves || (answered && entry->inside));
@@ -124,5 +125,5 @@ bool gathered_is_served_empty(const struct study *study, const struct gathered *
     const struct node *zone = study_node(study, gathered->subject);
 
     return zone->zone.local && !zone->use.directory && !gathered->answered_inside && !gathered->answered_outside &&
-           !gathered->leaves && (gathered->denied || zone->depth == 1 || zone->name.credential);
+           !gathered->leaves && !gathered->unlogged && (gathered->denied || zone->depth == 1 || zone->name.credential);
 }

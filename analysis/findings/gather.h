@@ -22,6 +22,7 @@ struct gathered {
     bool verified;                              /* one of those rests on more than ownership */
     uint32_t credential; /* a name among them whose answer gets credentials, and is exposed; or ROOT */
     bool leaves, answered_outside, answered_inside; /* of some query */
+    bool unlogged;                                  /* a log does not say how some try there ended */
     bool denied;                                    /* the site itself denied some name there */
     enum leak leak;                                 /* how the latest local name got out */
     struct address server;                          /* and to whom */

@@ -36,6 +36,20 @@ static void add_suspects(const struct study *study, const struct entry *entry, s
     }
 }
 
+/* Where a log does not say how a search ended, it may have stopped at its answer, if that name can exist. */
+static bool may_have_ended_well(const struct study *study, const struct entry *entry, uint32_t last)
+{
+    /* A name in com, net or org that was denied as given is found under no suffix either. */
+    if (shape_outcome(entry->shape) != OUTCOME_UNKNOWN ||
+        (entry->shape->count > 1 && entry_candidate(study, entry, 0) == entry->given &&
+         study_node(study, names_tld(study, entry->given))->name.common_tld))
+        return false;
+
+    const struct node *node = study_node(study, last);
+
+    return node->zone.local || (node->name.real_tld && node->depth > 1);
+}
+
 void scores_meant(const struct study *study, const struct entry *entry, struct meant *out)
 {
     const struct shape *shape = entry->shape;
@@ -51,6 +65,10 @@ void scores_meant(const struct study *study, const struct entry *entry, struct m
                      !out->positive, out);
         if (out->positive)
             add_candidate(out, entry->meant, false);
+    } else if (!out->positive && may_have_ended_well(study, entry, entry_candidate(study, entry, shape->count - 1U))) {
+        out->positive = true;
+        add_suspects(study, entry, shape->count - 1U, false, out);
+        add_candidate(out, entry_candidate(study, entry, shape->count - 1U), false);
     } else {
         add_suspects(study, entry, shape->count, !out->positive, out);
         /* Candidates after the answer, which one type went on to, are suspects like those before it. */

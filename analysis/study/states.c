@@ -108,7 +108,9 @@ static void sight_step(struct study *study, const struct entry *entry, size_t i)
     }
 
     /* A private address under a TLD that does not exist is the site's own doing, and no sign of a delegation. */
-    bool inside = (step->marks & (STEP_PRIVATE | STEP_INTERRUPTED)) == STEP_PRIVATE;
+    bool inside = (step->marks & (STEP_PRIVATE | STEP_INTERRUPTED)) == STEP_PRIVATE ||
+                  (i == entry->answered && entry->inside && !node->name.real_tld &&
+                   address_is_none(&entry->row->answer) && entry->shape->group == GROUP_ADDRESS);
     node->state.answered_inside = inside;
     if (state == STATE_ABSENT)
         sight_denial(study, id, step->zone_labels, time);

@@ -66,6 +66,10 @@ static bool is_inside(const struct study *study, const struct entry *entry)
     const struct node *node = study_node(study, entry_answerer(study, entry));
     bool forwarded = node->zone.held && !(entry_answer(entry)->marks & (STEP_AUTHORITATIVE | STEP_ALIAS));
 
+    /* Where a log has no addresses, a suffix under a TLD that does not exist can only be answered by the site. */
+    if (address_is_none(&entry->row->answer) && entry->shape->group == GROUP_ADDRESS && node->use.searched &&
+        !node->name.real_tld)
+        return true;
     return servers_gave_inside(study, entry) || (zones_is_local(study, entry, entry_answerer(study, entry)) &&
                                                  !forwarded && !entry_server(study, entry)->outside);
 }

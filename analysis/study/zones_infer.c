@@ -116,7 +116,8 @@ static void note_step(struct inference *inference, const struct entry *entry, si
         signs->first_inside = signs->inside++ ? signs->first_inside : entry->row->answer;
         signs->forwarded_host |= !own;
         signs->several_inside |= !address_equal(&signs->first_inside, &entry->row->answer);
-    } else if (i == entry->answered && entry->shape->group == GROUP_ADDRESS && !servers_gave_inside(study, entry)) {
+    } else if (i == entry->answered && entry->shape->group == GROUP_ADDRESS && !address_is_none(&entry->row->answer) &&
+               !servers_gave_inside(study, entry)) {
         signs->outside++;
     }
 }
