@@ -139,6 +139,8 @@ static enum result result_of(const struct message *message)
 {
     switch (message->flags & FLAG_RCODE) {
     case RCODE_NOERROR:
+        if (message->marks & MESSAGE_DATA)
+            return RESULT_DATA;
         if (message_has_data(message))
             return message->lacks & LACKS_COUNT ? RESULT_NOERROR : RESULT_DATA;
         if (message->lacks & LACKS_RCODE)
@@ -226,7 +228,7 @@ static struct event *add_event(struct batcher *batcher, struct event_batch *batc
     event->type = message->qtype;
     event->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0);
     event->result = RESULT_SILENCE;
-    if (message->lacks || message->marks & MESSAGE_IN_ORDER)
+    if (message->lacks)
         describe_logged(batcher, batch, event, message);
     event->client = *ends->client;
     event->server = *ends->server;

@@ -43,7 +43,7 @@ struct step_state {
     const struct exchange *same_type; /* the last with the other's type */
     int64_t last_event;
     size_t count;
-    bool answered, unanswered, alias, large, pending, positive, same_port, sequential;
+    bool answered, unanswered, alias, large, pending, positive, same_port;
     enum result result;
 };
 
@@ -72,16 +72,14 @@ static int64_t last_event_by(const struct exchange *exchange, int64_t time)
 
 static struct step_state state_of(const struct reader *reader, uint8_t first, const struct exchange *other)
 {
-    struct step_state state = {.sequential = true, .result = RESULT_SILENCE};
+    struct step_state state = {.result = RESULT_SILENCE};
+    int64_t began = other->start + reader->lag;
 
     STEP_EACH (i, reader->reading, first) {
         const struct exchange *exchange = &reader->exchanges[i];
-        bool answered = exchange->flags & EXCHANGE_ANSWERED,
-             in_time = answered && exchange->answered <= other->start + reader->lag;
-        int64_t event = last_event_by(exchange, other->start + reader->lag);
+        bool answered = exchange->flags & EXCHANGE_ANSWERED, in_time = answered && exchange->answered <= began;
+        int64_t event = last_event_by(exchange, began);
 
-        state.sequential &= i == first || (exchange->start + reader->lag >= state.last_event &&
-                                           (exchange->port != reader->exchanges[first].port || !exchange->port));
         state.count++;
         state.last_event = MAX_OF(state.last_event, event);
         state.same_type = exchange->type == other->type ? exchange : state.same_type;
@@ -164,13 +162,29 @@ static int64_t retry_rank(const struct reader *reader, const struct walk *walk, 
                : IMPOSSIBLE;
 }
 
+/* Whether each query of a step came after the response before it, and from a port of its own. */
+static bool is_sequential(const struct reader *reader, const struct exchange *first, const struct exchange *other)
+{
+    int64_t last = 0;
+
+    STEP_EACH (i, reader->reading, (uint8_t)(first - reader->exchanges)) {
+        const struct exchange *exchange = &reader->exchanges[i];
+
+        if (exchange != first &&
+            (exchange->start + reader->lag < last || (exchange->port && exchange->port == first->port)))
+            return false;
+        last = MAX_OF(last, last_event_by(exchange, other->start + reader->lag));
+    }
+    return true;
+}
+
 /* Another type for the same candidate. */
 static int64_t companion_rank(const struct reader *reader, const struct exchange *first, const struct step_state *state,
                               const struct exchange *exchange, int64_t gap)
 {
     /* `host` follows the address of a name that exists with its MX, one query at a time. */
     if (exchange->type == TYPE_MX)
-        return is_address_type(first->type) && state->sequential &&
+        return is_address_type(first->type) && is_sequential(reader, first, exchange) &&
                        (state->count > 1 || reader->lossy || (reader->lag && first->type == TYPE_AAAA)) &&
                        (state->result <= RESULT_NODATA || state->result == RESULT_UNKNOWN) &&
                        (gap <= reader->window || is_time_out(reader, gap))
