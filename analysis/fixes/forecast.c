@@ -113,6 +113,17 @@ static void add_remainder(struct search *search)
         add_unsent(search, ROOT);
 }
 
+/* Where a log does not say how a search ended, the suffix at which it stopped may have answered. */
+static size_t answering_step(const struct entry *entry)
+{
+    size_t last = entry->shape->count - 1U;
+
+    return !entry_is_positive(entry) && entry->shape->steps[last].result == RESULT_UNKNOWN &&
+                   entry->shape->steps[last].suffix.size
+               ? last
+               : entry->answered;
+}
+
 static void read_search(struct search *search)
 {
     const struct study *study = search->study;
@@ -126,20 +137,21 @@ static void read_search(struct search *search)
         search->at[search->count] = (struct candidate){
             search->lone ? lone_suffix(search, node) : entry_suffix(study, entry, node), node, (uint8_t)search->count};
     }
-    *out = (struct forecast){EFFECTS,
-                             true,
-                             .given = entry->given,
-                             .above = ROOT,
-                             .after = NO_NODE,
-                             .exposed_at = NO_NODE,
-                             .untried = NO_NODE,
-                             .before = entry_is_positive(entry) ? search->at[entry->answered].suffix : NO_NODE};
+    *out = (struct forecast){
+        EFFECTS,
+        true,
+        .given = entry->given,
+        .above = ROOT,
+        .after = NO_NODE,
+        .exposed_at = NO_NODE,
+        .untried = NO_NODE,
+        .before = answering_step(entry) < entry->shape->count ? search->at[answering_step(entry)].suffix : NO_NODE};
     if (search->lone && search->at[0].suffix != entry_suffix(study, entry, search->at[0].node)) {
         out->given = search->at[0].node;
         out->above = search->at[0].suffix;
     }
     tree_name(&study->tree, out->given, out->above, &search->given);
-    if (entry_is_positive(entry) || entry->stopped)
+    if (out->before != NO_NODE || entry->stopped)
         add_remainder(search);
 }
 
@@ -220,7 +232,7 @@ static bool would_answer(struct search *search, const struct candidate *candidat
     const struct node *node = candidate->node == NO_NODE ? NULL : study_node(search->study, candidate->node);
 
     if (candidate->step != UNSENT)
-        return candidate->step == entry->answered;
+        return candidate->step == answering_step(entry);
     if (node && (candidate->node == entry->meant || (node->zone.stated_host && entry->shape->group == GROUP_ADDRESS) ||
                  owners_state_of(search->study, candidate->node, entry->shape->group).private_state == STATE_DATA))
         return true;
@@ -328,13 +340,14 @@ static struct forecast foresee(const struct inquiry *inquiry, const struct study
     }
     /* With no suffix left, a library asks for the name as given. */
     if (!search.count && (!profile || profile->profile.suffixes == 1))
-add_unsent(&search, ROOT);
+        add_unsent(&search, ROOT);
 
     const struct candidate *after = walk(&search, inquiry, &reaches_meant);
     uint32_t answer = after && after->node != NO_NODE ? forecaster->answers[after->node] : 0;
     search.out.after = after ? after->suffix : NO_NODE;
     search.out.after_answer = answer ? &search.study->entries.at[answer - 1].row->answer : NULL;
-    search.out.certain = !renamed && !(search.lone && (search.edited || (after && after->step == UNSENT)));
+    search.out.certain = !renamed && answering_step(search.entry) == search.entry->answered &&
+                         !(search.lone && (search.edited || (after && after->step == UNSENT)));
     search.out.effect = effect_of(&search, after, reaches_meant);
     return search.out;
 }

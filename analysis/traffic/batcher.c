@@ -228,7 +228,7 @@ static struct event *add_event(struct batcher *batcher, struct event_batch *batc
     event->type = message->qtype;
     event->flags = (uint8_t)(message->marks & MESSAGE_EDNS ? EVENT_EDNS : 0);
     event->result = RESULT_SILENCE;
-    if (message->lacks)
+    if (message->lacks | (message->marks & MESSAGE_IN_ORDER))
         describe_logged(batcher, batch, event, message);
     event->client = *ends->client;
     event->server = *ends->server;
