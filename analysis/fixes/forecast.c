@@ -100,6 +100,7 @@ static const struct study_profile *longest_list(const struct search *search)
 /* Those that it would have gone on to. */
 static void add_remainder(struct search *search)
 {
+
     const struct study_profile *list = search->profile ? longest_list(search) : NULL;
     uint32_t last = search->at[search->count - 1].suffix, meant = search->entry->meant;
 
@@ -130,6 +131,7 @@ static void read_search(struct search *search)
     const struct entry *entry = search->entry;
     struct forecast *out = &search->out;
 
+    assert(entry->shape->count);
     search->lone = is_lone(entry);
     for (search->count = 0; search->count < entry->shape->count; search->count++) {
         uint32_t node = entry_candidate(study, entry, search->count);
