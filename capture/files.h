@@ -10,7 +10,7 @@ enum { LEDGER_MARKS = 48, FILES_MAX_OPEN = 64 };
 /* A capture that has been read, known by its packets and not by its name or container. */
 struct ledger_entry {
     uint64_t id;      /* tells entries apart; stays the same as the capture grows */
-    uint64_t opening; /* a digest of its first packet */
+    uint64_t opening; /* a digest of its first packet; 0 once its data has expired, so that it can be read again */
     uint64_t packets; /* how many have been read */
     uint64_t digest;  /* of those packets */
     int64_t first, last;

@@ -105,8 +105,8 @@ static bool store_metrics(struct writer *writer, struct error *error)
     struct store *store = recorder_store(writer->recorder);
     struct facts facts = {.tickless = true};
     struct report report = {0};
-    int64_t first, last;
-    bool ok = store_extent(store, &first, &last, error) &&
+    int64_t last;
+    bool ok = store_newest(store, BELIEF_SURE, &last, error) &&
               store_load(store, (struct window){MAX_OF(last - METRICS_WINDOW, 0), INT64_MAX}, &facts, error);
     struct scoring *scoring = ok ? scoring_create(&facts, writer->site) : NULL;
 

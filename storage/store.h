@@ -68,7 +68,15 @@ bool store_load_evidence(struct store *store, struct facts *facts, struct error 
 /* Adds only the profiles of the newest week, under bucket 0: what a restarted sensor starts from. */
 bool store_load_profiles(struct store *store, struct facts *facts, struct error *error);
 
-/* The times of the oldest and newest data; both 0 if there is none. */
+/* How sure it must be that data after a long gap is the newest, and not the work of a wrong clock. */
+enum belief {
+    BELIEF_LIKELY, /* it is of the present, or holds as much as an hour before the gap: enough for a report */
+    BELIEF_SURE,   /* it has lasted as long, and holds as much, as the day before the gap: enough to delete by */
+};
+
+/* The time of the newest data that is believed; 0 if there is none. */
+bool store_newest(struct store *store, enum belief belief, int64_t *last, struct error *error);
+/* The times of the oldest data, and of what is likely the newest; both 0 if there is none. */
 bool store_extent(struct store *store, int64_t *first, int64_t *last, struct error *error);
 
 /* What is NULL stays as it is. */
@@ -84,7 +92,7 @@ bool store_put_identity(struct store *store, const struct store_identity *identi
 
 #define RETAIN_ALL INT64_MAX
 
-/* Ages count from the newest data. Each may be RETAIN_ALL. */
+/* Ages count from what is surely the newest data. Each may be RETAIN_ALL. */
 struct retention {
     int64_t keep, roll_up;
     int64_t max_size; /* bytes */
@@ -92,7 +100,8 @@ struct retention {
 
 /*
  * Expires, rolls up and caps. The database remembers each limit of `chosen` that is not 0, so that a later run without
- * the flag loses nothing; `defaults` has those that were never chosen. With nothing to do it reads a few pages.
+ * the flag loses nothing; `defaults` has those that were never chosen. A default that makes data expire is remembered
+ * too, so that every writer knows of it. With nothing to do it reads a few pages.
  */
 bool store_retain(struct store *store, const struct retention *chosen, const struct retention *defaults,
                   const struct warner *warner, struct error *error);

@@ -179,7 +179,11 @@ static int compare_sensors(const void *a, const void *b)
 static void report_sensors(const struct facts *facts, struct report *report)
 {
     struct arena *arena = &report->arena;
+    int64_t newest = 0;
 
+    /* A sensor's last time leaves out wild stamps, which the report's does not. */
+    VECTOR_EACH (row, &facts->sensors)
+        newest = MAX_OF(newest, MIN_OF(row->last, report->last));
     report->sensors.at = arena_alloc(arena, facts->sensors.count, sizeof *report->sensors.at);
     VECTOR_EACH (row, &facts->sensors) {
         const char *site = facts_text(facts, row->site);
@@ -193,7 +197,7 @@ static void report_sensors(const struct facts *facts, struct report *report)
             .packets = row->packets,
             .lookups = row->lookups,
             .lost = row->lost,
-            .silent = facts->sensors.count > 1 && report->last && (report->last - row->last > HOUR || !row->packets),
+            .silent = facts->sensors.count > 1 && report->last && (newest - row->last > HOUR || !row->packets),
         };
     }
     qsort(report->sensors.at, report->sensors.count, sizeof *report->sensors.at, compare_sensors);

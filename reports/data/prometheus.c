@@ -82,7 +82,7 @@ static void write_health(struct exposition *page)
         sample(page, each == verdict, "status", verdict_word(each), NULL);
     gauge(page, "report_timestamp_seconds", "When the report was made.", whole_seconds(page->document->now));
     gauge(page, "data_timestamp_seconds", "The time of the newest stored data.",
-          whole_seconds(MAX_OF(page->document->stored_last, report->last)));
+          whole_seconds(page->document->stored_last ? page->document->stored_last : report->last));
     gauge(page, "tld_list_timestamp_seconds", "The date of the list of TLDs.", whole_seconds(report->tlds_date));
     gauge(page, "warnings", "Reasons to doubt the data.", (double)report->warnings.count);
     gauge(page, "packets", "Packets read in the window.", (double)report->totals.packets);

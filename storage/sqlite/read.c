@@ -1,6 +1,6 @@
 #include "storage/rows/loader.h"
 #include "storage/rows/tables.h"
-#include "storage/sqlite/connection.h"
+#include "storage/sqlite/newest.h"
 #include "storage/sqlite/sampler.h"
 
 /* Clients that come on one day of the week are still known after a restart. */
@@ -75,11 +75,12 @@ static void load_sample(struct store *store, struct loader *loader, const struct
     store->sampler = NULL;
 }
 
-static struct extent read_extent(struct store *store)
+static struct extent read_extent(struct store *store, enum belief belief)
 {
+    struct cell newest = cell_number(newest_bucket(store, belief));
     struct extent extent;
 
-    store_numbers(store, sql, "extent", NO_ARGUMENTS, INTO(&extent.first, &extent.last));
+    store_numbers(store, sql, "extent", ARGUMENTS(newest, cell_number(LAST_TIME)), INTO(&extent.first, &extent.last));
     if (extent.first >= 0 && extent.first <= extent.last && extent.last <= LAST_TIME)
         return extent;
     store_fail_row(store, "bucket");
@@ -153,7 +154,7 @@ bool store_load_about(struct store *store, struct window window, const struct to
 
     store_open_snapshot(store);
     if (read_identity(store, &loader)) {
-        struct extent extent = read_extent(store);
+        struct extent extent = read_extent(store, BELIEF_LIKELY);
 
         load_window(store, &loader, &shape_rows, ALL_TIME);
         FACT_KINDS_EACH (kind) {
@@ -189,8 +190,16 @@ bool store_load_profiles(struct store *store, struct facts *facts, struct error 
     struct loader loader = {.decoder.facts = facts};
 
     store_open_snapshot(store);
-    load_window(store, &loader, &profile_rows, (struct window){read_extent(store).last - PROFILE_MEMORY, INT64_MAX});
+    load_window(store, &loader, &profile_rows,
+                (struct window){read_extent(store, BELIEF_LIKELY).last - PROFILE_MEMORY, INT64_MAX});
     loader_finish(&loader);
+    return store_close_snapshot(store, error);
+}
+
+bool store_newest(struct store *store, enum belief belief, int64_t *last, struct error *error)
+{
+    store_open_snapshot(store);
+    *last = read_extent(store, belief).last;
     return store_close_snapshot(store, error);
 }
 
@@ -198,7 +207,7 @@ bool store_extent(struct store *store, int64_t *first, int64_t *last, struct err
 {
     store_open_snapshot(store);
 
-    struct extent extent = read_extent(store);
+    struct extent extent = read_extent(store, BELIEF_LIKELY);
     *first = extent.first;
     *last = extent.last;
     return store_close_snapshot(store, error);

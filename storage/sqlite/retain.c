@@ -1,5 +1,6 @@
-/* Retention works on whole buckets. Probes, the audit's rows and the ledger are never touched. */
+/* Retention works on whole buckets. Probes and the audit's rows are never touched. */
 #include "storage/rows/tables.h"
+#include "storage/sqlite/newest.h"
 #include "storage/sqlite/write.h"
 
 /* Of data that will expire unpushed: time enough to mend a fleet store, or that share of a short --keep. */
@@ -9,6 +10,8 @@
 #define NEARLY_FULL(max_size) ((max_size) / 4 * 3)
 /* The states that are warned of last long, and would fill the log. */
 #define WARNING_INTERVAL HOUR
+/* Data that goes so long after its time has not simply aged, and is worth a word. */
+#define OVERDUE (7 * DAY)
 /* The cap goes well under its limit, so that it acts seldom. */
 #define SIZE_AFTER_CAP(max_size) ((max_size) / 10 * 9)
 
@@ -22,7 +25,7 @@ struct retention_pass {
     struct store *store;
     const struct warner *warner;
     struct retention limits;
-    int64_t newest;
+    int64_t newest, likely_newest; /* ages count from the first; the second may be later */
 };
 
 /* The buckets that end before some time. */
@@ -70,16 +73,20 @@ static void drop_before(const struct retention_pass *pass, int64_t horizon, int6
 static void expire(const struct retention_pass *pass)
 {
     int64_t horizon = pass->newest - pass->limits.keep;
+    struct older doomed = find_older(pass->store, pass->likely_newest - pass->limits.keep);
     struct older older = find_older(pass->store, horizon);
 
-    if (!older.count)
-        return;
-    if (older.just_written)
+    if (doomed.just_written)
         warner_say(pass->warner,
-                   "%s: data from %s to %s, some of it just read, is older than --keep allows and was not kept; "
+                   "%s: data from %s to %s, some of it just read, is older than --keep allows and %s; "
                    "to study it, replay it into a new database",
+                   pass->store->path, doomed.first.text, doomed.last.text,
+                   older.just_written ? "was not kept" : "will soon expire");
+    else if (older.count && horizon > OVERDUE && find_older(pass->store, horizon - OVERDUE).count)
+        warner_say(pass->warner, "%s: dropping data from %s to %s, which is older than --keep allows",
                    pass->store->path, older.first.text, older.last.text);
-    drop_before(pass, horizon, horizon > 0 ? horizon - pass->limits.keep : horizon);
+    if (older.count)
+        drop_before(pass, horizon, horizon > 0 ? horizon - pass->limits.keep : horizon);
 }
 
 static bool next_stored_row(void *query, struct cell *row)
@@ -131,7 +138,7 @@ static int64_t bytes_in_use(struct store *store)
 /* The time just after that share of the buckets, oldest first; 0 if there is only the newest hour, which is spared. */
 static int64_t horizon_at(const struct retention_pass *pass, double share)
 {
-    struct cell newest_hour = cell_number(pass->newest / BUCKET_SPAN * BUCKET_SPAN);
+    struct cell newest_hour = cell_number(pass->likely_newest / BUCKET_SPAN * BUCKET_SPAN);
 
     return store_number(pass->store, sql, "horizon", ARGUMENTS(cell_real(share), newest_hour));
 }
@@ -192,7 +199,8 @@ static struct retention settle_limits(struct store *store, const struct retentio
     struct retention limits;
 
     store_run(store, sql, "choose",
-              ARGUMENTS(cell_number(chosen->keep), cell_number(chosen->roll_up), cell_number(chosen->max_size)));
+              ARGUMENTS(cell_number(chosen->keep), cell_number(chosen->roll_up), cell_number(chosen->max_size),
+                        cell_number(defaults->keep == RETAIN_ALL ? 0 : defaults->keep)));
     store_numbers(
         store, sql, "limits",
         ARGUMENTS(cell_number(defaults->keep), cell_number(defaults->roll_up), cell_number(defaults->max_size)),
@@ -202,13 +210,19 @@ static struct retention settle_limits(struct store *store, const struct retentio
     return limits;
 }
 
+static int64_t newest_time(struct store *store, enum belief belief)
+{
+    return store_number(store, sql, "newest", ARGUMENTS(cell_number(newest_bucket(store, belief))));
+}
+
 bool store_retain(struct store *store, const struct retention *chosen, const struct retention *defaults,
                   const struct warner *warner, struct error *error)
 {
     store_require_transaction(store);
 
     struct retention_pass pass = {.store = store, .warner = warner, .limits = settle_limits(store, chosen, defaults)};
-    pass.newest = store_number(store, sql, "newest", ARGUMENTS(cell_number(clock_wall())));
+    pass.newest = newest_time(store, BELIEF_SURE);
+    pass.likely_newest = MAX_OF(pass.newest, newest_time(store, BELIEF_LIKELY));
     expire(&pass);
     roll_up(&pass);
     cap_size(&pass);

@@ -1,19 +1,15 @@
 -- The statements of retain.c, as templates (rows/script.h). 86400000000 is a day, and 3600000000 an hour.
 
 -- name: choose
-UPDATE sensor SET keep = coalesce(nullif(?1, 0), keep), roll_up = coalesce(nullif(?2, 0), roll_up),
+UPDATE sensor SET keep = coalesce(nullif(?1, 0), keep, nullif(?4, 0)), roll_up = coalesce(nullif(?2, 0), roll_up),
     max_size = coalesce(nullif(?3, 0), max_size);
 
 -- name: limits
 SELECT iif(keep > 0, keep, ?1), iif(roll_up > 0, roll_up, ?2), iif(max_size > 0, max_size, ?3) FROM sensor;
 
 -- name: newest
--- One packet stamped in 2090 must not expire everything else. Data from after the present (?1) counts as the newest
--- only if other data leads up to it, with no gap of two days.
-WITH RECURSIVE reach (time) AS (
-    SELECT max(?1, coalesce(min(start), 0)) FROM bucket
-    UNION SELECT (SELECT max(start) FROM bucket WHERE start <= time + 2 * 86400000000) FROM reach)
-SELECT max(0, max(min(last, start + span - 1))) FROM bucket WHERE start <= (SELECT max(time) FROM reach);
+-- ?1 starts the newest bucket.
+SELECT max(0, max(min(last, start + span - 1))) FROM bucket WHERE start <= ?1;
 
 -- name: older
 -- Of the buckets that end before ?1: how many, their span, how many this transaction wrote, how many were not pushed.
@@ -24,7 +20,9 @@ FROM sensor, bucket WHERE last < ?1;
 SELECT min(id) FROM bucket WHERE last < ?1;
 
 -- name: drop_rest
--- History ends at ?1, and precedents at ?2.
+-- History ends at ?1, and precedents at ?2. A capture of which nothing is left stays listed, but matches none.
+UPDATE ledger SET opening = 0 WHERE opening != 0 AND last < ?1
+    AND NOT EXISTS (SELECT 1 FROM bucket WHERE bucket.first <= ledger.last AND bucket.last >= ledger.first);
 DELETE FROM history WHERE last < ?1;
 DELETE FROM precedent WHERE last < ?2;
 UPDATE precedent SET outlived = 1, revision = (SELECT revision FROM sensor)

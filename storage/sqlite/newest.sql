@@ -1,0 +1,7 @@
+-- The statements of newest.c.
+
+-- name: buckets
+SELECT id, start, span, first, last FROM bucket ORDER BY start;
+
+-- name: lookups
+SELECT sum(value) FROM counter WHERE bucket = ?1 AND name = 'lookups';
