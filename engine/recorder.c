@@ -14,6 +14,16 @@ struct recorder {
     struct history history;
 };
 
+static bool open_store(struct recorder *recorder, struct error *error)
+{
+    recorder->store = store_open(recorder->options.path, STORE_CREATE, error);
+    if (recorder->store && store_check_pseudonyms(recorder->store, recorder->fingerprint.text, error))
+        return true;
+    store_close(recorder->store);
+    recorder->store = NULL;
+    return false;
+}
+
 struct recorder *recorder_open(const struct recorder_options *options, struct error *error)
 {
     struct recorder *recorder = memory_alloc(1, sizeof *recorder);
@@ -21,8 +31,7 @@ struct recorder *recorder_open(const struct recorder_options *options, struct er
     recorder->options = *options;
     if (options->key)
         recorder->fingerprint = pseudonym_fingerprint(options->key);
-    recorder->store = store_open(options->path, STORE_CREATE, error);
-    if (recorder->store && store_check_pseudonyms(recorder->store, recorder->fingerprint.text, error))
+    if (open_store(recorder, error))
         return recorder;
     recorder_close(recorder);
     return NULL;
@@ -35,6 +44,17 @@ void recorder_close(struct recorder *recorder)
     store_close(recorder->store);
     history_free(&recorder->history);
     free(recorder);
+}
+
+bool recorder_follow_path(struct recorder *recorder, struct error *error)
+{
+    if (recorder->store && store_is_displaced(recorder->store)) {
+        warner_say(NULL, "%s: the database or its journal was deleted, moved or replaced; opening the path again",
+                   recorder->options.path);
+        store_close(recorder->store);
+        recorder->store = NULL;
+    }
+    return recorder->store || open_store(recorder, error);
 }
 
 struct store *recorder_store(const struct recorder *recorder)

@@ -30,6 +30,8 @@ struct recorder *recorder_open(const struct recorder_options *options, struct er
 /* Takes NULL. */
 void recorder_close(struct recorder *recorder);
 struct store *recorder_store(const struct recorder *recorder);
+/* Between writes: opens the path again if it no longer leads to the store. After a failure the store is NULL. */
+bool recorder_follow_path(struct recorder *recorder, struct error *error);
 
 /* Starts a pipeline that begins with the stored profiles, and feeds the history. `job` has no profiles or callbacks. */
 struct pipeline *recorder_start_pipeline(struct recorder *recorder, const struct pipeline_options *options,

@@ -44,7 +44,7 @@ static void assess_flush(struct writer *writer)
 
     /* A copy, since evidence must not be stored again. Without evidence, what shows by itself is still told. */
     facts_merge(&facts, &writer->unwritten);
-    if (facts.chains.count)
+    if (facts.chains.count && recorder_follow_path(writer->recorder, &unused))
         store_load_evidence(recorder_store(writer->recorder), &facts, &unused);
     assess_findings(&report, &facts, writer->site);
     writer->listener.on_flush(writer->listener.context, &report, writer->site);
@@ -70,8 +70,10 @@ static bool store_places(struct store *store, const struct ledger *places, struc
 
 static bool store_unwritten(struct writer *writer, struct error *error)
 {
-    struct store *store = recorder_store(writer->recorder);
+    if (!recorder_follow_path(writer->recorder, error))
+        return false;
 
+    struct store *store = recorder_store(writer->recorder);
     if (!store_begin(store, error) || !store_add(store, &writer->unwritten, error) ||
         !store_places(store, &writer->places, error) ||
         !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_commit(writer->recorder, error)) {

@@ -50,9 +50,11 @@ struct store {
     struct sampler *sampler; /* or NULL */
     sink_fn *sink;
     void *sink_context;
+    bool writes;    /* it was opened for that */
     bool wants_wal; /* it may be written, and is not yet in WAL mode */
     bool unlocked;  /* it is read without locks, and must still be as in `opened` afterwards */
     struct stat opened;
+    struct stat wal;      /* as a writer first found it; zero until then */
     int64_t next_warning; /* of data that will expire unpushed, on the monotonic clock */
     bool failed;
     struct error error;
@@ -114,7 +116,7 @@ void store_open_snapshot(struct store *store);
 bool store_close_snapshot(struct store *store, struct error *error);
 /* Fails unless a transaction is open, so that nothing is written after SQLite has rolled one back by itself. */
 void store_require_transaction(struct store *store);
-/* Moves a new database to WAL mode, if no one else is using it. */
+/* Moves a new database to WAL mode, if no one else is using it, and takes note of its WAL file. */
 void store_enter_wal(struct store *store);
 
 /* Fails unless `status` is one of SQLite's successes. */

@@ -195,10 +195,34 @@ static void bring_up_to_date(struct store *store, enum store_access mode, const 
     store_execute(store, "PRAGMA locking_mode = NORMAL"); /* the next read lets go of the lock */
 }
 
+static const char *wal_path(const struct store *store)
+{
+    return sqlite3_filename_wal(sqlite3_db_filename(store->sqlite, "main"));
+}
+
+static bool leads_to(const char *path, const struct stat *file)
+{
+    struct stat now;
+
+    /* Any other failure tells nothing of the file. */
+    if (stat(path, &now))
+        return errno != ENOENT && errno != ENOTDIR;
+    return now.st_dev == file->st_dev && now.st_ino == file->st_ino;
+}
+
+bool store_is_displaced(const struct store *store)
+{
+    return !leads_to(store->path, &store->opened) || (store->wal.st_ino && !leads_to(wal_path(store), &store->wal));
+}
+
 void store_enter_wal(struct store *store)
 {
+    /* The read makes the WAL file. */
     if (store->wants_wal)
-        store->wants_wal = sqlite3_exec(store->sqlite, "PRAGMA journal_mode = WAL", NULL, NULL, NULL) != SQLITE_OK;
+        store->wants_wal = sqlite3_exec(store->sqlite, "PRAGMA journal_mode = WAL; PRAGMA user_version", NULL, NULL,
+                                        NULL) != SQLITE_OK;
+    if (store->writes && !store->wal.st_ino && stat(wal_path(store), &store->wal))
+        store->wal = (struct stat){0};
 }
 
 struct store *store_open_schema(const char *path, enum store_access mode, const struct schema *schema,
@@ -220,7 +244,7 @@ struct store *store_open_schema(const char *path, enum store_access mode, const 
         store_close(store);
         return NULL;
     }
-    store->wants_wal = mode != STORE_READ;
+    store->writes = store->wants_wal = mode != STORE_READ;
     if (used)
         store_enter_wal(store);
     return store;
@@ -236,7 +260,11 @@ void store_close(struct store *store)
     if (!store)
         return;
     store_rollback(store);
-    store_enter_wal(store);
+    /* SQLite would leave the WAL: a moved file would lack it, and another at the path would take it for its own. */
+    if (store->writes && store_is_displaced(store))
+        sqlite3_wal_checkpoint_v2(store->sqlite, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    else
+        store_enter_wal(store);
     disconnect(store);
     VECTOR_EACH (filled, &store->filled)
         free(filled->text);

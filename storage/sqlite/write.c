@@ -38,6 +38,8 @@ bool store_commit(struct store *store, struct error *error)
 
     if (failure)
         store_fail(store, "cannot read or write the database: %s", strerror(failure));
+    if (store_is_displaced(store))
+        store_fail(store, "the database was deleted, moved or replaced while it was being written");
     store_require_transaction(store);
     store_run(store, sql, "commit", NO_ARGUMENTS);
     if (!store->failed)

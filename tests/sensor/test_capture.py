@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import sqlite3
 import ssl
 import stat
 import struct
@@ -187,3 +188,48 @@ def test_wrong_usage_gets_one_line(namesake, tmp_path, flags, text):
     line, = namesake.run("capture", "--db", "site.db", *flags, status=2, cwd=tmp_path).stderr.splitlines()
     assert text in line
     assert [file.name for file in tmp_path.iterdir()] == ["file"]
+
+
+def ask(path, name):
+    with greet(path) as writer:
+        writer.sendall(frames(time.time(), name, "192.0.2.1"))
+
+
+def names_in(db):
+    try:
+        with contextlib.closing(sqlite3.connect(f"file:{db}?mode=ro", uri=True)) as connection:
+            assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+            return {name for name, in connection.execute("SELECT name FROM names")}
+    except sqlite3.OperationalError:
+        return set()
+
+
+@pytest.mark.parametrize("mishap", ["deleted", "moved", "replaced", "journal", "foreign"])
+def test_a_sensor_follows_the_path_of_its_database(namesake, demo, live, path, tmp_path, mishap):
+    other, wanted = tmp_path / "other.db", {"after.example"}
+    ask(path, "before.example")
+    live.await_total("lookups", 1)
+    if mishap == "deleted":
+        for file in tmp_path.glob("site.db*"):
+            file.unlink()
+    elif mishap == "moved":
+        live.db.rename(other)
+    elif mishap == "journal":
+        (tmp_path / "site.db-wal").unlink()
+        wanted.add("before.example")
+    elif mishap == "replaced":
+        namesake.run("replay", "--db", other, demo)
+        wanted |= names_in(other)
+        other.rename(live.db)
+    else:
+        other.write_text("notes")
+        other.rename(live.db)
+    live.await_line("deleted, moved or replaced")
+    ask(path, "after.example")
+    live.await_line("has disconnected", 2)
+    live.stop(status=int(mishap == "foreign"))
+    if mishap == "foreign":
+        assert live.db.read_text() == "notes" and live.lines("the last counts are lost")
+    else:
+        assert names_in(live.db) == wanted
+    assert mishap != "moved" or names_in(other) == {"before.example"}
