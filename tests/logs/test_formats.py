@@ -68,14 +68,16 @@ def test_encodings(read, encoding):
 
 
 @pytest.mark.parametrize("line", [
-    "Nov 14 22:13:20 ns1 named[1]: {}", "<30>Nov 14 22:13:20 ns1 named: {}", "2023-11-14T17:13:20-0500 ns1 named[1]: {}",
+    "Nov 14 22:13:20 ns1 named[1]: {}", "<30>Nov 14 22:13:20 ns1 named: {}",
+    "2023-11-14T17:13:20-0500 ns1 named[1]: {}",
     "<30>1 2023-11-14T22:13:20Z ns1 named 1 - - {}", "2023-11-14T22:13:20.000000000Z stderr F {}",
     "[pod/dns-1/bind] 2023-11-14T22:13:20Z {}", "dns-1  | 14-Nov-2023 22:13:20.000 queries: info: {}",
     "1700000000.000000 ns1 named[1]: {}", "Tue Nov 14 22:13:20 2023 daemon.info named[1]: {}",
     '{{"log":"{}\\n","stream":"stderr","time":"2023-11-14T22:13:20Z"}}',
     '{{"__REALTIME_TIMESTAMP":"1700000000000000","MESSAGE":"{}"}}'])
 def test_framings(read, line):
-    assert [(m["time"], m["src"], m["qname"]) for m in read(line.format(BIND) + "\n")] == [(START, CLIENT, "db.example")]
+    message, = read(line.format(BIND) + "\n")
+    assert (message["time"], message["src"], message["qname"]) == (START, CLIENT, "db.example")
 
 
 def test_json_that_is_indented_or_in_a_list(read):
@@ -224,7 +226,8 @@ def test_without_rcodes_no_fix_is_said_to_be_harmless(namesake, save, tmp_path):
     text = "".join(FORMS["bind"].write(x).splitlines(keepends=True)[0] for x in SEARCHES + hosts)
     namesake.run("replay", "--db", tmp_path / "db", save(text.replace("corp.example", "corp.com")))
     fixes = namesake.report(tmp_path / "db")["fixes"]
-    assert fixes and all(fix["broken"] >= 6 for fix in fixes if (fix["action"], fix["name"]) == ("drop-suffix", "corp.com"))
+    drops = [fix for fix in fixes if (fix["action"], fix["name"]) == ("drop-suffix", "corp.com")]
+    assert fixes and all(fix["broken"] >= 6 for fix in drops)
 
 
 def test_without_answers_wpad_is_not_known_to_be_outside(namesake, save, tmp_path):
