@@ -6,7 +6,7 @@
 
 /* The counters are part of the database format. */
 #define NAMED(word)                                                                                                    \
-    .name = word, .queries = "log." word, .rcodes = "log." word ".rcodes", .answers = "log." word ".answers"
+    .name = "" word, .queries = "log." word, .rcodes = "log." word ".rcodes", .answers = "log." word ".answers"
 
 const struct log_format log_formats[LOG_FORMATS] = {
     [FORMAT_BIND] = {NAMED("bind"), .alias = "infoblox", .title = "BIND's log", .read_line = bind_read,

@@ -28,11 +28,12 @@ struct log_format {
     release_fn *release;
     const char *signs[2]; /* a line that has one of these and is not taken is unreadable */
     size_t state_size;
-    bool in_order; /* the order of its lines is finer than its clock */
-    bool unsorted; /* its lines may be far from the order of their times */
 
     /* The one setting that adds each, as a sentence. */
     const char *for_rcodes, *for_answers;
+
+    bool in_order; /* the order of its lines is finer than its clock */
+    bool unsorted; /* its lines may be far from the order of their times */
     bool omits_cache_hits;
 };
 

@@ -56,7 +56,7 @@ struct log {
 /* Releases the entry that is held, and starts a new one. NULL if the stamp cannot be settled. */
 struct log_entry *log_begin(struct log *log, const struct stamp *stamp);
 /* The same, with a stamp that is a field of its own. */
-struct log_entry *log_begin_at(struct log *log, struct span stamp);
+struct log_entry *log_begin_at(struct log *log, struct span text);
 void log_release(struct log *log);
 
 /* These read a field into the entry, and note that it is not lacking. */

@@ -37,7 +37,7 @@ static inline bool is_letter(char c)
 /* The first byte, or 0. */
 static inline char span_peek(struct span span)
 {
-    return span.at < span.end ? *span.at : (char)0;
+    return (char)(span.at < span.end ? *span.at : 0);
 }
 
 /* These are always inline, so that the length of a literal is known. */

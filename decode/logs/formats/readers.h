@@ -17,6 +17,6 @@ enum {
 };
 
 /* CoreDNS's line from the client on, with or without its quotes. Azure Firewall writes it too. */
-enum line_use coredns_read_exchange(struct log *log, const struct stamp *stamp, struct span text);
+enum line_use coredns_read_exchange(struct log *log, const struct stamp *stamp, struct span in);
 /* For the entry of such an exchange, which was logged as it ended. An rcode of "-" stands for no response. */
 enum line_use coredns_end_exchange(struct log *log, struct span rcode, struct span flags, struct span seconds);
