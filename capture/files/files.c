@@ -329,8 +329,8 @@ struct source *files_open(const char *const *paths, size_t count, const struct r
     ledger_keeper_init(&files->keeper, ledger, warner);
     for (size_t i = 0; ok && i < count; i++)
         ok = listing_add(&files->listing, paths[i], error);
-    VECTOR_EACH (file, &files->listing.files)
-        file->extension = extension;
+    for (size_t i = 0; i < files->listing.files.count; i++)
+        files->listing.files.at[i].extension = extension;
     if (!ok || !survey_all(files, paths[0], error)) {
         close_files(&files->source);
         return NULL;
