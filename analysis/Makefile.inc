@@ -4,8 +4,10 @@ libnamesake_a_SOURCES += \
 	analysis/explain.h \
 	analysis/facts.c analysis/facts.h \
 	analysis/history.c analysis/history.h \
+	analysis/impact.h \
 	analysis/kinds.c analysis/kinds.h \
 	analysis/model.c analysis/model.h \
+	analysis/narrow.c analysis/narrow.h \
 	analysis/report.c analysis/report.h \
 	analysis/shape.c analysis/shape.h \
 	analysis/sketch.c analysis/sketch.h \
@@ -19,5 +21,3 @@ include analysis/judge/Makefile.inc
 include analysis/site/Makefile.inc
 include analysis/study/Makefile.inc
 include analysis/traffic/Makefile.inc
-libnamesake_a_SOURCES += analysis/impact.h
-libnamesake_a_SOURCES += analysis/narrow.c analysis/narrow.h

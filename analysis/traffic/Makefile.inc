@@ -4,10 +4,12 @@ libnamesake_a_SOURCES += \
 	analysis/traffic/bursts.c analysis/traffic/bursts.h \
 	analysis/traffic/client_table.c analysis/traffic/client_table.h \
 	analysis/traffic/event.h \
+	analysis/traffic/hosts.c analysis/traffic/hosts.h \
 	analysis/traffic/known.c analysis/traffic/known.h \
 	analysis/traffic/learner.c analysis/traffic/learner.h \
 	analysis/traffic/lookup.h \
 	analysis/traffic/loops.c analysis/traffic/loops.h \
+	analysis/traffic/overflow.c analysis/traffic/overflow.h \
 	analysis/traffic/pending.c analysis/traffic/pending.h \
 	analysis/traffic/profiles.c \
 	analysis/traffic/queue.c analysis/traffic/queue.h \
@@ -23,5 +25,3 @@ libnamesake_a_SOURCES += \
 	analysis/traffic/tracker_prefetch.h \
 	analysis/traffic/walk.c analysis/traffic/walk.h \
 	analysis/traffic/walk_lookup.c
-libnamesake_a_SOURCES += analysis/traffic/hosts.c analysis/traffic/hosts.h
-libnamesake_a_SOURCES += analysis/traffic/overflow.c analysis/traffic/overflow.h

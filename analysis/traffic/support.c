@@ -19,14 +19,17 @@ static bool is_number(struct name label)
     return true;
 }
 
-/* Four numbers, or more than four single digits: an address, as reverse zones and blocklists spell it. */
+/* Numbers, or a long run of single hexadecimal digits: an address, as reverse zones and blocklists spell it. */
 static bool is_address(struct name name)
 {
-    unsigned numbers = 0;
+    enum { IPV4_NUMBERS = 4, IPV6_DIGITS = 32 };
+    unsigned numbers = 0, digits = 0;
 
-    for (; name.size && (name.wire[0] == 1 || is_number(name_first_label(name))); name = name_parent(name))
+    for (struct name rest = name; rest.size && rest.wire[0] == 1; rest = name_parent(rest))
+        digits++;
+    for (; name.size && is_number(name_first_label(name)); name = name_parent(name))
         numbers++;
-    return numbers >= 4 || (numbers && !name.size);
+    return numbers >= IPV4_NUMBERS || digits >= IPV6_DIGITS || (numbers && !name.size);
 }
 
 static bool is_reverse(struct name name)

@@ -28,6 +28,15 @@ Test(searches, a_domain_under_one_blocklist_after_another_is_none)
     assert_text(story_findings(&s, SEVERITY_INFO), "");
 }
 
+Test(searches, a_name_of_single_letters_is_no_address)
+{
+    REPEAT(3, 0, search, NULL, "h#.eng.acme.com=nxdomain h#.acme.com=nxdomain h#=nxdomain");
+    SAY(30, "a.b.c.d=nxdomain a.b.c.d.eng.acme.com=nxdomain a.b.c.d.acme.com=nxdomain");
+    SAY(40, "m.eng.acme.com=nxdomain m.acme.com=10.0.0.7");
+    story_play(&s);
+    cr_assert_eq(s.facts.chains.count, 5, "%s", story_lookups(&s));
+}
+
 Test(searches, an_applications_fallback_domain_is_none_however_often_it_repeats)
 {
     for (int round = 0; round < 5; round++)
