@@ -38,8 +38,8 @@ static bool explain_failure(const struct interface *interface, int status, struc
     const char *name = interface->name, *detail = pcap_geterr(interface->pcap);
 
     switch (status) {
-    case PCAP_ERROR_NO_SUCH_DEVICE:
-        return error_usage(error, "%s: no such interface; \"ip link\" lists them", name);
+    case PCAP_ERROR_NO_SUCH_DEVICE: /* not wrong usage: at boot it may be yet to appear */
+        return error_failed(error, "%s: no such interface; \"ip link\" lists them", name);
     case PCAP_ERROR_PERM_DENIED:
     case PCAP_ERROR_PROMISC_PERM_DENIED:
         return error_failed(error, "%s: no permission to capture; start as root, or with CAP_NET_RAW", name);

@@ -313,7 +313,8 @@ def test_fails_if_the_last_facts_cannot_be_stored(mirror, small_disk):
 
 
 @pytest.mark.parametrize("flags, status, text", [
-    (["-i", "nowhere"], 2, "nowhere: no such interface"),
+    (["-i", "nowhere"], 1, "nowhere: no such interface"),
+    (["-i", "longer-than-any-can-be"], 2, "no such interface"),
     (["-i", "near", "--filter", "port fifty-three"], 2, 'near: filter "port fifty-three"'),
     (["-i", "spare"], 1, "ip link set spare up"),
 ])

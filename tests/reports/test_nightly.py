@@ -15,7 +15,7 @@ class Job:
 
     def __init__(self, folder, script, program, db):
         self.folder, self.script, self.reports = folder, script, folder / "reports"
-        (folder / "sendmail").write_text(f'#!/bin/sh\ncat >"{folder}/mail"\n')
+        (folder / "sendmail").write_text(f'#!/bin/sh\nprintf "%s\\n" "$@" >"{folder}/flags"\ncat >"{folder}/mail"\n')
         (folder / "sendmail").chmod(0o755)
         (folder / "site.conf").write_text(f"db = {db}\nfail-on = low\nformat = csv\n")
         self.settings = {"NAMESAKE": program, "CONFIG": folder / "site.conf", "REPORT_DIR": self.reports,
@@ -49,6 +49,21 @@ def test_the_mail_has_the_verdict_in_its_subject(job):
     assert mail["To"] == "dns@example.com" and "2026-03-03: 1 name got a wrong answer" in mail["Subject"]
     assert "CRITICAL  [new] db.lab" in mail.get_content()
     assert (job.folder / "namesake.prom").stat().st_mode & 0o777 == 0o644
+
+
+@pytest.mark.parametrize("sender", ["ns@example.com", "The sensor <ns@example.com>", "ns@example.com (sensor)", ""])
+def test_the_sender_is_on_the_envelope_too(job, sender):
+    job.run("2026-03-03", MAIL_TO="dns@example.com", MAIL_FROM=sender)
+    flags = (job.folder / "flags").read_text().splitlines()
+    assert flags[flags.index("-t") + 1:] == (["-f", "ns@example.com"] if sender else [])
+
+
+def test_the_package_depends_on_what_its_units_run(source):
+    packages = {"/bin/kill": "procps"}  # grep and sh are essential
+    depends = re.search(r"^Depends: (.*)", (source / "debian/control").read_text(), re.M)[1].split(", ")
+    units = "".join(path.read_text() for path in (source / "debian/units").iterdir())
+    others = {path for path in re.findall(r"^Exec\w+=(\S+)", units, re.M) if "namesake" not in path}
+    assert {packages[path] for path in others - {"/bin/grep", "/bin/sh"}} <= set(depends)
 
 
 def test_a_quiet_day_can_go_unmailed_but_not_an_empty_one_or_a_failure(job):

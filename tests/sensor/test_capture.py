@@ -233,3 +233,14 @@ def test_a_sensor_follows_the_path_of_its_database(namesake, demo, live, path, t
     else:
         assert names_in(live.db) == wanted
     assert mishap != "moved" or names_in(other) == {"before.example"}
+
+
+def test_the_advised_backup_is_whole_and_private_beside_a_sensor(live, path, source, tmp_path):
+    advice, = [line for line in (source / "docs/schema.md").read_text().splitlines() if "VACUUM INTO" in line]
+    program("sqlite3", "sqlite3")
+    with greet(path) as writer:
+        writer.sendall(frames(time.time(), "wiki.corp", "10.0.1.1"))
+        live.await_total("lookups", 1)
+        subprocess.run(advice, shell=True, cwd=tmp_path, check=True, umask=0o022, timeout=60)
+    assert not (tmp_path / "copy.db").stat().st_mode & 0o007
+    assert live.namesake.report(tmp_path / "copy.db")["totals"]["lookups"] == 1
