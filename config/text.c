@@ -142,13 +142,26 @@ static int read_all(struct text *out, int fd)
     return EFBIG;
 }
 
+static _Thread_local bool never_waits;
+
+void text_never_wait(void)
+{
+    never_waits = true;
+}
+
 bool text_read(struct text *out, const char *path, struct error *error)
 {
+    struct stat about;
+
     *out = (struct text){.path = path, .is_file = true};
 
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | (never_waits ? O_NONBLOCK : 0));
     if (fd < 0)
         return error_usage(error, "%s: %s", path, strerror(errno));
+    if (never_waits && !fstat(fd, &about) && S_ISFIFO(about.st_mode)) {
+        close(fd);
+        return error_usage(error, "%s: a pipe cannot be read again; give a plain file", path);
+    }
 
     int fault = read_all(out, fd);
     close(fd);

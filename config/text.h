@@ -20,6 +20,8 @@ struct text {
 bool text_read(struct text *out, const char *path, struct error *error);
 bool text_decode(struct text *out, const char *path, const void *bytes, size_t size, struct error *error);
 void text_free(struct text *text);
+/* From now on, text_read() in this thread refuses a pipe, and does not wait for a device. */
+void text_never_wait(void);
 
 /* The next line that is not blank, trimmed, or NULL. It is cut out of `data` in place, and the caller may cut it up. */
 char *text_line(struct text *text);

@@ -30,6 +30,15 @@ static inline bool are_blocked(void)
     return !pthread_sigmask(SIG_BLOCK, NULL, &now) && sigismember(&now, SIGTERM) == 1;
 }
 
+void signals_hold_reload(void)
+{
+    sigset_t set;
+
+    sigemptyset(&set);
+    sigaddset(&set, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &set, NULL);
+}
+
 void signals_block(void)
 {
     sigset_t set = awaited();

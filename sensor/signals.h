@@ -10,6 +10,8 @@ struct site_loader {
     const void *context;
 };
 
+/* SIGHUP stays pending until signals_start(). The others still end the process. */
+void signals_hold_reload(void);
 /* Call it before any thread is started. The signals then stay pending until signals_start(). */
 void signals_block(void);
 

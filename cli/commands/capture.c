@@ -2,6 +2,7 @@
 #include "cli/log_flags.h"
 #include "cli/recording_flags.h"
 #include "config/site_file.h"
+#include "config/text.h"
 #include "sensor/sensor.h"
 
 #define DEFAULT_FLUSH (10 * SECOND) /* the most that a crash loses, and that an alarm waits */
@@ -131,6 +132,9 @@ static bool read_options(struct sensor_options *out, const struct invocation *ca
 static struct site *reload_site(const void *call, struct error *error)
 {
     struct settings settings = {0};
+
+    text_never_wait(); /* this thread must get back to waiting for SIGTERM */
+
     struct site *site = invocation_reload(call, &settings, error) ? site_load(&settings, NULL, error) : NULL;
 
     settings_free(&settings);
@@ -147,9 +151,12 @@ static bool run(const struct invocation *call, struct error *error)
         .reload = {reload_site, call},
     };
 
-    signals_block();
+    signals_hold_reload();
 
     struct site *site = read_options(&options, call, error) ? site_load(&call->settings, NULL, error) : NULL;
+
+    signals_block(); /* only now, since a file that is a pipe may keep the above waiting for ever */
+
     bool ok = site && sensor_run(&options, site, error);
     VECTOR_FREE(&options.intake.interfaces);
     return ok;

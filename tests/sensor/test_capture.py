@@ -1,6 +1,8 @@
 """The sensor on a dnstap socket, and its flags. None of this needs privilege."""
 
 import contextlib
+import os
+import signal
 import socket
 import sqlite3
 import ssl
@@ -15,6 +17,7 @@ import dns.message
 import dns.query
 import pytest
 
+from lab.network import running
 from lab.sensor import exchange, sensor
 from servers import free_port, program, unbound
 
@@ -244,3 +247,24 @@ def test_the_advised_backup_is_whole_and_private_beside_a_sensor(live, path, sou
         subprocess.run(advice, shell=True, cwd=tmp_path, check=True, umask=0o022, timeout=60)
     assert not (tmp_path / "copy.db").stat().st_mode & 0o007
     assert live.namesake.report(tmp_path / "copy.db")["totals"]["lookups"] == 1
+
+
+@pytest.mark.parametrize("flag", ["--rules", "--config", "--import", "--public-zone"])
+def test_a_reload_does_not_wait_for_a_pipe(namesake, path, tmp_path, flag):
+    file = tmp_path / "file"
+    file.write_text({"--rules": "corp local", "--config": "local = corp", "--import": "local=/corp/",
+                     "--public-zone": "example. 60 SOA ns.example. h.example. 1 1 1 1 1"}[flag] + "\n")
+    with sensor(namesake, tmp_path / "site.db", "--dnstap", path, flag, file) as live:
+        file.unlink()
+        os.mkfifo(file)
+        live.process.send_signal(signal.SIGHUP)
+        live.await_line("a pipe cannot be read again")
+        live.stop()
+
+
+def test_a_sensor_that_waits_for_a_pipe_at_its_start_can_be_stopped(namesake, path, tmp_path):
+    os.mkfifo(tmp_path / "rules")
+    command = [namesake.path, "capture", "--db", tmp_path / "site.db", "--dnstap", path, "--rules", tmp_path / "rules"]
+    with running(command) as process, open(tmp_path / "rules", "w"):
+        process.terminate()
+        assert process.wait(60) == -signal.SIGTERM
