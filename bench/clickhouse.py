@@ -13,6 +13,7 @@ from pathlib import Path
 
 PROGRAM = shutil.which("clickhouse-server", path=os.environ.get("PATH", "") + ":/usr/sbin")
 CLUSTER = "pair"
+MIRRORED = "mirrored"  # the same servers as replicas of one shard
 USER, PASSWORD = "sensor", "correct:horse"
 
 CONFIG = """<yandex>
@@ -25,10 +26,13 @@ CONFIG = """<yandex>
     <users_config>users.xml</users_config>
     <default_profile>default</default_profile>
     <mark_cache_size>67108864</mark_cache_size>
-    <remote_servers><{cluster}>{shards}</{cluster}></remote_servers>
+    <remote_servers>
+        <{cluster}>{shards}</{cluster}>
+        <{mirrored}><shard>{replicas}</shard></{mirrored}>
+    </remote_servers>
 </yandex>
 """
-SHARD = "<shard><replica><host>127.0.0.1</host><port>{port}</port></replica></shard>"
+REPLICA = "<replica><host>127.0.0.1</host><port>{port}</port></replica>"
 ACCOUNT = """<{name}>
     <password>{password}</password><networks><ip>127.0.0.1</ip></networks>
     <profile>default</profile><quota>default</quota>
@@ -74,7 +78,8 @@ def wait_for(url: str, server: "subprocess.Popen[bytes]", home: Path) -> None:
 def shards(directory: Path, count: int) -> Iterator[list[str]]:
     """Starts the shards of CLUSTER, and gives their URLs."""
     ports = free_ports(2 * count)
-    members = "".join(SHARD.format(port=port) for port in ports[count:])
+    replicas = [REPLICA.format(port=port) for port in ports[count:]]
+    members = "".join(f"<shard>{replica}</shard>" for replica in replicas)
     started = []
     with contextlib.ExitStack() as stack:
         for i in range(count):
@@ -82,7 +87,8 @@ def shards(directory: Path, count: int) -> Iterator[list[str]]:
             home.mkdir()
             (home / "users.xml").write_text(USERS)
             (home / "config.xml").write_text(
-                CONFIG.format(home=home, http_port=ports[i], tcp_port=ports[count + i], cluster=CLUSTER, shards=members)
+                CONFIG.format(home=home, http_port=ports[i], tcp_port=ports[count + i], cluster=CLUSTER, shards=members,
+                              mirrored=MIRRORED, replicas="".join(replicas))
             )
             output = stack.enter_context((home / "output").open("w"))
             command = [str(PROGRAM), f"--config-file={home}/config.xml"]

@@ -61,12 +61,20 @@ static bool take_layout(void *context, const struct cell *row)
     return decode_plain_row(&layout_rows, row, layout) && layout->format > 0;
 }
 
+/* The tables are not replicated, so each replica would have some of its shard's rows, and a query asks only one. */
 static bool count_shards(struct fleet *fleet, int64_t *shards, struct error *error)
 {
+    int64_t servers = 0;
+
     if (!*fleet->cluster)
         return true;
-    if (!fleet_numbers(fleet, sql, "count_shards", &(struct blanks){0}, INTO(shards), error))
+    if (!fleet_numbers(fleet, sql, "count_shards", &(struct blanks){0}, INTO(shards, &servers), error))
         return false;
+    if (servers > *shards)
+        return error_usage(error,
+                           "%s: the cluster \"%s\" has a shard with replicas, which would give partial reports; "
+                           "name one with a single server in each shard",
+                           http_url(fleet->http), fleet->cluster);
     return *shards || error_usage(error, "%s: the server has no cluster \"%s\" among its remote_servers",
                                   http_url(fleet->http), fleet->cluster);
 }

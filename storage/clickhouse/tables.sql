@@ -25,7 +25,7 @@ SELECT toInt64(count()) FROM cluster('{cluster}', system, tables)
 WHERE database = '{database}' AND name = 'layout_{format}';
 
 -- name: count_shards
-SELECT toInt64(uniqExact(shard_num)) FROM system.clusters WHERE cluster = '{cluster}';
+SELECT toInt64(uniqExact(shard_num)), toInt64(count()) FROM system.clusters WHERE cluster = '{cluster}';
 
 -- name: create_database
 CREATE DATABASE IF NOT EXISTS `{database}`;

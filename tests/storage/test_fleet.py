@@ -133,6 +133,13 @@ def test_three_sensors_on_two_shards(namesake, shards, demo, tmp_path):
     assert f"made with --cluster {clickhouse.CLUSTER}" in refused.stderr
 
 
+def test_a_shard_with_replicas_is_refused(namesake, shards, db):
+    fleet = ["--clickhouse", shards[0], "--cluster", clickhouse.MIRRORED, "--clickhouse-database", "mirrored"]
+    for command in ["push", "--set-up"], ["push", "--db", db], ["report"]:
+        assert "has a shard with replicas" in namesake.run(*command, *fleet, status=2).stderr
+    assert "mirrored" not in clickhouse.ask(shards[0], "SHOW DATABASES")
+
+
 def test_a_roll_up_counts_once_wherever_its_push_is_cut(namesake, shards, db, tmp_path):
     flags = ["--db", db, "--clickhouse-database", "rolled"]
     fleet = ["--clickhouse", shards[0], *flags[2:], "--until", "2023-11-16"]
