@@ -4,6 +4,8 @@
 #include "nat/audit/audit.h"
 #include "reports/listings/audit.h"
 
+#define DEFAULT_MEMORY (UINT64_C(512) << 20)
+
 static const char *const input_keys[] = {[REALM_INSIDE] = "inside", [REALM_OUTSIDE] = "outside"};
 
 static void take_message(void *context, const struct message *message)
@@ -11,13 +13,23 @@ static void take_message(void *context, const struct message *message)
     trace_add(context, message);
 }
 
-static bool read_trace(struct trace *trace, const struct invocation *call, const char *key, struct error *error)
+/* An audit of a part would pass for one of the whole, so too much is an error. */
+static bool check_cost(const struct audit *audit, uint64_t memory, struct error *error)
 {
+    return audit->traces[REALM_INSIDE].cost + audit->traces[REALM_OUTSIDE].cost <= memory ||
+           error_failed(error, "the captures hold more DNS than fits in memory; raise --memory, or split both by time "
+                               "with `editcap -i`");
+}
+
+static bool read_trace(struct audit *audit, size_t realm, const struct invocation *call, uint64_t memory,
+                       struct error *error)
+{
+    struct trace *trace = &audit->traces[realm];
     struct alg_capture capture;
-    bool ok = alg_capture_open(&capture, call, key, take_message, trace, error);
+    bool ok = alg_capture_open(&capture, call, input_keys[realm], take_message, trace, error);
 
     while (ok && capture.more)
-        ok = alg_capture_step(&capture, error);
+        ok = alg_capture_step(&capture, error) && check_cost(audit, memory, error);
     alg_capture_close(&capture);
     trace_finish(trace);
     return ok;
@@ -49,13 +61,14 @@ static bool run(const struct invocation *call, struct error *error)
 {
     const char *db = settings_text(&call->settings, "db", NULL);
     struct audit audit = {0};
-    bool json = false, ok = true;
-    struct site *site = check_flags(call, &json, error) ? alg_load_site(call, error) : NULL;
+    uint64_t memory = DEFAULT_MEMORY;
+    bool json = false, ok = check_flags(call, &json, error) && settings_size(&call->settings, "memory", &memory, error);
+    struct site *site = ok ? alg_load_site(call, error) : NULL;
 
     if (!site)
         return false;
     for (size_t realm = 0; ok && realm < COUNT_OF(input_keys); realm++)
-        ok = read_trace(&audit.traces[realm], call, input_keys[realm], error);
+        ok = read_trace(&audit, realm, call, memory, error);
     if (ok) {
         audit_run(&audit, site->bindings.at, site->bindings.count);
         if (!audit.pairs)
@@ -74,6 +87,7 @@ static const struct flag flags[] = {
     {"inside", "CAPTURE", "the traffic, in both directions, on the inside of the device", 0},
     {"outside", "CAPTURE", "the same on its outside", 0},
     {"db", "FILE", "also keep the findings in this database, for reports", 0},
+    {"memory", "SIZE", "refuse captures that need more memory than this (default 512M)", 0},
     {0},
 };
 

@@ -1,5 +1,8 @@
 #include "nat/audit/trace.h"
 
+/* Besides its own bytes, a message takes a sighting and a place in the pairing, and each record may be a finding. */
+enum { MESSAGE_COST = 256, RECORD_COST = 128 };
+
 static uint64_t outline_of_record(const struct payload *payload, const struct rr *record)
 {
     struct name_buffer buffer;
@@ -69,6 +72,7 @@ void trace_add(struct trace *trace, const struct message *message)
         .flags = message->flags,
         .transfer = asks_for_transfer(message),
     };
+    trace->cost += message->wire_size + MESSAGE_COST + RECORD_COST * trace->payload.list.count;
     describe(sighting, &trace->payload);
     join_exchange(trace, sighting, payload_question(&trace->payload));
 }

@@ -27,6 +27,7 @@ struct trace {
     VECTOR(uint32_t) openers; /* by conversation: its latest message with a question of its own */
     struct arena wires;
     struct payload payload;
+    uint64_t cost; /* the bytes that its messages take, here and during the audit */
 };
 
 /* Keeps a copy. Malformed messages, and those of other opcodes than QUERY, are passed over. */

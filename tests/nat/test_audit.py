@@ -209,3 +209,11 @@ def test_findings_reach_the_report_and_a_second_audit_adds_nothing(nat, tmp_path
 
 def test_both_sides_are_needed(namesake):
     assert "--outside" in namesake.run("alg", "audit", "--inside", "x", status=2).stderr
+
+
+def test_captures_that_do_not_fit_are_refused_and_not_audited_in_part(nat, namesake, tmp_path):
+    packets = [packet for n in range(100) for packet in incoming(a("10.0.0.1 60"), a("203.0.113.1 60"), time=n, id=n)]
+    audit = ["alg", "audit", *nat.sides(packets), *MAP, "--db", tmp_path / "audit.db", "--memory"]
+    refused = namesake.run(*audit, "128K", status=1)
+    assert "raise --memory" in refused.stderr and not refused.stdout and not (tmp_path / "audit.db").exists()
+    assert "a.example" in namesake.run(*audit, "1M").stdout
