@@ -24,4 +24,6 @@
 /* "log.FORMAT", "log.FORMAT.rcodes" and "log.FORMAT.answers" are named in decode/logs/formats.c. */
 #define COUNTER_SKIPPED "skipped." /* packets that gave no message, by reason */
 #define COUNTER_LOST "lost."       /* packets lost before they were read: kernel, interface, queue */
+/* A card drops packets of every kind, before the filter, so this one is part of no total. */
+#define COUNTER_CARD_DROPS COUNTER_LOST "interface"
 #define COUNTER_EVICTED "evicted." /* entries forced out of a full table, by table */

@@ -14,7 +14,8 @@ enum source_status {
 
 /* Totals since the source was opened. */
 struct source_stats {
-    uint64_t kernel_drops, interface_drops;
+    uint64_t kernel_drops;            /* for a file, what it says was dropped when it was captured */
+    uint64_t interface_drops;         /* by the card, of all its traffic, whatever the filter */
     uint64_t bytes_read, bytes_total; /* for progress; the total is 0 when unknown */
 };
 

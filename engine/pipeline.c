@@ -76,13 +76,13 @@ static void analyse(struct pipeline *pipeline, const struct batch *batch)
     analyzer_count(analyzer, COUNTER_PACKETS, batch->packets);
     analyzer_count(analyzer, COUNTER_OBSERVED, (uint64_t)MAX_OF(batch->observed, 0));
     analyzer_count(analyzer, COUNTER_LOST "kernel", batch->kernel_drops);
-    analyzer_count(analyzer, COUNTER_LOST "interface", batch->interface_drops);
+    analyzer_count(analyzer, COUNTER_CARD_DROPS, batch->interface_drops);
     analyzer_count(analyzer, COUNTER_LOST "queue", batch->queue_drops);
     VECTOR_EACH (count, &batch->counts)
         analyzer_count(analyzer, count->counter, count->count);
 
     progress->packets += batch->packets;
-    progress->lost += batch->kernel_drops + batch->interface_drops + batch->queue_drops;
+    progress->lost += batch->kernel_drops + batch->queue_drops;
     progress->bytes_read = batch->bytes_read;
     progress->bytes_total = batch->bytes_total;
     progress->first = progress->first ? progress->first : batch->first;

@@ -122,7 +122,8 @@ static void report_traffic(const struct sums *sums, struct report *report)
     add_family(&types, sums, COUNTER_TYPE, type_label, arena);
     add_family(&rcodes, sums, COUNTER_RCODE, rcode_label, arena);
     add_family(&skipped, sums, COUNTER_SKIPPED, plain_label, arena);
-    report->totals.lost = add_family(&losses, sums, COUNTER_LOST, plain_label, arena);
+    report->totals.lost =
+        add_family(&losses, sums, COUNTER_LOST, plain_label, arena) - sum_of(sums, COUNTER_CARD_DROPS);
     add_family(&losses, sums, COUNTER_EVICTED, evicted_label, arena);
     MOVE_TO_LIST(&report->types, &types.list, arena);
     MOVE_TO_LIST(&report->rcodes, &rcodes.list, arena);
@@ -336,6 +337,10 @@ static void report_assumptions(const struct study *study, const struct sums *sum
             *VECTOR_ADD(&assumptions) = remark;
     }
     report->blind_spots.count = assumptions.count;
+    if (sum_of(sums, COUNTER_CARD_DROPS))
+        *VECTOR_ADD(&assumptions) = arena_printf(
+            arena, "The network card dropped %" PRIu64 " packets of all kinds; how many were DNS is not known.",
+            sum_of(sums, COUNTER_CARD_DROPS));
     if (study->zones_inferred && report->totals.lookups)
         *VECTOR_ADD(&assumptions) =
             report->local_zones.count

@@ -11,6 +11,7 @@ struct capture {
     struct open_capture stream;
     int64_t first;
     uint64_t opening;
+    uint64_t lost_counted;      /* of its reader's `lost`, by this replay or an earlier one */
     struct ledger_place *place; /* with a ledger, while it is being read */
     struct capture *twin;       /* one with the same first packet, which waits for this one's end */
 };
@@ -30,7 +31,7 @@ struct files {
     bool crowded;    /* a file has had to wait */
     bool unsorted;   /* a file is */
 
-    uint64_t bytes_done, bytes_total;
+    uint64_t bytes_done, bytes_total, lost;
     struct error failure; /* the first; it is reported when all the rest has been read */
 };
 
@@ -53,6 +54,16 @@ static uint64_t bytes_read(const struct open_capture *stream)
     return stream->reader ? stream->reader->input->bytes_read : 0;
 }
 
+static void count_lost(struct files *files, struct capture *capture)
+{
+    const struct reader *reader = capture->stream.reader;
+
+    if (reader && reader->lost > capture->lost_counted) {
+        files->lost += reader->lost - capture->lost_counted;
+        capture->lost_counted = reader->lost;
+    }
+}
+
 static void put_away(struct files *files, struct capture *capture)
 {
     if (capture->place)
@@ -67,6 +78,7 @@ static void put_away(struct files *files, struct capture *capture)
 
 static void finish(struct files *files, struct capture *capture)
 {
+    count_lost(files, capture);
     capture_remark(&capture->stream, files->warner);
     if (capture->stream.status == READ_CUT)
         warn_of_cut(files, capture->stream.file, capture->stream.head.link == LINK_MESSAGE);
@@ -103,6 +115,8 @@ static void start(struct files *files, struct capture *capture)
         if (files->keeper.ledger && stream->status == READ_PACKET) {
             capture->place = memory_alloc(1, sizeof *capture->place);
             ledger_pass_known(&files->keeper, stream, capture->place);
+            if (stream->reader && (capture->place->known || stream->status != READ_PACKET))
+                capture->lost_counted = stream->reader->lost;
         }
         if (stream->status == READ_PACKET)
             break;
@@ -204,9 +218,12 @@ static enum source_status next(struct source *source, struct packet *packet, str
 
 static void stats(struct source *source, struct source_stats *out)
 {
-    const struct files *files = (struct files *)source;
+    struct files *files = (struct files *)source;
 
-    *out = (struct source_stats){.bytes_read = files->bytes_done, .bytes_total = files->bytes_total};
+    for (size_t i = 0; i < files->active_count; i++)
+        count_lost(files, files->active[i]);
+    *out = (struct source_stats){
+        .kernel_drops = files->lost, .bytes_read = files->bytes_done, .bytes_total = files->bytes_total};
     for (size_t i = 0; i < files->active_count; i++)
         out->bytes_read += bytes_read(&files->active[i]->stream);
     if (out->bytes_total) /* a file may have grown */

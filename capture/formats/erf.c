@@ -11,7 +11,7 @@
 #include "capture/link.h"
 
 enum { HEADER_SIZE = 16, EXTENSION_SIZE = 8, MORE_HEADERS = 0x80 };
-enum { TYPE_META = 27, TYPE_LAST = 29, TYPE_PAD = 48 };
+enum { TYPE_HDLC = 1, TYPE_ETHERNET, TYPE_IPV4 = 22, TYPE_IPV6, TYPE_META = 27, TYPE_LAST = 29, TYPE_PAD = 48 };
 
 struct header {
     uint32_t seconds, fraction;
@@ -47,6 +47,16 @@ static enum link_type link_of(uint8_t type)
     };
 
     return links[type];
+}
+
+/* The packets lost before this record. The variants keep their colour or hash in that field. */
+static uint16_t lost_before(const uint8_t *record)
+{
+    uint8_t type = header_at(record).type;
+
+    return type == TYPE_HDLC || type == TYPE_ETHERNET || type == TYPE_IPV4 || type == TYPE_IPV6
+               ? be16toh(format_u16(record + 12, false))
+               : 0;
 }
 
 /* Through nanoseconds, so that a time which was once decimal comes back as it was. */
@@ -86,12 +96,13 @@ static struct packet packet_of(struct header header, struct cursor body)
     return packet;
 }
 
-const char *erf_unwrap(struct packet *packet)
+const char *erf_unwrap(struct packet *packet, uint64_t *lost)
 {
     if (packet->size < HEADER_SIZE || !is_possible(header_at(packet->data)))
         return "an ERF record has an impossible type or length";
 
     struct header header = header_at(packet->data);
+    *lost += lost_before(packet->data);
     if (header.type == TYPE_META || header.type == TYPE_PAD)
         packet->data = NULL;
     else if (link_of(header.type))
@@ -111,6 +122,7 @@ static enum read_status next(struct reader *reader, struct packet *packet, struc
         record = input_peek(reader->input, header.size);
         if (!record)
             break;
+        reader->lost += lost_before(record);
         input_consume(reader->input, header.size);
         if (header.type == TYPE_META || header.type == TYPE_PAD)
             continue;

@@ -11,8 +11,11 @@ struct reader *pcapng_reader(struct input *input);
 struct reader *erf_reader(struct input *input);
 struct reader *frames_reader(struct input *input);
 
-/* Makes a packet of the ERF record that `packet` holds, or sets its data to NULL if that is none. Gives any fault. */
-const char *erf_unwrap(struct packet *packet);
+/*
+ * Makes a packet of the ERF record that `packet` holds, or sets its data to NULL if that is none. Adds the record's
+ * loss counter to `lost`. Gives any fault.
+ */
+const char *erf_unwrap(struct packet *packet, uint64_t *lost);
 
 /* What it means that a peek has failed. */
 enum read_status format_ended(const struct input *input, struct error *error);

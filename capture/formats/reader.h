@@ -19,6 +19,7 @@ struct reader {
     struct input *input;
     /* Whether there is something to say of what it has passed over; or NULL. */
     bool (*remark)(const struct reader *reader, struct error *out);
+    uint64_t lost; /* packets that the file, as far as it is read, says were dropped when it was captured */
     bool unsorted; /* its packets may be far from the order of their times; known once it has given one */
 };
 

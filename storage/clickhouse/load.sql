@@ -93,7 +93,8 @@ FROM (
         UNION ALL
         SELECT sensor, '' AS label, '' AS place, toInt64(0) AS oldest, toInt64(0) AS newest,
             sumIf(value, name = 'packets') AS its_packets, sumIf(value, name = 'lookups') AS its_lookups,
-            sumIf(value, name = 'observed-us') AS its_observed, sumIf(value, name LIKE 'lost.%') AS its_lost
+            sumIf(value, name = 'observed-us') AS its_observed,
+            sumIf(value, name LIKE 'lost.%' AND name != 'lost.interface') AS its_lost
         FROM `{database}`.counter{all} {in_window} GROUP BY sensor)
     GROUP BY sensor)
 GROUP BY {key} ORDER BY site, name;

@@ -71,5 +71,5 @@ FROM (SELECT id AS sensor, coalesce(name, ?3) AS name, site, ?4 AS first, ?5 AS 
     SELECT coalesce(sum(value) FILTER (WHERE name = 'packets'), 0) AS packets,
         coalesce(sum(value) FILTER (WHERE name = 'lookups'), 0) AS lookups,
         coalesce(sum(value) FILTER (WHERE name = 'observed-us'), 0) AS observed,
-        coalesce(sum(value) FILTER (WHERE name GLOB 'lost.*'), 0) AS lost
+        coalesce(sum(value) FILTER (WHERE name GLOB 'lost.*' AND name != 'lost.interface'), 0) AS lost
     FROM counter WHERE {in_window});
