@@ -10,6 +10,7 @@ libnamesake_a_SOURCES += base/name.c base/name.h
 libnamesake_a_SOURCES += base/printable.c base/printable.h
 libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h
 libnamesake_a_SOURCES += base/random.c base/random.h
+libnamesake_a_SOURCES += base/shell.c base/shell.h
 libnamesake_a_SOURCES += base/sort.c base/sort.h
 libnamesake_a_SOURCES += base/thread.c base/thread.h
 libnamesake_a_SOURCES += base/vector.h

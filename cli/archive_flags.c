@@ -1,5 +1,6 @@
 #include "cli/archive_flags.h"
 
+#include "base/shell.h"
 #include "cli/fleet_flags.h"
 
 const struct flag archive_flags[] = {
@@ -69,18 +70,6 @@ static bool open_source(struct archive *archive, const struct invocation *call, 
     return invocation_require(call, "db", error) && open_stores(archive, &call->settings, error);
 }
 
-/* As a shell takes it. */
-static const char *quoted(struct arena *arena, const char *path)
-{
-    const char *text = "";
-
-    if (!path[strspn(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._+-")])
-        return path;
-    for (; *path; path++)
-        text = *path == '\'' ? arena_printf(arena, "%s'\\''", text) : arena_printf(arena, "%s%c", text, *path);
-    return arena_printf(arena, "'%s'", text);
-}
-
 /* A URL may hold a password. */
 static const char *source_of(struct archive *archive, const struct settings *settings)
 {
@@ -91,7 +80,7 @@ static const char *source_of(struct archive *archive, const struct settings *set
     SETTINGS_EACH (db, settings, "db")
         if (settings_last(settings, "db")->origin.file || !db->origin.file)
             text = arena_printf(&archive->arena, "%s%s--db %s", text, *text ? " " : "",
-                                quoted(&archive->arena, db->value));
+                                shell_word(&archive->arena, db->value));
     return text;
 }
 

@@ -7,6 +7,7 @@
 #include "analysis/judge/supposed.h"
 #include "analysis/study/owners.h"
 #include "analysis/study/zones.h"
+#include "base/shell.h"
 
 #define PROBE_COMMAND "namesake probe public --db FILE --server OUTSIDE"
 
@@ -25,6 +26,11 @@ struct wording {
 static const char *text_of(const struct wording *w, uint32_t node)
 {
     return study_text(w->study, node, w->arena);
+}
+
+static const char *owned_flag(const struct wording *w, const char *domain)
+{
+    return SAY("--owned %s", shell_name(w->arena, domain));
 }
 
 static const char *count_of(const struct wording *w, uint64_t count, const char *noun)
@@ -71,7 +77,7 @@ static void describe_evidence(const struct wording *w)
     w->out->advice = wrong_answer_advice(w);
     if (!w->gathered->verified) {
         w->out->severity = MIN_OF(w->out->severity, SEVERITY_HIGH);
-        w->out->verify = SAY("--owned %s", text_of(w, names_domain(w->study, entry_answerer(w->study, w->sample))));
+        w->out->verify = owned_flag(w, text_of(w, names_domain(w->study, entry_answerer(w->study, w->sample))));
     }
 }
 
@@ -209,7 +215,7 @@ static void describe_third_party(const struct wording *w)
         w->out->title = SAY("is the %s %s yours?", what, w->name);
         w->out->because = use;
         w->out->advice = SAY("If you hold %s, say so with --owned. If not, a stranger can answer for it.", domain_name);
-        w->out->verify = SAY("--owned %s", domain_name);
+        w->out->verify = owned_flag(w, domain_name);
     } else if (subject_of(w)->name.public_suffix) {
         w->out->title = SAY("anyone can register names under the %s %s", what, w->name);
         w->out->because = use;

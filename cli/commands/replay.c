@@ -1,6 +1,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "base/shell.h"
 #include "cli/commands/commands.h"
 #include "cli/log_flags.h"
 #include "cli/recording_flags.h"
@@ -66,6 +67,14 @@ static bool read_with_progress(struct replay *replay, struct error *error)
     return ok;
 }
 
+static void print_next_step(const char *db)
+{
+    struct arena arena = {0};
+
+    printf("For the findings: namesake report --db %s\n", shell_word(&arena, db));
+    arena_free(&arena);
+}
+
 static void print_summary(const struct replay_result *result, const struct ledger *ledger, const char *db)
 {
     const struct pipeline_progress *progress = &result->totals;
@@ -87,8 +96,8 @@ static void print_summary(const struct replay_result *result, const struct ledge
     VECTOR_EACH (remark, &result->report->blind_spots)
         log_line("%s", *remark);
     text_write_verdict(stdout, result->report);
-    if (isatty(STDOUT_FILENO) && !strpbrk(db, " '\"\\$\033"))
-        printf("For the findings: namesake report --db %s\n", db);
+    if (isatty(STDOUT_FILENO) && !strchr(db, '\033'))
+        print_next_step(db);
 }
 
 static bool conclude(const struct replay_result *result, const struct ledger *ledger, const char *db,

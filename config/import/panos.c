@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "analysis/site/rules.h"
+#include "base/shell.h"
 #include "config/import/claims.h"
 
 /* The settings that are read lie a dozen words deep, and their values are names and addresses. */
@@ -161,7 +162,7 @@ static unsigned judge_rule(struct import *import, const struct rule *rule, struc
     if (verdict == SERVERS_UNKNOWN)
         import_warn(import, rule->origin,
                     "%.300s goes to the public address %s; if that server is the site's, add --local %s", rule->pattern,
-                    address_text(&doubted).text, name_text(zone).text);
+                    address_text(&doubted).text, shell_name(&import->arena, name_text(zone).text));
     return verdict == SERVERS_OWN ? RULE_LOCAL : verdict == SERVERS_PUBLIC ? RULE_PUBLIC : 0;
 }
 

@@ -1,6 +1,8 @@
 /* From claims to local zones: whose server is it, what is a blocklist, and which statement holds where two overlap. */
 #include "config/import/claims.h"
 
+#include "base/shell.h"
+
 /* No site keeps this many zones without data in one file, other than to block them. */
 enum { LONG_LIST = 20 };
 
@@ -148,7 +150,8 @@ static void judge_forwarding(struct import *import, struct claim *claim)
     if (verdict == SERVERS_UNKNOWN)
         import_warn(import, claim->origin,
                     "%s goes to the public address %s; if that server is the site's, add --local %s",
-                    name_text(claim->name).text, address_text(&doubted).text, name_text(claim->name).text);
+                    name_text(claim->name).text, address_text(&doubted).text,
+                    shell_name(&import->arena, name_text(claim->name).text));
     pass(claim,
          arena_printf(&import->arena, "sent to %s, which is not known to be the site's", address_text(&doubted).text));
 }

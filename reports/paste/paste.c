@@ -127,7 +127,8 @@ static void write_hint(const struct sheet *sheet, const char *source, const stru
                                                    [FIX_SERVE_LOCALLY] = "serve",
                                                    [FIX_LOWER_NDOTS] = "ndots"};
 
-    if (source && flags[change->action])
+    /* A comment is wrapped and escaped, so quotes would not last. */
+    if (source && flags[change->action] && (!change->name || sheet_is_plain(change->name)))
         sheet_comment(sheet, "To see what breaks: namesake impact %s --%s %s", source, flags[change->action],
                       change->name ? change->name : arena_printf(sheet->arena, "%u", change->ndots));
 }

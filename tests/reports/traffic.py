@@ -3,6 +3,8 @@
 import struct
 from ipaddress import IPv4Address
 
+from wire import pcap
+
 RESOLVER = "10.0.0.53"
 # 2026-03-02 00:00 UTC
 MONDAY = 1772409600
@@ -39,3 +41,17 @@ def day_of(start, asked, clients=("10.0.1.1", "10.0.1.2"), hours=24):
     """Every client asks for every name once an hour. `asked` maps each name to its answer."""
     return [(start + hour * HOUR + 10 * n + c, client, name, answer) for hour in range(hours)
             for n, (name, answer) in enumerate(asked.items()) for c, client in enumerate(clients)]
+
+
+def write_searches(path, suffixes, clients=3):
+    """Each client looks for four hosts under the suffixes, and finds them under the last."""
+    packets = []
+    for client in range(clients):
+        for turn, host in enumerate(["db", "wiki", "wpad", "hr"]):
+            for step, suffix in enumerate(suffixes):
+                start = (MONDAY + 100 * client + 7 * turn) * 10**6 + 2000 * step
+                answer = f"10.1.1.{turn + 1}" if suffix == suffixes[-1] else None
+                pair = exchange(len(packets), f"10.0.1.{client + 1}", f"{host}.{suffix}".encode(), answer)
+                packets += zip((start, start + 300), pair)
+    path.write_bytes(pcap(packets, link=101))
+    return path
