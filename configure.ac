@@ -16,10 +16,10 @@ AS_IF([test -z "$PKG_CONFIG"], [AC_MSG_ERROR([pkg-config is missing; install the
 
 dnl Everything missing is named at once, by its Debian package.
 missing=
-dnl NEED_MODULE(pkg-config module, Debian package)
+dnl NEED_MODULE(pkg-config module, Debian package, least version if any)
 AC_DEFUN([NEED_MODULE], [
-    AC_MSG_CHECKING([for $1])
-    AS_IF([$PKG_CONFIG --exists "$1"], [modules="$modules $1"; AC_MSG_RESULT([yes])],
+    AC_MSG_CHECKING([for $1[]m4_ifval([$3], [ $3 or later])])
+    AS_IF([$PKG_CONFIG --exists "$1[]m4_ifval([$3], [ >= $3])"], [modules="$modules $1"; AC_MSG_RESULT([yes])],
           [missing="$missing $2"; AC_MSG_RESULT([no])])])
 dnl NEED_LIBRARY(library, a function of it, Debian package): for those without a pkg-config file.
 AC_DEFUN([NEED_LIBRARY], [AC_CHECK_LIB([$1], [$2], [], [missing="$missing $3"])])
@@ -35,7 +35,7 @@ NEED_LIBRARY([bz2], [BZ2_bzDecompress], [libbz2-dev])
 NEED_MODULE([libfstrm], [libfstrm-dev])
 NEED_MODULE([libprotobuf-c], [libprotobuf-c-dev])
 NEED_MODULE([libpsl], [libpsl-dev])
-NEED_MODULE([sqlite3], [libsqlite3-dev])
+NEED_MODULE([sqlite3], [libsqlite3-dev], [3.35])
 NEED_MODULE([libcurl], [libcurl4-openssl-dev])
 NEED_MODULE([expat], [libexpat1-dev])
 NEED_MODULE([ldns], [libldns-dev])

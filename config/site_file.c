@@ -1,6 +1,7 @@
 /* One function for each key that describes the site. */
 #include "config/site_file.h"
 
+#include <libpsl.h>
 #include <strings.h>
 #include <time.h>
 
@@ -390,10 +391,20 @@ static bool comes_last(const struct setting *setting)
     return text_is_among(setting->key, "import rules client");
 }
 
+/* libpsl may be built without a list. Given none, it takes every name for a public suffix. */
+static bool find_public_suffixes(struct site *site, struct error *error)
+{
+    if (!site->public_suffixes)
+        site->public_suffixes = psl_latest(NULL);
+    return site->public_suffixes ||
+           error_failed(error,
+                        "libpsl has no Public Suffix List, built in or on disk; install the package publicsuffix");
+}
+
 struct site *site_load(const struct settings *settings, const struct warner *warner, struct error *error)
 {
     struct site *site = site_create();
-    bool ok = settings_duration(settings, "holdout", &site->holdout, error);
+    bool ok = find_public_suffixes(site, error) && settings_duration(settings, "holdout", &site->holdout, error);
 
     VECTOR_EACH (setting, &settings->list)
         ok = ok && (comes_last(setting) || apply(site, setting, warner, error));

@@ -1,5 +1,6 @@
 #include "analysis/site/site.h"
 
+#include <libpsl.h>
 #include <strings.h>
 #include <time.h>
 
@@ -48,6 +49,7 @@ struct site *site_create(void)
 
     site->locality = DEFAULT_LOCALITY;
     site->holdout = DEFAULT_HOLDOUT;
+    site->public_suffixes = psl_builtin();
     add_built_in_tlds(site);
     return site;
 }
@@ -73,6 +75,7 @@ void site_destroy(struct site *site)
     interner_free(&site->tlds);
     interner_free(&site->zone_names);
     interner_free(&site->owned_names);
+    psl_free((psl_ctx_t *)site->public_suffixes); /* which spares the built-in one */
     rules_destroy(site->rules);
     public_zones_destroy(site->public_zones);
     arena_free(&site->arena);

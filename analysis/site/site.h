@@ -105,7 +105,8 @@ struct site {
     int64_t holdout;
     VECTOR(struct site_mute) mutes;
     struct interner tlds;
-    int64_t tlds_date; /* from the list's version line, or 0 */
+    const struct psl_ctx_st *public_suffixes; /* libpsl's; NULL if it has none built in, until config/ loads one */
+    int64_t tlds_date;                        /* from the list's version line, or 0 */
     VECTOR(struct site_note) notes;
     struct site_rules *rules;          /* see rules.h; NULL until there is a rule set */
     struct public_zones *public_zones; /* see public_zones.h; NULL until there is a record */

@@ -14,7 +14,7 @@ static bool is_public_suffix(const struct study *study, uint32_t id)
     /* Only country codes have registries beneath them that matter here. */
     if (!study_node(study, node->parent)->name.public_suffix || *study_node(study, names_tld(study, id))->label != 2)
         return false;
-    return psl_is_public_suffix2(psl_builtin(), name_text(tree_name(&study->tree, id, ROOT, &name)).text,
+    return psl_is_public_suffix2(study->site->public_suffixes, name_text(tree_name(&study->tree, id, ROOT, &name)).text,
                                  PSL_TYPE_ICANN | PSL_TYPE_NO_STAR_RULE);
 }
 

@@ -52,13 +52,14 @@ static bool is_registry(const struct site *site, const char *zone)
     struct error error;
 
     if (strchr(zone, '.'))
-        return psl_is_public_suffix2(psl_builtin(), zone, PSL_TYPE_ICANN | PSL_TYPE_NO_STAR_RULE);
+        return psl_is_public_suffix2(site->public_suffixes, zone, PSL_TYPE_ICANN | PSL_TYPE_NO_STAR_RULE);
     return name_parse(&name, zone, NULL, &error) && interner_find_name(&site->tlds, name_of(&name)) != INDEX_NONE;
 }
 
 const char *shadows_of(struct arena *arena, const struct report *report, const struct site *site, const char *zone)
 {
-    const char *local = local_zone(arena, report, site, zone), *domain = psl_registrable_domain(psl_builtin(), zone);
+    const char *local = local_zone(arena, report, site, zone),
+               *domain = psl_registrable_domain(site->public_suffixes, zone);
 
     if (local && !strcmp(local, zone))
         return "the site already answers that zone.";

@@ -17,6 +17,7 @@
 enum {
     LOCK_PATIENCE_MS = 5000, /* outlasts a sensor's write, and is short enough to wait for at a prompt */
     HEADER_SIZE = 108,       /* of the file, and of the schema's first page after it */
+    LEAST_SQLITE = 3035000,  /* an older one takes the schema for damage; configure.ac has it too */
     FILE_MODE = 0640,        /* it tells who asked for what */
 };
 
@@ -228,6 +229,12 @@ void store_enter_wal(struct store *store)
 struct store *store_open_schema(const char *path, enum store_access mode, const struct schema *schema,
                                 struct error *error)
 {
+    if (sqlite3_libversion_number() < LEAST_SQLITE) {
+        error_failed(error, "%s: namesake needs SQLite 3.35 or later, and this system has %s", path,
+                     sqlite3_libversion());
+        return NULL;
+    }
+
     struct store *store = memory_alloc(1, sizeof *store);
 
     store->path = memory_strdup(path);
