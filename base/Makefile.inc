@@ -7,6 +7,7 @@ libnamesake_a_SOURCES += base/index.c base/index.h
 libnamesake_a_SOURCES += base/interner.c base/interner.h
 libnamesake_a_SOURCES += base/memory.c base/memory.h
 libnamesake_a_SOURCES += base/name.c base/name.h
+libnamesake_a_SOURCES += base/prefix_map.c base/prefix_map.h
 libnamesake_a_SOURCES += base/printable.c base/printable.h
 libnamesake_a_SOURCES += base/pseudonym.c base/pseudonym.h
 libnamesake_a_SOURCES += base/random.c base/random.h

@@ -410,8 +410,10 @@ struct site *site_load(const struct settings *settings, const struct warner *war
         ok = ok && (comes_last(setting) || apply(site, setting, warner, error));
     VECTOR_EACH (setting, &settings->list)
         ok = ok && (!comes_last(setting) || apply(site, setting, warner, error));
-    if (ok && disguise_groups(site, settings, error))
+    if (ok && disguise_groups(site, settings, error)) {
+        site_index_prefixes(site);
         return site;
+    }
     site_destroy(site);
     return NULL;
 }

@@ -72,6 +72,9 @@ void site_destroy(struct site *site)
     VECTOR_FREE(&site->mutes);
     VECTOR_FREE(&site->notes);
     VECTOR_FREE(&site->zone_slots);
+    prefix_map_free(&site->group_map);
+    prefix_map_free(&site->label_map);
+    prefix_map_free(&site->outside_map);
     interner_free(&site->tlds);
     interner_free(&site->zone_names);
     interner_free(&site->owned_names);
@@ -177,23 +180,28 @@ bool site_is_resolver(const struct site *site, const struct address *address)
     return false;
 }
 
+void site_index_prefixes(struct site *site)
+{
+    VECTOR_EACH (group, &site->groups)
+        prefix_map_put(&site->group_map, &group->clients, group);
+    VECTOR_EACH (label, &site->labels)
+        prefix_map_put(&site->label_map, &label->clients, label);
+    VECTOR_EACH (binding, &site->bindings)
+        if (binding->kind == BINDING_MAP)
+            prefix_map_put(&site->outside_map, &binding->to, binding);
+}
+
 double site_locality_of(const struct site *site, const struct address *client)
 {
-    const struct site_group *best = NULL;
+    const struct site_group *best = prefix_map_find(&site->group_map, client);
 
-    VECTOR_EACH (group, &site->groups)
-        if ((!best || group->clients.bits >= best->clients.bits) && prefix_contains(&group->clients, client))
-            best = group;
     return best ? best->locality : site->locality;
 }
 
 const char *site_group_of(const struct site *site, const struct address *client)
 {
-    const struct site_label *best = NULL;
+    const struct site_label *best = prefix_map_find(&site->label_map, client);
 
-    VECTOR_EACH (label, &site->labels)
-        if ((!best || label->clients.bits >= best->clients.bits) && prefix_contains(&label->clients, client))
-            best = label;
     return best ? best->name : NULL;
 }
 
@@ -209,11 +217,7 @@ bool site_selects(const struct site *site, const struct address *client)
 
 struct address site_inside_address(const struct site *site, const struct address *address)
 {
-    const struct site_binding *best = NULL;
+    const struct site_binding *best = prefix_map_find(&site->outside_map, address);
 
-    VECTOR_EACH (binding, &site->bindings)
-        if (binding->kind == BINDING_MAP && (!best || binding->to.bits >= best->to.bits) &&
-            prefix_contains(&binding->to, address))
-            best = binding;
     return best ? prefix_graft(&best->from, address) : *address;
 }

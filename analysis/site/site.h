@@ -4,6 +4,7 @@
 #include "analysis/model.h"
 #include "base/address.h"
 #include "base/interner.h"
+#include "base/prefix_map.h"
 
 /* Where a fact was stated. `file` is NULL for the command line. */
 struct origin {
@@ -112,6 +113,7 @@ struct site {
     struct public_zones *public_zones; /* see public_zones.h; NULL until there is a record */
     struct interner zone_names, owned_names;
     VECTOR(struct zone_slot) zone_slots;
+    struct prefix_map group_map, label_map, outside_map; /* see site_index_prefixes() */
 };
 
 /* A site of which nothing is known but the built-in TLD list. */
@@ -124,6 +126,8 @@ void site_destroy(struct site *site);
  */
 void site_add_zone(struct site *site, const struct site_zone *zone);
 void site_add_owned(struct site *site, struct name name, struct origin origin);
+/* Makes the groups, labels and bindings take effect. They must not change afterwards. */
+void site_index_prefixes(struct site *site);
 /* The time of a TLD list's "# Version YYYYMMDDnn" line; 0 for any other line. */
 int64_t site_tlds_version(const char *line);
 

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "base/prefix_map.h"
 #include "tests/support.h"
 
 Test(address, documentation_ranges_count_as_public)
@@ -48,4 +49,32 @@ Test(address, a_prefix_ends_inside_an_octet)
     cr_assert(prefix_contains(&prefix, &in));
     cr_assert_not(prefix_contains(&prefix, &out));
     cr_assert_not(prefix_parse(&prefix, "10.0.0.0/33", &error));
+}
+
+Test(address, a_map_finds_the_narrowest_prefix_and_the_last_of_equals)
+{
+    static const char *const stated[] = {"10.1.2.0/23", "10.0.0.0/8", "10.1.2.3", "fd00::/8", "10.1.2.0/23"};
+    static const struct {
+        const char *address;
+        const char *const *wanted;
+    } cases[] = {{"10.1.2.3", stated + 2},
+                 {"10.1.3.9", stated + 4},
+                 {"10.1.4.0", stated + 1},
+                 {"fd12::1", stated + 3},
+                 {"11.0.0.0", NULL}};
+    struct prefix_map map = {0};
+
+    for (size_t i = 0; i < COUNT_OF(stated); i++) {
+        struct prefix prefix;
+
+        cr_assert(prefix_parse(&prefix, stated[i], &(struct error){0}));
+        prefix_map_put(&map, &prefix, stated + i);
+    }
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct address address = parsed_address(cases[i].address);
+
+        cr_assert_eq(prefix_map_find(&map, &address), cases[i].wanted, "%s", cases[i].address);
+    }
+    cr_assert_eq(map.lengths.count, 4);
+    prefix_map_free(&map);
 }
