@@ -216,6 +216,8 @@ static void run_round(struct analyzer *analyzer, worker_pool_job_fn *job)
     analyzer_count(analyzer, COUNTER_UNANSWERED, counts.unanswered);
     analyzer_count(analyzer, COUNTER_UNASKED, counts.unasked);
     analyzer_count(analyzer, COUNTER_EVICTED "lookups", counts.evicted_lookups);
+    analyzer_count(analyzer, COUNTER_EVICTED "waits", counts.evicted_waits);
+    analyzer_count(analyzer, COUNTER_EVICTED "lists", counts.evicted_lists);
     analyzer_count(analyzer, COUNTER_EVICTED "profiles", counts.evicted_profiles);
     tally_checkpoint(analyzer->tally, analyzer->now);
 }

@@ -79,6 +79,11 @@ void tally_count(struct tally *tally, const char *counter, const struct seen *se
                                                                 facts_text_id(&tally->facts, counter), *seen});
 }
 
+static void count_one(struct tally *tally, const char *counter, int64_t time)
+{
+    tally_count(tally, counter, &(struct seen){1, time, time});
+}
+
 static void write_counters(struct tally *tally)
 {
     struct seen seen = tally->lookups;
@@ -286,11 +291,15 @@ static void count_upstream(struct tally *tally, const struct message *message, c
         .seen = {1, message->time, message->time},
     };
 
-    if (tally->pressure == PRESSURE_CRITICAL)
+    if (tally->pressure == PRESSURE_CRITICAL) {
+        count_one(tally, COUNTER_EVICTED "upstream", message->time);
         return;
+    }
     row.name = place_name(tally, disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, returned, &folded);
     if (!folded || result == UPSTREAM_ASKED)
         facts_add_upstream(&tally->facts, &row);
+    else
+        count_one(tally, COUNTER_EVICTED "upstream", message->time);
 }
 
 void tally_upstream(struct tally *tally, const struct message *message)
@@ -308,8 +317,8 @@ void tally_return(struct tally *tally, const struct message *query)
 
 void tally_hosts(struct tally *tally, const struct message *message)
 {
-    if (!tally->key && tally->pressure == PRESSURE_NONE)
-        hosts_note(&tally->facts, message);
+    if (!tally->key && !hosts_note(&tally->facts, message, tally->pressure == PRESSURE_NONE))
+        count_one(tally, COUNTER_EVICTED "hosts", message->time);
 }
 
 void tally_profile(struct tally *tally, const struct address *client, const struct profile *profile,
@@ -324,6 +333,8 @@ void tally_profile(struct tally *tally, const struct address *client, const stru
                                                                 .short_order = (uint8_t)profile->short_order,
                                                                 .long_order = (uint8_t)profile->long_order,
                                                                 .kind = (uint8_t)profile->kind});
+    else
+        count_one(tally, COUNTER_EVICTED "lists", lookups->last);
 }
 
 void tally_checkpoint(struct tally *tally, int64_t now)

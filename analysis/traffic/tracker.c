@@ -87,8 +87,10 @@ void tracker_seed(struct tracker *tracker, const struct address *client, uint32_
 static void teach(struct tracker *tracker, struct learner *learner, const struct lookup *lookup, unsigned manner,
                   bool novel)
 {
-    if (tracker->clients.learned_bytes >= tracker->limits.client_bytes && (novel || !learner->count))
+    if (tracker->clients.learned_bytes >= tracker->limits.client_bytes && (novel || !learner->count)) {
+        tracker->counts.evicted_lists++;
         return;
+    }
     tracker->clients.learned_bytes -= learner->bytes;
     if (learner_teach(learner, lookup, manner, tracker->known))
         for (size_t i = 0; i < lookup->shape.count; i++)
@@ -308,9 +310,11 @@ __attribute__((noinline)) static void keep_within_budget(struct tracker *tracker
     struct pending_pool *pool = &tracker->pool;
 
     while (pool->bytes_used > tracker->limits.pending_bytes && queue_length(&tracker->queue)) {
-        /* To finish lookups that have had their answers for a while loses nothing that matters. */
+        /* To finish lookups that have had their answers for a while loses little, and is no cause for a warning. */
         if (head_age(tracker) < SHORTEST_HOLD)
             note_eviction(tracker);
+        else
+            tracker->counts.evicted_waits++;
         tracker->strays_until = tracker->now + LONGEST_SILENCE;
         settle_head(tracker, &everything);
     }
@@ -431,6 +435,8 @@ void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum)
     sum->unanswered += tracker->counts.unanswered;
     sum->unasked += tracker->counts.unasked;
     sum->evicted_lookups += tracker->counts.evicted_lookups;
+    sum->evicted_waits += tracker->counts.evicted_waits;
+    sum->evicted_lists += tracker->counts.evicted_lists;
     sum->evicted_profiles += tracker->clients.forgotten;
     tracker->counts = (struct tracker_counts){0};
     tracker->clients.forgotten = 0;

@@ -16,6 +16,8 @@ struct tracker_counts {
     uint64_t latency[LATENCY_CLASSES]; /* as COUNTER_LATENCY */
     uint64_t unanswered, unasked;
     uint64_t evicted_lookups, evicted_profiles;
+    uint64_t evicted_waits; /* finished early, though after the shortest hold */
+    uint64_t evicted_lists; /* searches that were not learned from */
 };
 
 /* Calls `emit` once for each finished lookup. `known` must outlive the tracker. */
