@@ -135,7 +135,7 @@ static const char *fate_of(struct arena *arena, const struct explained_chain *ch
     *rank = 5;
     VECTOR_EACH (step, &chain->seen.steps)
         if (step->wrong)
-            return arena_printf(arena, "got a wrong answer from %s, where %s", step->candidate,
+            return arena_printf(arena, "got a wrong answer: its search ended at %s, where %s", step->candidate,
                                 meant_words(arena, chain));
     *rank = chain->stopped ? 4 : 0;
     if (chain->verdict)
