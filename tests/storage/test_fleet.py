@@ -145,7 +145,7 @@ def test_a_roll_up_counts_once_wherever_its_push_is_cut(namesake, shards, db, tm
     fleet = ["--clickhouse", shards[0], *flags[2:], "--until", "2023-11-16"]
     namesake.run("push", "--clickhouse", shards[0], *flags)
     totals = namesake.report(db)["totals"]
-    namesake.run("replay", "--db", db, "--roll-up", "1d", generate(tmp_path / "later.pcap", 200, shift=5 * DAY))
+    namesake.run("replay", "--db", db, "--roll-up", "1d", generate(tmp_path / "later.pcap", 4000, shift=5 * DAY))
     assert select(db, f"SELECT DISTINCT seconds FROM lookups WHERE time < {START + DAY}") == [(DAY,)]
     for inserts in 1, 4, 6:
         assert kill_push(namesake, shards[0], inserts, *flags)
