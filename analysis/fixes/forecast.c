@@ -161,10 +161,12 @@ static void move_candidate(struct search *search, size_t from, size_t to)
 {
     struct candidate moved = search->at[from];
 
-    for (; from < to; from++)
-        search->at[from] = search->at[from + 1];
-    for (; from > to; from--)
-        search->at[from] = search->at[from - 1];
+        assert(from < search->count && to < search->count);
+    if (from < to)
+        memmove(search->at + from, search->at + from + 1, (to - from) * sizeof moved);
+    else
+        memmove(search->at + to + 1, search->at + to, (from - to) * sizeof moved);
+
     search->at[to] = moved;
     search->edited = true;
 }
