@@ -2,7 +2,7 @@
 check_PROGRAMS += bench/gen-traffic bench/read-floor
 bench_gen_traffic_LDADD = -lm
 bench_read_floor_LDADD = -lpcap
-EXTRA_DIST += bench/measure.py bench/speed
+EXTRA_DIST += bench/measure.py bench/speed bench/worst_inputs.py
 check_PROGRAMS += bench/gen-days
 EXTRA_DIST += bench/report
 EXTRA_DIST += bench/live

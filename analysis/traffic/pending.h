@@ -69,6 +69,11 @@ static inline int64_t clock_error(unsigned flags)
     return flags & EVENT_COARSE ? SECOND : 0;
 }
 
+static inline bool pending_is_crowd(const struct pending_exchanges *pending)
+{
+    return pending->count > CROWD_EXCHANGES || pending->names_size > CROWD_NAME_BYTES;
+}
+
 /* Whether another exchange may not fit, however the block grows. */
 bool pending_is_full(const struct pending_exchanges *pending);
 

@@ -25,8 +25,9 @@ struct reader {
     const struct exchange *exchanges;
     const struct learner *learner;
     int64_t window, trust_after;
-    int64_t error, lag; /* of the clock; and of a stamp, where only the order is sure */
-    bool lossy;         /* the client has lately had to ask again, so a pause may be a time-out */
+    int64_t error, lag;        /* of the clock; and of a stamp, where only the order is sure */
+    bool lossy;                /* the client has lately had to ask again, so a pause may be a time-out */
+    size_t neighbours, rivals; /* as in a crowd, or else no limit */
 };
 
 /* One way to place an exchange. */
@@ -61,6 +62,12 @@ static bool are_companions(uint16_t a, uint16_t b)
 static int64_t gap_between(const struct reader *reader, int64_t earlier, int64_t later)
 {
     return MAX_OF(llabs(later - earlier) - reader->error, 0);
+}
+
+/* The end of the `count` exchanges that follow one. */
+static const struct exchange *end_after(const struct reader *reader, const struct exchange *exchange, size_t count)
+{
+    return reader->exchanges + MIN_OF((size_t)(exchange - reader->exchanges) + 1 + count, reader->pending->count);
 }
 
 static int64_t last_event_by(const struct exchange *exchange, int64_t time)
@@ -98,7 +105,7 @@ static struct step_state state_of(const struct reader *reader, uint8_t first, co
 /* Whether a query of a companion type for the same name follows within `time`: then the two are a pair of their own. */
 static bool has_own_companion(const struct reader *reader, const struct exchange *exchange, int64_t time)
 {
-    const struct exchange *end = reader->exchanges + reader->pending->count;
+    const struct exchange *end = end_after(reader, exchange, reader->neighbours);
 
     for (const struct exchange *later = exchange + 1; later < end; later++) {
         if (later->start - last_event_by(exchange, later->start) > time + reader->error)
@@ -235,13 +242,16 @@ static enum link best_split(const struct reader *reader, const struct walk *walk
     enum link best = LINK_NEW;
 
     *base = shared;
-    for (size_t size = walk->count > 1 ? shared : name_first_label(name).size; size <= shared;) {
+    if (!reader->learner->lists)
+        return best;
+
+    size_t size = walk->count > 1 ? shared : name_first_label(name).size;
+    for (unsigned dots = name_labels(name_head(name, size)) - 1; size <= shared; dots++) {
         if (walk->count == 1 || size == walk->base) {
             enum link link =
-                learner_link(reader->learner,
-                             &(struct hop){name_tail(last, size), name_tail(name, size),
-                                           suffixes_tried(reader, walk, size), name_labels(name_head(name, size)) - 1,
-                                           suffixes_tried(reader, walk, size) < walk->count});
+                learner_link(reader->learner, &(struct hop){name_tail(last, size), name_tail(name, size),
+                                                            suffixes_tried(reader, walk, size), dots,
+                                                            suffixes_tried(reader, walk, size) < walk->count});
 
             if (link != LINK_NEW && link <= best) {
                 best = link;
@@ -269,7 +279,7 @@ static bool may_be_own_heir(const struct reader *reader, const struct exchange *
 static bool has_better_heir(const struct reader *reader, const struct walk *walk, const struct exchange *exchange,
                             size_t own_base)
 {
-    const struct exchange *end = reader->exchanges + reader->pending->count;
+    const struct exchange *end = end_after(reader, exchange, reader->rivals);
     uint16_t own_name = reader->exchanges[walk->steps[walk->count - 1]].name_at;
     size_t base;
 
@@ -285,7 +295,7 @@ static bool has_better_heir(const struct reader *reader, const struct walk *walk
 /* Whether a query begins its step as the library behind `first` begins its own: alone, or with a twin on its port. */
 static bool has_same_habits(const struct reader *reader, uint8_t first, const struct exchange *exchange)
 {
-    const struct exchange *end = reader->exchanges + reader->pending->count, *before = &reader->exchanges[first];
+    const struct exchange *end = end_after(reader, exchange, reader->neighbours), *before = &reader->exchanges[first];
     uint8_t second = reader->reading->next[first];
     bool paired = false, shares_port = false;
 
@@ -384,13 +394,15 @@ static bool is_protocol(const struct reader *reader, const struct exchange *last
 
 static bool has_data(const struct reader *reader, const struct exchange *exchange)
 {
-    for (const struct exchange *later = exchange; later < reader->exchanges + reader->pending->count; later++)
+    for (const struct exchange *later = exchange; later < end_after(reader, exchange, reader->neighbours); later++)
         if (later->name_at == exchange->name_at && later->result == RESULT_DATA)
             return true;
     return false;
 }
 
-static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange)
+/* Counts in `*weighed` a walk that takes more than a glance. */
+static struct move extend_move(const struct reader *reader, struct walk *walk, const struct exchange *exchange,
+                               size_t *weighed)
 {
     const struct exchange *last = &reader->exchanges[walk->steps[walk->count - 1]];
     struct move move = {.cost = IMPOSSIBLE, .walk = walk, .step = walk->count};
@@ -403,6 +415,8 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
     move.gap = gap_between(reader, state.last_event, exchange->start);
     if (!may_lead_on(reader, &state, exchange, move.gap))
         return move;
+
+    *weighed += 1 + (reader->rivals == CROWD_RIVALS ? exchange->name_size / RIVAL_BYTES : 0U);
 
     size_t base;
     enum link link = best_split(reader, walk, pending_name(reader->pending, exchange), &base);
@@ -431,22 +445,32 @@ static struct move extend_move(const struct reader *reader, struct walk *walk, c
     return move;
 }
 
-static struct move best_move(const struct reader *reader, const struct exchange *exchange)
+/* `is_repeat`: an earlier exchange has its name. */
+static struct move best_move(const struct reader *reader, const struct exchange *exchange, bool is_repeat)
 {
     struct reading *reading = reader->reading;
     struct move best = {.cost = IMPOSSIBLE};
+    size_t seen = 0, weighed = 0, joins = 0;
 
-    for (struct walk *walk = reading->walks; walk < reading->walks + reading->count; walk++) {
+    /* The newest first, for a crowd leaves no time for the rest. On a tie the oldest wins. */
+    for (size_t i = reading->count; i-- && joins < reader->neighbours;) {
+        struct walk *walk = &reading->walks[i];
+        bool near = seen++ < reader->neighbours && weighed < reader->rivals;
         size_t step = 0;
 
+        if (!near && !is_repeat)
+            break;
         if (exchange->start - walk->last > LONGEST_SILENCE)
             continue;
         while (step < walk->count && reader->exchanges[walk->steps[step]].name_at != exchange->name_at)
             step++;
+        if (step == walk->count && !near)
+            continue;
+        joins += step < walk->count;
 
-        struct move move =
-            step < walk->count ? join_move(reader, walk, step, exchange) : extend_move(reader, walk, exchange);
-        if (move.cost < best.cost)
+        struct move move = step < walk->count ? join_move(reader, walk, step, exchange)
+                                              : extend_move(reader, walk, exchange, &weighed);
+        if (move.cost <= best.cost)
             best = move;
     }
     return best;
@@ -495,6 +519,8 @@ static struct walk *apply(struct reading *reading, const struct move *move, cons
 void walk_read(struct reading *reading, const struct pending_exchanges *pending, const struct learner *learner,
                int64_t trust_after)
 {
+    bool crowded = pending_is_crowd(pending);
+    uint16_t newest_name = 0; /* each new name lies further from the end of the block */
     struct reader reader = {reading,
                             pending,
                             pending->exchanges,
@@ -503,16 +529,19 @@ void walk_read(struct reading *reading, const struct pending_exchanges *pending,
                             trust_after,
                             clock_error(pending->clock),
                             pending->clock & EVENT_IN_ORDER ? STAMP_LAG : 0,
-                            learner_is_lossy(learner, pending->exchanges->start)};
+                            learner_is_lossy(learner, pending->exchanges->start),
+                            crowded ? CROWD_NEIGHBOURS : PENDING_MAX_EXCHANGES,
+                            crowded ? CROWD_RIVALS : PENDING_MAX_EXCHANGES};
 
     reading->count = 0;
     for (size_t i = 0; i < pending->count; i++) {
         const struct exchange *exchange = &pending->exchanges[i];
         struct move move = completes_pair(&reader, exchange)
                                ? (struct move){.walk = reading->walks, .step = (uint8_t)(reading->walks->count - 1)}
-                               : best_move(&reader, exchange);
+                               : best_move(&reader, exchange, exchange->name_at <= newest_name);
         struct walk *walk = apply(reading, &move, exchange, (uint8_t)i);
 
+        newest_name = MAX_OF(newest_name, exchange->name_at);
         walk->last = MAX_OF(walk->last, MAX_OF(exchange->asked, exchange->answered));
         walk->waiting |= !(exchange->flags & EXCHANGE_ANSWERED);
     }
