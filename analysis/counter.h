@@ -13,13 +13,14 @@
 #define COUNTER_UPSTREAM_RESPONSES "upstream-responses"
 #define COUNTER_PROBE_MESSAGES "probe-messages" /* traffic of namesake's own probes */
 #define COUNTER_LOOKUPS "lookups"
-#define COUNTER_UNANSWERED "unanswered"         /* client queries whose response was not seen */
-#define COUNTER_UNASKED "unasked"               /* responses to clients whose query was not seen */
-#define COUNTER_FOLDED_LOOKUPS "folded-lookups" /* counted under a parent name, for want of memory */
-#define COUNTER_FOLDED_CLIENTS "folded-clients" /* lookups whose client got no row of its own */
-#define COUNTER_OBSERVED "observed-us"          /* how much of the minute the source was up */
-#define COUNTER_TYPE "type."                    /* client queries by type number */
-#define COUNTER_RCODE "rcode."                  /* client responses by rcode number */
+#define COUNTER_UNANSWERED "unanswered"           /* client queries whose response was not seen */
+#define COUNTER_UNASKED "unasked"                 /* responses to clients whose query was not seen */
+#define COUNTER_FOLDED_LOOKUPS "folded-lookups"   /* counted under a parent name, for want of memory */
+#define COUNTER_FOLDED_UNJUDGED "folded-unjudged" /* those of them that could have hidden a finding */
+#define COUNTER_FOLDED_CLIENTS "folded-clients"   /* lookups whose client got no row of its own */
+#define COUNTER_OBSERVED "observed-us"            /* how much of the minute the source was up */
+#define COUNTER_TYPE "type."                      /* client queries by type number */
+#define COUNTER_RCODE "rcode."                    /* client responses by rcode number */
 #define COUNTER_LATENCY "latency." /* exchanges answered in under 2^N microseconds, and not under half that */
 /* "log.FORMAT", "log.FORMAT.rcodes" and "log.FORMAT.answers" are named in decode/logs/formats.c. */
 #define COUNTER_SKIPPED "skipped." /* packets that gave no message, by reason */

@@ -151,10 +151,11 @@ struct facts {
     VECTOR(struct alg_fact) algs;
     VECTOR(struct sensor_fact) sensors;
     VECTOR(struct chain_tick) ticks;
-    bool tickless;            /* set it before loading if no timeline is wanted */
-    bool sampled;             /* the chains are those of one topic, and a sample of the others */
-    bool narrowed;            /* by facts_narrow(): a chain without lookups is evidence only */
-    uint64_t unlisted_chains; /* those that had only a sample of their clients to be narrowed by */
+    bool tickless;             /* set it before loading if no timeline is wanted */
+    uint64_t unscored_lookups; /* of chains that were not loaded, for want of room */
+    bool sampled;              /* the chains are those of one topic, and a sample of the others */
+    bool narrowed;             /* by facts_narrow(): a chain without lookups is evidence only */
+    uint64_t unlisted_chains;  /* those that had only a sample of their clients to be narrowed by */
     struct arena arena;
     uint64_t key;
 };

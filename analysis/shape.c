@@ -50,6 +50,13 @@ bool shape_is_precedent(const struct shape *shape)
            !(shape->marks & (SHAPE_RANDOM_LABEL | SHAPE_FOLDED));
 }
 
+bool shape_is_evidence(const struct shape *shape)
+{
+    size_t answered = shape_answered(shape);
+
+    return answered < shape->count && (shape->steps[answered].marks & STEP_INTERRUPTED || shape_is_precedent(shape));
+}
+
 static char *format_marks(char *out, unsigned marks, const char *const *words, size_t count)
 {
     for (size_t i = 0; i < count; i++)

@@ -65,6 +65,19 @@ enum outcome shape_outcome(const struct shape *shape);
 
 /* Whether it reached data at a suffix after other candidates failed: the evidence of what a name is meant to be. */
 bool shape_is_precedent(const struct shape *shape);
+/* Whether it is by itself evidence for a finding: a precedent, or controlled interruption. */
+bool shape_is_evidence(const struct shape *shape);
+
+/* What a study takes for each name of its tree, as measured. */
+enum { BYTES_PER_NODE = 96 };
+
+/* About how many names a lookup can add to that tree. The last two labels of a name are mostly there already. */
+static inline size_t shape_nodes(const struct shape *shape, struct name name)
+{
+    size_t labels = name_labels(name);
+
+    return shape->count * (labels > 2 ? labels - 2 : 1);
+}
 
 /*
  * The stored form, which docs/schema.md describes. Equal shapes have equal text on every sensor:

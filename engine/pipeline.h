@@ -30,8 +30,8 @@ struct pipeline_options {
 
 /* What to read, and whom to tell. */
 struct pipeline_job {
-    struct source *source; /* stays the caller's, who must leave it alone until the pipeline has ended */
-    const struct site *site;
+    struct source *source;        /* stays the caller's, who must leave it alone until the pipeline has ended */
+    const struct site *site;      /* must last while the pipeline is stepped, or until pipeline_set_site() */
     const struct facts *profiles; /* from an earlier run, or NULL; read only during pipeline_start() */
     int64_t patience;        /* how long a lookup may wait for its client's profile to be learned; 0: the default */
     lookup_fn *on_lookup;    /* or NULL; called in pipeline_step() */

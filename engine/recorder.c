@@ -80,7 +80,8 @@ struct pipeline *recorder_start_pipeline(struct recorder *recorder, const struct
     job.profiles = &profiles;
     job.on_response = recorder->options.history ? on_response : NULL;
     job.context = recorder;
-    if (store_load_profiles(recorder->store, &profiles, error))
+    if (store_load_profiles(recorder->store, &profiles, error) &&
+        store_load_known_names(recorder->store, &profiles, error))
         pipeline = pipeline_start(options, &job);
     facts_free(&profiles);
     return pipeline;

@@ -15,6 +15,9 @@
 /* The table of metrics covers this much of the newest data: a day holds every daily job once. */
 #define METRICS_WINDOW DAY
 
+/* What scoring may take beyond the part of --memory that is free at the time. */
+enum { SCORING_ALLOWANCE = 72 << 20 };
+
 /* What these point to must outlive the recorder. */
 struct recorder_options {
     const char *path;

@@ -10,8 +10,8 @@ struct replay {
     struct replay_options options;
     struct store *store;
     struct pipeline *pipeline;
-    bool had_data;   /* the database had some before */
-    int64_t spilled; /* the packet time at which facts were last written to make room, or 0 */
+    bool had_data; /* the database had some before */
+    bool spilled;  /* facts were written early, to make room */
     enum pipeline_status status;
     struct error source_error;
 
@@ -72,7 +72,7 @@ static bool write_history(struct replay *replay, struct error *error)
 static bool spill(struct replay *replay, struct error *error)
 {
     pipeline_take(replay->pipeline, &replay->facts);
-    replay->spilled = pipeline_progress(replay->pipeline).now;
+    replay->spilled = true;
 
     bool ok = store_add(replay->store, &replay->facts, error);
     facts_free(&replay->facts);
@@ -124,20 +124,20 @@ static bool store_while_scoring(struct replay *replay, struct error *error)
     return ok;
 }
 
-/* Scores this replay with the newest day; or, if it did not fit in memory, its last part. */
+/* Scores this replay with the newest day. The pipeline is gone, so the whole budget is free for it. */
 static bool store_then_score(struct replay *replay, int64_t began, struct error *error)
 {
     int64_t first, last;
     bool ok = store_add(replay->store, &replay->facts, error) && store_extent(replay->store, &first, &last, error);
 
     facts_free(&replay->facts);
-    replay->facts = (struct facts){.tickless = true};
+    replay->facts = (struct facts){0};
     if (!ok)
         return false;
 
-    int64_t since = replay->spilled ? MAX_OF(last - METRICS_WINDOW, MIN_OF(replay->spilled, last))
-                                    : MIN_OF(last - METRICS_WINDOW, began);
-    if (!store_load(replay->store, (struct window){MAX_OF(since, 0), INT64_MAX}, &replay->facts, error))
+    struct window window = {MAX_OF(MIN_OF(last - METRICS_WINDOW, began), 0), INT64_MAX};
+    if (!store_load_within(replay->store, window, replay->options.pipeline.memory + SCORING_ALLOWANCE,
+                           replay->options.site, &replay->facts, error))
         return false;
     replay->scoring = scoring_create(&replay->facts, replay->options.site);
     scoring_conclude(replay->scoring, &replay->report, true);

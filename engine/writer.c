@@ -8,6 +8,7 @@
 #include <assert.h>
 
 #include "analysis/assess.h"
+#include "analysis/traffic/analyzer.h"
 #include "base/thread.h"
 
 #define FIRST_METRICS_AFTER MINUTE /* so that a new sensor soon has the table */
@@ -20,6 +21,7 @@ struct writer {
     pthread_t thread;
     struct recorder *recorder;
     struct writer_listener listener;
+    size_t scoring_room;
     struct site *next_site; /* the caller's */
 
     pthread_mutex_t lock;
@@ -105,11 +107,12 @@ static void try_to_store(struct writer *writer)
 static bool store_metrics(struct writer *writer, struct error *error)
 {
     struct store *store = recorder_store(writer->recorder);
-    struct facts facts = {.tickless = true};
+    struct facts facts = {0};
     struct report report = {0};
     int64_t last;
     bool ok = store_newest(store, BELIEF_SURE, &last, error) &&
-              store_load(store, (struct window){MAX_OF(last - METRICS_WINDOW, 0), INT64_MAX}, &facts, error);
+              store_load_within(store, (struct window){MAX_OF(last - METRICS_WINDOW, 0), INT64_MAX},
+                                writer->scoring_room, writer->site, &facts, error);
     struct scoring *scoring = ok ? scoring_create(&facts, writer->site) : NULL;
 
     if (ok) {
@@ -178,12 +181,14 @@ static void *run(void *context)
     return NULL;
 }
 
-struct writer *writer_start(struct recorder *recorder, struct site *site, const struct writer_listener *listener)
+struct writer *writer_start(struct recorder *recorder, struct site *site, size_t memory,
+                            const struct writer_listener *listener)
 {
     struct writer *writer = memory_alloc(1, sizeof *writer);
 
     writer->recorder = recorder;
     writer->site = site;
+    writer->scoring_room = memory / 100 * FACTS_PERCENT + SCORING_ALLOWANCE; /* no facts are being written then */
     writer->listener = *listener;
     writer->metrics_due = clock_monotonic() + FIRST_METRICS_AFTER;
     pthread_mutex_init(&writer->lock, NULL);

@@ -13,8 +13,10 @@ struct writer_listener {
     void *context;
 };
 
-/* It takes over `site`. Until writer_finish(), only the new thread uses the recorder's store. */
-struct writer *writer_start(struct recorder *recorder, struct site *site, const struct writer_listener *listener);
+/* It takes over `site`. `memory` is the pipeline's. Until writer_finish(), only the new thread uses the recorder's
+ * store. */
+struct writer *writer_start(struct recorder *recorder, struct site *site, size_t memory,
+                            const struct writer_listener *listener);
 /* Takes over `site`, and will destroy the old one, which the caller must have stopped using. */
 void writer_set_site(struct writer *writer, struct site *site);
 

@@ -68,8 +68,8 @@ static bool start_threads(struct sensor *sensor, struct error *error)
         return false;
     sensor->alarms = alarms_create();
     sensor->started = clock_wall();
-    sensor->writer =
-        writer_start(sensor->recorder, sensor->site, &(struct writer_listener){check_flush, check_day, sensor});
+    sensor->writer = writer_start(sensor->recorder, sensor->site, options->pipeline.memory,
+                                  &(struct writer_listener){check_flush, check_day, sensor});
     sensor->site = NULL;
     sensor->signals = signals_start(options->reload, sensor->intake.source);
     sensor->logged.time = clock_monotonic();

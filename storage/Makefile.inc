@@ -34,6 +34,7 @@ libnamesake_a_SOURCES += storage/rows/decode.c storage/rows/decode.h
 libnamesake_a_SOURCES += storage/rows/encode.c storage/rows/encode.h
 libnamesake_a_SOURCES += storage/rows/kind.h
 libnamesake_a_SOURCES += storage/rows/loader.c storage/rows/loader.h
+libnamesake_a_SOURCES += storage/rows/sieve.c storage/rows/sieve.h
 libnamesake_a_SOURCES += storage/rows/script.c storage/rows/script.h
 libnamesake_a_SOURCES += storage/rows/tables.c storage/rows/tables.h
 libnamesake_a_SOURCES += storage/sqlite/connection.c storage/sqlite/connection.h

@@ -4,6 +4,7 @@
 #include "analysis/facts.h"
 #include "analysis/history.h"
 #include "analysis/report.h"
+#include "analysis/site/site.h"
 #include "capture/files.h"
 
 enum store_access {
@@ -66,10 +67,19 @@ struct topic {
  */
 bool store_load_about(struct store *store, struct window window, const struct topic *topic, struct facts *facts,
                       struct error *error);
+/*
+ * As store_load(), into new and sealed facts without ticks. It leaves out what cannot be scored in `room` bytes, as
+ * rows/sieve.h says. `out` must be freed also after a failure.
+ */
+bool store_load_within(struct store *store, struct window window, size_t room, const struct site *site,
+                       struct facts *out, struct error *error);
 /* Adds only the precedents of the names that `facts` already has, and all probes. */
 bool store_load_evidence(struct store *store, struct facts *facts, struct error *error);
 /* Adds only the profiles of the newest week, under bucket 0: what a restarted sensor starts from. */
 bool store_load_profiles(struct store *store, struct facts *facts, struct error *error);
+
+/* Adds only names: those that have a precedent, and the riskiest of the metrics. They are not to be folded. */
+bool store_load_known_names(struct store *store, struct facts *facts, struct error *error);
 
 /* How sure it must be that data after a long gap is the newest, and not the work of a wrong clock. */
 enum belief {

@@ -158,6 +158,7 @@ static void report_totals(const struct study *study, const struct sums *sums, st
     totals->unanswered = sum_of(sums, COUNTER_UNANSWERED);
     totals->folded_lookups = sum_of(sums, COUNTER_FOLDED_LOOKUPS);
     report->observed = (int64_t)MIN_OF(sum_of(sums, COUNTER_OBSERVED), INT64_MAX);
+    totals->lookups += study->facts->unscored_lookups;
     VECTOR_EACH (row, &study->facts->chains) {
         totals->lookups += row->lookups.count;
         totals->wasted_queries += row->wasted_queries;
@@ -271,6 +272,7 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     struct arena *arena = &report->arena;
     uint64_t cut = sum_of(sums, COUNTER_SKIPPED "snap-length"), evicted = sum_of(sums, COUNTER_EVICTED "lookups");
     uint64_t unreadable = sum_of(sums, COUNTER_SKIPPED "unreadable-line"), unlogged = 0;
+    uint64_t unjudged = sum_of(sums, COUNTER_FOLDED_UNJUDGED);
     VECTOR(const char *) warnings = {0};
 
     for (size_t i = 0; i < LOG_FORMATS; i++)
@@ -292,6 +294,17 @@ static void report_warnings(const struct study *study, const struct sums *sums, 
     if (evicted > totals->lookups / HARMLESS_EVICTION)
         *VECTOR_ADD(&warnings) =
             "Many lookups were closed early for want of room, so their chains may be cut short. Raise --memory.";
+    if (study->facts->unscored_lookups)
+        *VECTOR_ADD(&warnings) = arena_printf(arena,
+                                              "There are too many names to score within --memory, so %" PRIu64
+                                              " lookups of the clients with the most were left out. "
+                                              "They are stored, and namesake report judges them all.",
+                                              study->facts->unscored_lookups);
+    if (unjudged)
+        *VECTOR_ADD(&warnings) = arena_printf(arena,
+                                              "Among too many new names, %" PRIu64 " lookup%s folded and could not be "
+                                              "judged. Find the client that floods, or raise --memory.",
+                                              unjudged, unjudged == 1 ? " was" : "s were");
     for (const struct report_sensor *sensor = report->sensors.at; sensor < report->sensors.at + report->sensors.count;
          sensor++)
         if (sensor->silent)

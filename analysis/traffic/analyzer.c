@@ -88,6 +88,7 @@ static void know_zone(struct analyzer *analyzer, struct name zone)
 
 void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
 {
+    tally_set_site(analyzer->tally, site);
     VECTOR_EACH (search, &site->searches)
         know_list(analyzer, &search->profile);
     VECTOR_EACH (owned, &site->owned)
@@ -97,8 +98,10 @@ void analyzer_set_site(struct analyzer *analyzer, const struct site *site)
             know_zone(analyzer, zone->name);
 }
 
-static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
+static void seed(struct analyzer *analyzer, const struct facts *facts)
 {
+    for (uint32_t id = 0; id < facts->names.items.count; id++)
+        tally_remember(analyzer->tally, facts_name(facts, id));
     VECTOR_EACH (row, &facts->profiles) {
         struct address client = row->address;
         struct arena arena = {0};
@@ -115,7 +118,6 @@ static void seed_profiles(struct analyzer *analyzer, const struct facts *facts)
     }
 }
 
-/* Of the memory, 30% is for the facts, and as much again for those being written; the rest is shared out here. */
 struct analyzer *analyzer_create(const struct analyzer_options *options)
 {
     struct analyzer *analyzer = memory_alloc(1, sizeof *analyzer);
@@ -124,13 +126,13 @@ struct analyzer *analyzer_create(const struct analyzer_options *options)
 
     assert(options->threads >= 1 && options->threads <= SHARDS);
     analyzer->options = *options;
-    analyzer->tally = tally_create(30 * percent, options->key);
+    analyzer->tally = tally_create(FACTS_PERCENT * percent, options->key);
     analyzer->workers = worker_pool_create(options->threads);
     for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++)
         shard->tracker = tracker_create(&limits, &analyzer->known, keep_lookup, shard);
     analyzer_set_site(analyzer, options->site);
     if (options->profiles)
-        seed_profiles(analyzer, options->profiles);
+        seed(analyzer, options->profiles);
     return analyzer;
 }
 

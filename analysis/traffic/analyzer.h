@@ -10,10 +10,13 @@
 #include "base/pseudonym.h"
 #include "decode/decoder.h"
 
+/* Of the memory, this much is for the facts, and as much again for those being written. */
+enum { FACTS_PERCENT = 30 };
+
 struct analyzer_options {
     const struct batcher *batcher;   /* that fills the batches */
-    const struct site *site;         /* read only during analyzer_create() */
-    const struct facts *profiles;    /* from an earlier run, or NULL */
+    const struct site *site;         /* must last until another is set */
+    const struct facts *profiles;    /* from an earlier run, with the names not to fold; or NULL */
     const struct pseudonym_key *key; /* or NULL */
     size_t threads;                  /* 1 to SHARDS, the caller's among them */
     size_t memory;

@@ -12,6 +12,8 @@ enum {
     BYTES_PER_NAME = 400,     /* a name with its rows and their indexes, as measured */
     MOST_RESERVED = 64 << 20, /* bytes of chains: what a busy hour takes */
     OVERFLOW_FRACTION = 16,   /* of the budget */
+    USUAL_NODES = 4,          /* of a row, in the tree of a study. More count toward being full */
+    SCORING_FACTOR = 3,       /* scoring may take so many times the bytes of the facts */
     FULL_TENTHS = 7,          /* of the budget, which leaves room for what comes while the facts are written */
 };
 
@@ -20,7 +22,7 @@ enum {
 /* How much of its budget the tally has used. Whoever owns it should take the facts at PRESSURE_FULL. */
 enum pressure {
     PRESSURE_NONE,
-    PRESSURE_FULL,     /* 70%: new names fold under their last two labels, unless they may be a finding */
+    PRESSURE_FULL,     /* 70%: new names fold under their last two labels, unless they are spared */
     PRESSURE_CRITICAL, /* 100%: no new rows but a few, which keep the totals exact */
 };
 
@@ -30,12 +32,14 @@ struct tally {
     struct overflow overflow;
     struct name_quota *quota;
     const struct pseudonym_key *key;
+    const struct site *site;
     size_t budget;
+    size_t extra_nodes; /* beyond USUAL_NODES a row */
     enum pressure pressure;
     int64_t hour;        /* that the quota is in */
     int64_t safe_time;   /* under which everything is counted at PRESSURE_CRITICAL */
     struct seen lookups; /* of one minute, not yet in the facts */
-    uint64_t folded_lookups, folded_clients;
+    uint64_t folded_lookups, folded_unjudged, folded_clients;
 };
 
 static void begin_facts(struct tally *tally)
@@ -66,6 +70,16 @@ void tally_destroy(struct tally *tally)
     free(tally);
 }
 
+void tally_set_site(struct tally *tally, const struct site *site)
+{
+    tally->site = site;
+}
+
+void tally_remember(struct tally *tally, struct name name)
+{
+    quota_remember(tally->quota, name);
+}
+
 static int64_t period_of(const struct tally *tally, int64_t time, int64_t span)
 {
     return (tally->pressure == PRESSURE_CRITICAL ? tally->safe_time : time) / span * span;
@@ -91,10 +105,12 @@ static void write_counters(struct tally *tally)
     tally_count(tally, COUNTER_LOOKUPS, &seen);
     seen.count = tally->folded_lookups;
     tally_count(tally, COUNTER_FOLDED_LOOKUPS, &seen);
+    seen.count = tally->folded_unjudged;
+    tally_count(tally, COUNTER_FOLDED_UNJUDGED, &seen);
     seen.count = tally->folded_clients;
     tally_count(tally, COUNTER_FOLDED_CLIENTS, &seen);
     tally->lookups = (struct seen){0};
-    tally->folded_lookups = tally->folded_clients = 0;
+    tally->folded_lookups = tally->folded_unjudged = tally->folded_clients = 0;
 }
 
 static struct address disguise(const struct tally *tally, const struct address *address)
@@ -115,29 +131,48 @@ static uint32_t star_under(struct tally *tally, struct name parent)
     return facts_name_id(&tally->facts, name_join(&star, STAR, parent) ? name_of(&star) : STAR);
 }
 
-/* The number under which a name is counted: its own, or that of a star, in which case `*folded` is set. */
-static uint32_t place_name(struct tally *tally, struct name name, enum fold_kind kind, bool evidence, bool *folded)
+static bool is_spared_by_rule(struct tally *tally, const struct applicant *applicant)
 {
-    uint32_t id = interner_find_name(&tally->facts.names, name);
+    struct ruling ruling;
+
+    if (!tally->site->rules)
+        return false;
+    site_match(tally->site, applicant->name, &ruling);
+    if (!ruling.count || ruling.settings.settings & RULE_IGNORE)
+        return false;
+    for (const struct rule_hit *hit = ruling.hits; hit < ruling.hits + ruling.count; hit++)
+        if (!hit->tail && !strchr(site_rule(tally->site, hit->rule)->pattern, '*'))
+            return true;
+    return quota_spare_ruled(tally->quota, applicant);
+}
+
+/* Whether a new name gets a row. If not, `*parent` is the ancestor under which it folds. */
+static bool keeps_row(struct tally *tally, const struct applicant *applicant, bool evidence, struct name *parent)
+{
+    if (tally->pressure == PRESSURE_CRITICAL)
+        return false;
+    if (tally->pressure == PRESSURE_FULL)
+        *parent = name_last_labels(name_parent(applicant->name), 2);
+    else if (quota_admit(tally->quota, applicant, parent))
+        return true;
+    return evidence || quota_spare(tally->quota, applicant) || is_spared_by_rule(tally, applicant);
+}
+
+/* The number under which a name is counted: its own, or that of a star, in which case `*folded` is set. */
+static uint32_t place_name(struct tally *tally, const struct applicant *applicant, bool evidence, bool *folded)
+{
+    uint32_t id = interner_find_name(&tally->facts.names, applicant->name);
     struct name parent = {0};
 
     *folded = false;
+    if (evidence)
+        quota_remember(tally->quota, applicant->name);
     if (id != INDEX_NONE && tally->pressure < PRESSURE_CRITICAL)
         return id;
-    if (tally->pressure == PRESSURE_FULL && !evidence)
-        parent = name_last_labels(name_parent(name), 2);
-    else if (tally->pressure < PRESSURE_CRITICAL && (quota_admit(tally->quota, kind, name, &parent) || evidence))
-        return facts_name_id(&tally->facts, name);
+    if (keeps_row(tally, applicant, evidence, &parent))
+        return facts_name_id(&tally->facts, applicant->name);
     *folded = true;
     return star_under(tally, parent);
-}
-
-/* Whether the shape by itself is evidence for a finding. */
-static bool is_evidence(const struct shape *shape)
-{
-    size_t answered = shape_answered(shape);
-
-    return answered < shape->count && (shape->steps[answered].marks & STEP_INTERRUPTED || shape_is_precedent(shape));
 }
 
 static uint32_t folded_shape(struct tally *tally, const struct shape *shape, size_t labels_lost)
@@ -170,11 +205,19 @@ static struct chain_fact *place_lookup(struct tally *tally, const struct keyed_l
     for (size_t i = 0; tally->key && i < shape->count; i++)
         name = name.size + shape->steps[i].suffix.size > NAME_MAX_SIZE ? STAR : name;
 
-    uint32_t name_id = place_name(tally, name, fold_kind_of(shape), is_evidence(shape), folded);
+    struct applicant applicant = {name, fold_kind_of(shape), keyed->client_hash};
+    uint32_t name_id = place_name(tally, &applicant, shape_is_evidence(shape), folded);
 
-    if (!*folded)
+    if (!*folded) {
+        size_t nodes = shape_nodes(shape, name);
+
+        tally->extra_nodes += MAX_OF(nodes, USUAL_NODES) - USUAL_NODES;
         return tally_index_add_chain(&tally->index, facts, keyed->digest, bucket, name_id,
                                      facts_shape_id(facts, shape));
+    }
+
+    /* A failure under a star is still judged by its parent, if it has one. An answer is not judged at all. */
+    tally->folded_unjudged += applicant.kind == FOLD_POSITIVE || !name_parent(facts_name(facts, name_id)).size;
 
     uint32_t shape_id = folded_shape(tally, shape, name_labels(name) - name_labels(facts_name(facts, name_id)));
     uint64_t digest = tally_index_digest(&tally->index, bucket, name_id, shape_id);
@@ -295,7 +338,14 @@ static void count_upstream(struct tally *tally, const struct message *message, c
         count_one(tally, COUNTER_EVICTED "upstream", message->time);
         return;
     }
-    row.name = place_name(tally, disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, returned, &folded);
+
+    /* The resolver asks on behalf of all its clients, so only the server tells one flood from the rest. */
+    struct applicant applicant = {disguise_name(tally, message->qname, &room), FOLD_UPSTREAM, sketch_hash(server)};
+    size_t names = tally->facts.names.items.count;
+
+    row.name = place_name(tally, &applicant, returned, &folded);
+    if (tally->facts.names.items.count > names && !folded)
+        tally->extra_nodes += MAX_OF(name_labels(applicant.name), USUAL_NODES) - USUAL_NODES;
     if (!folded || result == UPSTREAM_ASKED)
         facts_add_upstream(&tally->facts, &row);
     else
@@ -343,13 +393,14 @@ void tally_checkpoint(struct tally *tally, int64_t now)
         overflow_settle(&tally->overflow, &tally->facts);
 
     size_t bytes = facts_bytes(&tally->facts) + overflow_bytes(&tally->overflow) + index_bytes(&tally->index.chains);
+    size_t weight = bytes + tally->extra_nodes * BYTES_PER_NODE / SCORING_FACTOR;
 
     write_counters(tally);
     if (tally->pressure < PRESSURE_CRITICAL)
         tally->safe_time = now;
-    tally->pressure = bytes >= tally->budget                      ? PRESSURE_CRITICAL
-                      : bytes >= tally->budget / 10 * FULL_TENTHS ? PRESSURE_FULL
-                                                                  : PRESSURE_NONE;
+    tally->pressure = bytes >= tally->budget                       ? PRESSURE_CRITICAL
+                      : weight >= tally->budget / 10 * FULL_TENTHS ? PRESSURE_FULL
+                                                                   : PRESSURE_NONE;
     if (now / HOUR != tally->hour)
         quota_new_hour(tally->quota);
     tally->hour = now / HOUR;
@@ -369,4 +420,5 @@ void tally_take(struct tally *tally, struct facts *out)
     tally_index_clear(&tally->index);
     begin_facts(tally);
     tally->pressure = PRESSURE_NONE;
+    tally->extra_nodes = 0;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/facts.h"
+#include "analysis/site/site.h"
 #include "analysis/traffic/lookup.h"
 #include "base/pseudonym.h"
 #include "decode/message.h"
@@ -9,6 +10,10 @@
 /* The key, if any, must outlive the tally. */
 struct tally *tally_create(size_t budget, const struct pseudonym_key *key);
 void tally_destroy(struct tally *tally);
+/* Its rules keep names from being folded. Set one before counting; it must last until the next is set. */
+void tally_set_site(struct tally *tally, const struct site *site);
+/* Keeps a name that an earlier run has seen from being folded. */
+void tally_remember(struct tally *tally, struct name name);
 
 void tally_lookups(struct tally *tally, const struct lookup *const *lookups, size_t count);
 void tally_upstream(struct tally *tally, const struct message *message);

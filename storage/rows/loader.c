@@ -37,6 +37,7 @@ static bool parse_shape(struct loader *loader, uint32_t text)
     if (valid) {
         chain_queue_pause(&loader->chains);
         loaded->id = facts_shape_id(loader->decoder.facts, &shape);
+        loaded->shape = facts_shape(loader->decoder.facts, loaded->id);
         for (size_t i = 0; i < shape.count; i++)
             loaded->longest_suffix = MAX_OF(loaded->longest_suffix, shape.steps[i].suffix.size);
     }
@@ -95,13 +96,23 @@ static inline bool set_shape(struct loader *loader, struct chain_fact *chain)
     return loader->decoder.chain_name.size + shape->longest_suffix <= NAME_MAX_SIZE;
 }
 
+/* For the chain that was just given its shape. */
+static bool is_held_back(struct loader *loader, const struct chain_fact *chain)
+{
+    return loader->sieve && !sieve_passes_chain(loader->sieve, chain, name_of(&loader->decoder.chain_name),
+                                                find_shape(loader, loader->decoder.shape)->shape);
+}
+
 static bool load_chain(struct loader *loader, const struct cell *row)
 {
     struct chain_fact *chain = chain_queue_reserve(&loader->chains);
 
     if (!decode_chain(&loader->decoder, row, chain) || !set_shape(loader, chain))
         return false;
-    chain_queue_add(&loader->chains, loader->decoder.facts, name_of(&loader->decoder.chain_name));
+    if (is_held_back(loader, chain))
+        loader->decoder.facts->unscored_lookups += chain->lookups.count;
+    else
+        chain_queue_add(&loader->chains, loader->decoder.facts, name_of(&loader->decoder.chain_name));
     return true;
 }
 
@@ -118,6 +129,8 @@ static bool load_precedent(struct loader *loader, const struct cell *row)
         return true;
     if (!set_shape(loader, &chain) || !shape_is_precedent(facts_shape(facts, chain.shape)))
         return false;
+    if (is_held_back(loader, &chain))
+        return true;
     chain.name = facts_name_id(facts, name);
     facts_add_precedent(facts, &chain);
     return true;
@@ -128,6 +141,8 @@ static bool load_fact(struct loader *loader, const struct row_kind *kind, const 
     struct any_fact fact;
 
     assert(kind->add && kind->size <= sizeof fact);
+    if (loader->sieve && !sieve_passes_row(loader->sieve, kind, row))
+        return true;
     memset(&fact, 0, kind->size);
     return decode_row(&loader->decoder, kind, row, &fact) && kind->add(loader->decoder.facts, &fact);
 }

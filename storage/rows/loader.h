@@ -3,16 +3,19 @@
 
 #include "storage/rows/chain_queue.h"
 #include "storage/rows/decode.h"
+#include "storage/rows/sieve.h"
 
 struct loaded_shape {
-    uint32_t id;           /* in the facts; INDEX_NONE until a row uses it */
-    size_t longest_suffix; /* in bytes */
+    uint32_t id;               /* in the facts; INDEX_NONE until a row uses it */
+    const struct shape *shape; /* likewise */
+    size_t longest_suffix;     /* in bytes */
 };
 
 /* Zeroed but for its decoder's `facts`, a loader is ready. Until loader_finish(), nothing else may change the facts. */
 struct loader {
     struct decoder decoder;
     bool known_names_only;     /* it skips the precedents of names that the facts do not have */
+    struct sieve *sieve;       /* or NULL; it skips the rows that do not pass */
     struct interner shape_ids; /* the stored numbers of shapes */
     VECTOR(uint32_t) shape_texts_by_id;
     struct interner shape_texts;

@@ -6,6 +6,9 @@
 /* Clients that come on one day of the week are still known after a restart. */
 #define PROFILE_MEMORY (7 * DAY)
 
+/* Of each sort: more than a large site has hosts, and read in a tenth of a second. */
+enum { MOST_KNOWN_NAMES = 100000 };
+
 static const char sql[] = {
 #include "storage/sqlite/read.sql.inc"
 };
@@ -142,15 +145,10 @@ static void merge_ticks(struct facts *facts)
     index_free(&index);
 }
 
-bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error)
+static bool load(struct store *store, struct window window, const struct topic *topic, struct sieve *sieve,
+                 struct facts *facts, struct error *error)
 {
-    return store_load_about(store, window, NULL, facts, error);
-}
-
-bool store_load_about(struct store *store, struct window window, const struct topic *topic, struct facts *facts,
-                      struct error *error)
-{
-    struct loader loader = {.decoder.facts = facts};
+    struct loader loader = {.decoder.facts = facts, .sieve = sieve};
 
     store_open_snapshot(store);
     if (read_identity(store, &loader)) {
@@ -173,6 +171,35 @@ bool store_load_about(struct store *store, struct window window, const struct to
     return store_close_snapshot(store, error);
 }
 
+bool store_load(struct store *store, struct window window, struct facts *facts, struct error *error)
+{
+    return load(store, window, NULL, NULL, facts, error);
+}
+
+bool store_load_about(struct store *store, struct window window, const struct topic *topic, struct facts *facts,
+                      struct error *error)
+{
+    return load(store, window, topic, NULL, facts, error);
+}
+
+bool store_load_within(struct store *store, struct window window, size_t room, const struct site *site,
+                       struct facts *out, struct error *error)
+{
+    struct sieve *sieve = sieve_create(room, site);
+
+    *out = (struct facts){.tickless = true};
+
+    bool ok = load(store, window, NULL, sieve, out, error);
+    if (ok && sieve_tighten(sieve)) {
+        facts_free(out);
+        *out = (struct facts){.tickless = true};
+        ok = load(store, window, NULL, sieve, out, error);
+    }
+    sieve_destroy(sieve);
+    facts_seal(out);
+    return ok;
+}
+
 bool store_load_evidence(struct store *store, struct facts *facts, struct error *error)
 {
     struct loader loader = {.decoder.facts = facts, .known_names_only = true};
@@ -193,6 +220,20 @@ bool store_load_profiles(struct store *store, struct facts *facts, struct error 
     load_window(store, &loader, &profile_rows,
                 (struct window){read_extent(store, BELIEF_LIKELY).last - PROFILE_MEMORY, INT64_MAX});
     loader_finish(&loader);
+    return store_close_snapshot(store, error);
+}
+
+bool store_load_known_names(struct store *store, struct facts *facts, struct error *error)
+{
+    store_open_snapshot(store);
+    for (struct query rows = store_query(store, sql, "known_names", ARGUMENTS(cell_number(MOST_KNOWN_NAMES)));
+         query_next(&rows);) {
+        struct name_buffer name;
+        struct error unused;
+
+        if (rows.row->kind == CELL_TEXT && name_parse(&name, rows.row->data, NULL, &unused))
+            facts_name_id(facts, name_of(&name));
+    }
     return store_close_snapshot(store, error);
 }
 

@@ -48,6 +48,11 @@ is_sampled(iif(?3 IS NULL, clients, name), shape, lookups)
 -- Those that have the name ?1, or one under it, as a suffix or a server.
 SELECT id FROM shape WHERE instr(text, ' ' || ?1 || ' ') OR instr(text, '.' || ?1 || ' ');
 
+-- name: known_names
+-- The metrics are stored with the riskiest first.
+SELECT name FROM (SELECT name FROM precedent ORDER BY lookups DESC LIMIT ?1)
+UNION ALL SELECT name FROM (SELECT name FROM metrics ORDER BY rowid LIMIT ?1);
+
 -- name: load.shape
 SELECT {sources} FROM shape;
 
