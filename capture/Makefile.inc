@@ -1,5 +1,5 @@
 libnamesake_a_SOURCES += capture/packet.h
-libnamesake_a_SOURCES += capture/files.h capture/source.h
+libnamesake_a_SOURCES += capture/files.h capture/source.h capture/waiter.h
 libnamesake_a_SOURCES += capture/reorder.c capture/reorder.h
 include capture/files/Makefile.inc
 libnamesake_a_SOURCES += capture/link.c capture/link.h

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "capture/packet.h"
+#include "capture/waiter.h"
 
 enum source_status {
     SOURCE_PACKET,
@@ -28,10 +29,13 @@ struct source {
     void (*drain)(struct source *source);
     void (*stats)(struct source *source, struct source_stats *out);
     /*
-     * For a live source that keeps a ledger, else NULL: merges into `out` the entries that have changed since the last
-     * call. They cover all that it has given but the last packet. Such a source can wait, and drops nothing.
+     * For a followed log or a pipe that keeps a ledger, else NULL: merges into `out` the entries that have changed
+     * since the last call. They cover all that it has given, but perhaps the last packet. Such a source can wait, and
+     * drops nothing.
      */
     void (*take_places)(struct source *source, struct ledger *out);
     void (*close)(struct source *source);
-    bool live; /* it cannot wait: what is not taken in time is dropped, and counted */
+    struct waiter
+        *waiter; /* for its reader to fill in, if it reads a pipe; else NULL. It may call stats and take_places. */
+    bool live;   /* it cannot wait: what is not taken in time is dropped, and counted */
 };

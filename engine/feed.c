@@ -62,6 +62,7 @@ static void begin_batch(struct feed *feed)
 
     empty_batch(batch);
     batch->places.entries.count = 0;
+    batch->paused = false;
     batch->first = batch->last = batch->observed = feed->calm_until = 0;
     batch->kernel_drops = batch->interface_drops = batch->queue_drops = 0;
 }
@@ -232,6 +233,15 @@ static bool goes_on(struct feed *feed)
     return source->drain;
 }
 
+static bool on_pause(void *context)
+{
+    struct feed *feed = context;
+
+    feed->batch->paused = true;
+    hand_over(feed);
+    return !atomic_load(&feed->stopping);
+}
+
 static void *run(void *argument)
 {
     struct feed *feed = argument;
@@ -275,6 +285,8 @@ struct feed *feed_start(const struct feed_options *options)
     pthread_mutex_init(&feed->lock, NULL);
     pthread_cond_init(&feed->room, NULL);
     pthread_cond_init(&feed->ready, NULL);
+    if (options->source->waiter)
+        *options->source->waiter = (struct waiter){on_pause, feed};
     begin_batch(feed);
     feed->thread = thread_start(run, feed);
     return feed;

@@ -97,6 +97,7 @@ enum pipeline_status pipeline_step(struct pipeline *pipeline, struct error *erro
         analyse(pipeline, batch);
     VECTOR_EACH (entry, &batch->places.entries)
         ledger_merge(&pipeline->places, entry);
+    pipeline->progress.paused = batch->paused;
     if (!batch->final)
         return PIPELINE_MORE;
     analyzer_finish(pipeline->analyzer);

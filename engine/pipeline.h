@@ -46,6 +46,7 @@ struct pipeline_progress {
     uint64_t packets, queries, responses, lookups, lost;
     uint64_t bytes_read, bytes_total;
     int64_t first, now; /* packet time */
+    bool paused;        /* the last step ended because a pipe kept the source waiting */
 };
 
 struct pipeline *pipeline_start(const struct pipeline_options *options, const struct pipeline_job *job);
@@ -61,7 +62,7 @@ void pipeline_stop(struct pipeline *pipeline);
 bool pipeline_is_full(const struct pipeline *pipeline);
 /* Moves the facts so far into `out`, which the caller then owns. */
 void pipeline_take(struct pipeline *pipeline, struct facts *out);
-/* Merges into `out` how far a followed log had been read when the facts so far were made. */
+/* Merges into `out` how far a source with take_places had been read when the facts so far were made. */
 void pipeline_take_places(struct pipeline *pipeline, struct ledger *out);
 /* The old site may be destroyed on return. */
 void pipeline_set_site(struct pipeline *pipeline, const struct site *site);

@@ -103,6 +103,21 @@ bool recorder_put_history(struct recorder *recorder, const struct history *histo
     return store_add_history(recorder->store, history, recorder->options.key, error);
 }
 
+bool recorder_put_places(struct recorder *recorder, const struct ledger *places, struct error *error)
+{
+    struct ledger ledger = {0};
+
+    if (!places->entries.count)
+        return true;
+
+    bool ok = store_get_ledger(recorder->store, &ledger, error);
+    VECTOR_EACH (entry, &places->entries)
+        ledger_merge(&ledger, entry);
+    ok = ok && store_put_ledger(recorder->store, &ledger, error);
+    VECTOR_FREE(&ledger.entries);
+    return ok;
+}
+
 bool recorder_commit(struct recorder *recorder, struct error *error)
 {
     const struct recorder_options *options = &recorder->options;

@@ -46,6 +46,8 @@ bool recorder_is_full(const struct recorder *recorder);
 void recorder_take_history(struct recorder *recorder, struct history *out);
 
 bool recorder_put_history(struct recorder *recorder, const struct history *history, struct error *error);
+/* Merges the entries into the stored ledger, which another writer may have changed meanwhile. */
+bool recorder_put_places(struct recorder *recorder, const struct ledger *places, struct error *error);
 /* Stores the identity, applies retention, and commits. */
 bool recorder_commit(struct recorder *recorder, struct error *error);
 

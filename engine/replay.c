@@ -6,12 +6,20 @@
 #include "analysis/assess.h"
 #include "base/thread.h"
 
+/* Between the commits of a pipe: little is at stake, and a slow decompressor is not slowed further. */
+#define COMMIT_INTERVAL (2 * SECOND)
+
 struct replay {
     struct replay_options options;
     struct store *store;
     struct pipeline *pipeline;
-    bool had_data; /* the database had some before */
-    bool spilled;  /* facts were written early, to make room */
+    bool had_data;      /* the database had some before */
+    bool spilled;       /* facts were written early, to make room */
+    bool in_parts;      /* the source gives its places, so it can be committed before its end */
+    bool unlocked;      /* a part has been committed, and the next is not begun */
+    int64_t commit_due; /* by the monotonic clock */
+    uint64_t committed_packets;
+    struct ledger places;
     enum pipeline_status status;
     struct error source_error;
 
@@ -35,6 +43,8 @@ struct replay *replay_begin(const struct replay_options *options, struct error *
         return NULL;
     }
     replay->had_data = last;
+    replay->in_parts = options->source->take_places;
+    replay->commit_due = clock_monotonic() + COMMIT_INTERVAL;
     return replay;
 }
 
@@ -56,7 +66,15 @@ void replay_destroy(struct replay *replay)
     scoring_destroy(replay->scoring);
     facts_free(&replay->facts);
     report_free(&replay->report);
+    VECTOR_FREE(&replay->places.entries);
     free(replay);
+}
+
+static bool lock(struct replay *replay, struct error *error)
+{
+    if (replay->unlocked)
+        replay->unlocked = !store_begin(replay->store, error);
+    return !replay->unlocked;
 }
 
 static bool write_history(struct replay *replay, struct error *error)
@@ -64,7 +82,7 @@ static bool write_history(struct replay *replay, struct error *error)
     struct history history;
 
     recorder_take_history(replay->options.recorder, &history);
-    bool ok = recorder_put_history(replay->options.recorder, &history, error);
+    bool ok = lock(replay, error) && recorder_put_history(replay->options.recorder, &history, error);
     history_free(&history);
     return ok;
 }
@@ -74,9 +92,38 @@ static bool spill(struct replay *replay, struct error *error)
     pipeline_take(replay->pipeline, &replay->facts);
     replay->spilled = true;
 
-    bool ok = store_add(replay->store, &replay->facts, error);
+    bool ok = lock(replay, error) && store_add(replay->store, &replay->facts, error);
     facts_free(&replay->facts);
     replay->facts = (struct facts){0};
+    return ok;
+}
+
+static bool commit(struct replay *replay, struct error *error)
+{
+    struct recorder *recorder = replay->options.recorder;
+
+    return write_history(replay, error) &&
+           (replay->in_parts ? recorder_put_places(recorder, &replay->places, error)
+                             : store_put_ledger(replay->store, replay->options.ledger, error)) &&
+           recorder_commit(recorder, error);
+}
+
+/* Others may write until the next part. */
+static bool commit_part_if_due(struct replay *replay, const struct pipeline_progress *progress, struct error *error)
+{
+    if (!replay->in_parts || !progress->paused || progress->packets == replay->committed_packets ||
+        clock_monotonic() < replay->commit_due)
+        return true;
+    pipeline_take(replay->pipeline, &replay->facts);
+    pipeline_take_places(replay->pipeline, &replay->places);
+
+    bool ok = lock(replay, error) && store_add(replay->store, &replay->facts, error) && commit(replay, error);
+    facts_free(&replay->facts);
+    replay->facts = (struct facts){0};
+    replay->places.entries.count = 0;
+    replay->had_data = replay->unlocked = true;
+    replay->committed_packets = progress->packets;
+    replay->commit_due = clock_monotonic() + COMMIT_INTERVAL;
     return ok;
 }
 
@@ -92,7 +139,8 @@ bool replay_read(struct replay *replay, replay_watch_fn *watch, void *context, s
         if (watch && !watch(context, &progress))
             pipeline_stop(replay->pipeline);
         ok = (!pipeline_is_full(replay->pipeline) || spill(replay, error)) &&
-             (!recorder_is_full(options->recorder) || write_history(replay, error));
+             (!recorder_is_full(options->recorder) || write_history(replay, error)) &&
+             commit_part_if_due(replay, &progress, error);
     }
     return ok;
 }
@@ -152,11 +200,13 @@ bool replay_commit(struct replay *replay, struct replay_result *out, struct erro
     *out = (struct replay_result){pipeline_progress(replay->pipeline), &replay->report,
                                   replay->status == PIPELINE_ERROR ? &replay->source_error : NULL};
     pipeline_take(replay->pipeline, &replay->facts);
+    pipeline_take_places(replay->pipeline, &replay->places);
     facts_seal(&replay->facts);
     close_pipeline_and_source(replay);
+    if (!lock(replay, error))
+        return false;
     if (out->totals.packets &&
         !(alone ? store_while_scoring(replay, error) : store_then_score(replay, out->totals.first, error)))
         return false;
-    return write_history(replay, error) && store_put_ledger(replay->store, replay->options.ledger, error) &&
-           recorder_commit(replay->options.recorder, error);
+    return commit(replay, error);
 }

@@ -1,6 +1,6 @@
 /*
  * A replay is one transaction: the facts and the ledger of what was read are committed together or not at all. That is
- * what makes it exactly-once, whenever it is killed.
+ * what makes it exactly-once, whenever it is killed. A pipe may never end, so one that pauses is committed in parts.
  *
  *     replay_begin(), replay_read(), replay_commit(), replay_destroy()
  */

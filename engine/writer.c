@@ -54,22 +54,6 @@ static void assess_flush(struct writer *writer)
     facts_free(&facts);
 }
 
-/* A replay may have added to the ledger meanwhile. */
-static bool store_places(struct store *store, const struct ledger *places, struct error *error)
-{
-    struct ledger ledger = {0};
-
-    if (!places->entries.count)
-        return true;
-
-    bool ok = store_get_ledger(store, &ledger, error);
-    VECTOR_EACH (entry, &places->entries)
-        ledger_merge(&ledger, entry);
-    ok = ok && store_put_ledger(store, &ledger, error);
-    VECTOR_FREE(&ledger.entries);
-    return ok;
-}
-
 static bool store_unwritten(struct writer *writer, struct error *error)
 {
     if (!recorder_follow_path(writer->recorder, error))
@@ -77,7 +61,7 @@ static bool store_unwritten(struct writer *writer, struct error *error)
 
     struct store *store = recorder_store(writer->recorder);
     if (!store_begin(store, error) || !store_add(store, &writer->unwritten, error) ||
-        !store_places(store, &writer->places, error) ||
+        !recorder_put_places(writer->recorder, &writer->places, error) ||
         !recorder_put_history(writer->recorder, &writer->history, error) || !recorder_commit(writer->recorder, error)) {
         store_rollback(store);
         return false;

@@ -21,6 +21,8 @@ struct files {
     struct listing listing;
     struct ledger_keeper keeper;
     const struct warner *warner;
+    struct waiter waiter;
+    struct ledger moved; /* with take_places: the entries that have changed since they were taken */
 
     VECTOR(struct capture) captures; /* by their first packet */
     size_t started;
@@ -64,10 +66,18 @@ static void count_lost(struct files *files, struct capture *capture)
     }
 }
 
+static void record(struct files *files, struct capture *capture)
+{
+    const struct ledger_entry *entry = ledger_record(&files->keeper, capture->stream.file, capture->place);
+
+    if (entry && files->source.take_places)
+        ledger_merge(&files->moved, entry);
+}
+
 static void put_away(struct files *files, struct capture *capture)
 {
     if (capture->place)
-        ledger_record(&files->keeper, capture->stream.file, capture->place);
+        record(files, capture);
     files->bytes_done += capture->stream.file->pipe ? bytes_read(&capture->stream) : capture->stream.file->size;
     capture_close(&capture->stream);
     free(capture->stream.error);
@@ -230,6 +240,17 @@ static void stats(struct source *source, struct source_stats *out)
         out->bytes_total = MAX_OF(out->bytes_total, out->bytes_read);
 }
 
+static void take_places(struct source *source, struct ledger *out)
+{
+    struct files *files = (struct files *)source;
+
+    for (size_t i = 0; i < files->active_count; i++)
+        record(files, files->active[i]);
+    VECTOR_EACH (entry, &files->moved.entries)
+        ledger_merge(out, entry);
+    files->moved.entries.count = 0;
+}
+
 static void close_files(struct source *source)
 {
     struct files *files = (struct files *)source;
@@ -237,6 +258,7 @@ static void close_files(struct source *source)
     VECTOR_EACH (capture, &files->captures)
         put_away(files, capture);
     VECTOR_FREE(&files->captures);
+    VECTOR_FREE(&files->moved.entries);
     ledger_keeper_free(&files->keeper);
     listing_free(&files->listing);
     free(files);
@@ -257,7 +279,9 @@ static void add_capture(struct files *files, struct open_capture stream)
     files->bytes_total += stream.file->size;
     files->unsorted |= stream.reader->unsorted;
     capture->stream.error = stream.file->pipe ? memory_alloc(1, sizeof *stream.error) : NULL;
-    if (!stream.file->pipe)
+    if (stream.file->pipe)
+        stream.reader->input->waiter = files->source.waiter = &files->waiter;
+    else
         capture_close(&capture->stream);
 }
 
@@ -357,6 +381,9 @@ struct source *files_open(const char *const *paths, size_t count, const struct r
     VECTOR_EACH (file, &files->listing.files)
         if (file->pipe)
             files->bytes_total = 0;
+    /* What waits to be sorted is in the ledger already, so then it has no place to give before the end. */
+    if (ledger && files->source.waiter && !files->unsorted)
+        files->source.take_places = take_places;
     /* Sorted after the ledger has counted them: only in a file's own order does growth leave its beginning alone. */
     return files->unsorted ? sorted_source(&files->source) : &files->source;
 }

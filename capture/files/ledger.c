@@ -191,23 +191,25 @@ void ledger_set_path(struct ledger_entry *entry, const struct listed *file)
     free(whole);
 }
 
-void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place)
+const struct ledger_entry *ledger_record(struct ledger_keeper *keeper, const struct listed *file,
+                                         struct ledger_place *place)
 {
     struct ledger *ledger = keeper->ledger;
-    uint32_t number = place->number;
 
     if (place->entry.packets == place->known)
-        return;
-    if (number == INDEX_NONE) {
-        number = (uint32_t)ledger->entries.count;
+        return NULL;
+    if (place->number == INDEX_NONE) {
+        place->number = (uint32_t)ledger->entries.count;
         VECTOR_ADD(&ledger->entries)->id = random_u64() >> 1 | 1;
     }
+    place->known = place->entry.packets;
 
-    struct ledger_entry *entry = &ledger->entries.at[number];
+    struct ledger_entry *entry = &ledger->entries.at[place->number];
     uint64_t id = entry->id;
     *entry = place->entry;
     entry->id = id;
     ledger_set_path(entry, file);
+    return entry;
 }
 
 void ledger_merge(struct ledger *ledger, const struct ledger_entry *entry)

@@ -53,12 +53,13 @@ void ledger_keeper_free(struct ledger_keeper *keeper);
 /* How far a capture has been read, in this run and before. */
 struct ledger_place {
     struct ledger_entry entry; /* to be given to ledger_count() with each packet that is handed out */
-    uint64_t known;            /* its packets before this run */
+    uint64_t known;            /* its packets that the ledger has */
     uint32_t number;           /* of the entry that it continues, or INDEX_NONE */
 };
 
 /* Moves a capture from its first packet to the first that is new. No capture with the same opening may be under way. */
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out);
-/* Enters the place in the ledger, if it has moved. */
-void ledger_record(struct ledger_keeper *keeper, const struct listed *file, const struct ledger_place *place);
+/* Enters the place in the ledger, and gives its entry; or NULL if it has not moved since it was last entered. */
+const struct ledger_entry *ledger_record(struct ledger_keeper *keeper, const struct listed *file,
+                                         struct ledger_place *place);
 void ledger_set_path(struct ledger_entry *entry, const struct listed *file);

@@ -70,7 +70,8 @@ struct source *sorted_source(struct source *unsorted)
     struct sorted *sorted = memory_alloc(1, sizeof *sorted);
 
     assert(!unsorted->live);
-    sorted->source = (struct source){.next = next, .drain = drain, .stats = stats, .close = close_sorted};
+    sorted->source = (struct source){
+        .next = next, .drain = drain, .stats = stats, .close = close_sorted, .waiter = unsorted->waiter};
     sorted->unsorted = unsorted;
     sorted->held = reorder_create(REORDER_BYTES);
     sorted->status = SOURCE_PACKET;

@@ -3,20 +3,46 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 
 /* The window stays in the cache. The first read is small, since each file is opened once just to be checked. */
 enum { WINDOW_SIZE = 128 << 10, FIRST_READ = 4 << 10, PACKED_SIZE = 64 << 10 };
+
+/* A signal is obeyed promptly, and a pipe that keeps up is seldom interrupted. */
+#define WAITER_INTERVAL (250 * MILLISECOND)
+
+/* Short waits add up, or a trickle would never be told of. False if the waiter ends the input. */
+static bool await_bytes(struct input *input)
+{
+    struct pollfd wanted = {.fd = input->fd, .events = POLLIN};
+
+    for (int ready = poll(&wanted, 1, 0); !ready;) {
+        int64_t began = clock_monotonic();
+
+        if (input->waited >= WAITER_INTERVAL) {
+            input->waited = 0;
+            if (!input->waiter->goes_on(input->waiter->context))
+                return false;
+        }
+        ready = poll(&wanted, 1, (int)(WAITER_INTERVAL / MILLISECOND));
+        input->waited += clock_monotonic() - began;
+    }
+    return true;
+}
 
 /* Gives 0 at the end and on failure. */
 static size_t read_some(struct input *input, uint8_t *into, size_t room)
 {
     ssize_t got;
 
+    if (input->waiter && input->waiter->goes_on && !await_bytes(input))
+        return 0;
     do
         got = read(input->fd, into, room);
     while (got < 0 && errno == EINTR);

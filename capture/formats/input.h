@@ -10,6 +10,7 @@
 
 #include "base/error.h"
 #include "capture/formats/codec.h"
+#include "capture/waiter.h"
 
 /* The largest pcapng block that libpcap reads. */
 enum { INPUT_MAX_RECORD = 16 << 20 };
@@ -28,7 +29,9 @@ struct input {
     uint64_t produced;   /* bytes put into the window so far */
     uint64_t bytes_read; /* from the descriptor */
     int fd;
-    bool growing; /* set by its owner: the file is being written, so its end is only the end for now */
+    bool growing;                /* set by its owner: the file is being written, so its end is only the end for now */
+    const struct waiter *waiter; /* set by its owner, or NULL */
+    int64_t waited;              /* since the waiter was last told */
     enum input_state state;
     struct error error; /* of INPUT_FAILED */
 

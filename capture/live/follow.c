@@ -51,12 +51,8 @@ static void record_place(struct follower *follower)
 {
     struct ledger_place *place = &follower->place;
 
-    if (!follower->placed || place->entry.packets == place->known)
+    if (!follower->placed || !ledger_record(&follower->keeper, &follower->file, place))
         return;
-    ledger_record(&follower->keeper, &follower->file, place);
-    if (place->number == INDEX_NONE)
-        place->number = (uint32_t)follower->ledger.entries.count - 1;
-    place->known = place->entry.packets;
     /* Under the log's own path, whatever the file is called by now. */
     ledger_set_path(&follower->ledger.entries.at[place->number],
                     &(struct listed){.name = follower->path, .path = follower->path});

@@ -15,6 +15,7 @@ import pytest
 
 import wire
 from conftest import gen_traffic
+from lab.network import wait_for
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +89,25 @@ def test_an_interrupted_replay_keeps_what_it_read(namesake, traffic, clean, tmp_
     assert 0 < totals(namesake, tmp_path / "db")["packets"] < traffic[1]["packets"]
     namesake.run("replay", "--db", tmp_path / "db", traffic[0])
     assert totals(namesake, tmp_path / "db")["queries"] == traffic[1]["queries"]
+
+
+@pytest.mark.parametrize("ending, cut", [(signal.SIGTERM, 0), (signal.SIGTERM, 7), (signal.SIGKILL, 7)])
+def test_an_idle_pipe_is_stored_as_it_goes_and_obeys_a_signal(namesake, demo, tmp_path, ending, cut):
+    db, whole = tmp_path / "db", wire.pcap(wire.frames(101, step=10**6))
+    (tmp_path / "whole").write_bytes(whole)
+    namesake.run("replay", "--db", db, demo)
+    before = totals(namesake, db)
+    with subprocess.Popen([namesake.path, "replay", "--db", db, "-"], stdin=subprocess.PIPE,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        child.stdin.write(whole[:len(wire.pcap(wire.frames(100))) + cut])
+        child.stdin.flush()
+        wait_for(lambda: totals(namesake, db)["queries"] == before["queries"] + 100, lambda: "a commit")
+        namesake.run("replay", "--db", db, demo)
+        child.send_signal(ending)
+        assert child.wait(60) == (1 if ending == signal.SIGTERM else -ending)
+    assert ending == signal.SIGKILL or totals(namesake, db)["lookups"] == before["lookups"] + 100
+    assert "Passed over 100 packets" in namesake.run("replay", "--db", db, tmp_path / "whole").stdout
+    assert totals(namesake, db)["queries"] == before["queries"] + 101
 
 
 @pytest.mark.parametrize("threads", [2, 5])
