@@ -16,6 +16,7 @@ struct ledger_entry {
     int64_t first, last;
     uint64_t marks[LEDGER_MARKS]; /* the digest after 1, 2, 4... packets, by which a shorter copy is known */
     char path[256];               /* under which it was last read, for people */
+    uint8_t whole;                /* 0 if the first release made it, whose digests left out the bytes of most packets */
 };
 
 struct ledger {

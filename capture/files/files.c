@@ -274,8 +274,7 @@ static void add_capture(struct files *files, struct open_capture stream)
 {
     struct capture *capture = VECTOR_ADD(&files->captures);
 
-    *capture =
-        (struct capture){.stream = stream, .first = stream.head.time, .opening = ledger_digest(0, 0, &stream.head)};
+    *capture = (struct capture){.stream = stream, .first = stream.head.time, .opening = ledger_digest(0, &stream.head)};
     files->bytes_total += stream.file->size;
     files->unsorted |= stream.reader->unsorted;
     capture->stream.error = stream.file->pipe ? memory_alloc(1, sizeof *stream.error) : NULL;

@@ -14,6 +14,7 @@ struct comparison {
     const struct ledger *ledger;
     VECTOR(uint32_t) rivals;   /* the entries that the capture has neither parted from nor outrun */
     struct ledger_entry read;  /* the capture so far */
+    uint64_t sampled;          /* its digest for rivals that are not whole; kept only while there are some */
     struct ledger_place known; /* its longest beginning that is certainly not new */
     uint32_t parted;           /* the entry that it last parted from, or INDEX_NONE */
     uint64_t shared;           /* the packets that it is known to share with some entry */
@@ -52,6 +53,11 @@ static void note_known(struct comparison *comparison, uint32_t number)
     comparison->known = (struct ledger_place){comparison->read, comparison->read.packets, number};
 }
 
+static uint64_t digest_for(const struct comparison *comparison, const struct ledger_entry *rival)
+{
+    return rival->whole ? comparison->read.digest : comparison->sampled;
+}
+
 /* Whether the entry stays a rival. */
 static bool compare(struct comparison *comparison, uint32_t number)
 {
@@ -60,7 +66,8 @@ static bool compare(struct comparison *comparison, uint32_t number)
 
     if (!at_end && read->packets & (read->packets - 1))
         return true;
-    if (read->digest != (at_end ? entry->digest : entry->marks[__builtin_ctzll(read->packets) % LEDGER_MARKS])) {
+    if (digest_for(comparison, entry) !=
+        (at_end ? entry->digest : entry->marks[__builtin_ctzll(read->packets) % LEDGER_MARKS])) {
         comparison->parted = number;
         return false;
     }
@@ -78,9 +85,16 @@ static void run_comparison(struct comparison *comparison, struct open_capture *s
     for (capture_mark(stream); comparison->rivals.count && stream->status == READ_PACKET;) {
         uint64_t checkpoint = next_checkpoint(comparison);
         size_t kept = 0;
+        bool sampling = false;
 
-        for (; comparison->read.packets < checkpoint && stream->status == READ_PACKET; capture_advance(stream))
+        VECTOR_EACH (number, &comparison->rivals)
+            sampling |= !comparison->ledger->entries.at[*number].whole;
+        for (; comparison->read.packets < checkpoint && stream->status == READ_PACKET; capture_advance(stream)) {
+            if (sampling)
+                comparison->sampled =
+                    ledger_sampled_digest(comparison->sampled, comparison->read.packets, &stream->head);
             ledger_count(&comparison->read, &stream->head);
+        }
         VECTOR_EACH (number, &comparison->rivals)
             if (compare(comparison, *number))
                 comparison->rivals.at[kept++] = *number;
@@ -106,7 +120,8 @@ static bool digest_from_file(const struct ledger_entry *entry, const struct read
         return false;
     for (capture_open(&stream, &refusal); stream.status == READ_PACKET && count < entry->packets;
          capture_advance(&stream)) {
-        digest = ledger_digest(digest, count, &stream.head);
+        digest =
+            entry->whole ? ledger_digest(digest, &stream.head) : ledger_sampled_digest(digest, count, &stream.head);
         if (++count == packets)
             *out = digest;
     }
@@ -129,7 +144,7 @@ static bool is_shorter_copy(const struct ledger_keeper *keeper, struct compariso
 
         if (within && !digest_from_file(entry, file->extension, read->packets, &digest))
             likely = entry;
-        else if (within && digest == read->digest)
+        else if (within && digest == digest_for(comparison, entry))
             return true;
         else
             comparison->parted = *number;
@@ -156,7 +171,7 @@ static void warn_of_parting(const struct ledger_keeper *keeper, const struct com
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out)
 {
     struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
-    uint64_t opening = ledger_digest(0, 0, &stream->head);
+    uint64_t opening = ledger_digest(0, &stream->head);
 
     index_entries(keeper);
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)

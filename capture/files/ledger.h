@@ -8,30 +8,41 @@
 /* A capture that parts from a known one is a variant of it, and not another, if they share this many packets. */
 enum { LEDGER_LEAST_SHARED = 1024 };
 
-/* After so many packets, a capture's times and sizes tell it well enough, and only some have their bytes digested. */
+/* The first release digested the bytes of so many packets, and then those of only some. */
 enum { LEDGER_WHOLE_PACKETS = 65536, LEDGER_SAMPLING = 16 };
 
+static inline uint64_t ledger_digest_header(uint64_t digest, const struct packet *packet)
+{
+    digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
+    return (digest ^ digest >> 32) + packet->size;
+}
+
 /*
- * The digest of a capture's packets up to `number`, from that of those before; it starts as 0. It is part of the
+ * The digest of a capture's packets up to this one, from that of those before; it starts as 0. It is part of the
  * database format. It covers only what every container keeps: sizes, bytes, and times in microseconds. Of a log's
  * message it covers just the identity, since its time depends on the zone that was given.
  */
-static inline uint64_t ledger_digest(uint64_t digest, uint64_t number, const struct packet *packet)
+static inline uint64_t ledger_digest(uint64_t digest, const struct packet *packet)
 {
     if (packet->link == LINK_MESSAGE)
         return XXH3_64bits_withSeed(packet->data, sizeof digest, digest);
-    digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
-    digest = (digest ^ digest >> 32) + packet->size;
-    return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0
-               ? digest + XXH3_64bits(packet->data, packet->size)
-               : digest;
+    return ledger_digest_header(digest, packet) + XXH3_64bits(packet->data, packet->size);
+}
+
+/* The same for an entry that is not `whole`. Packets are numbered from 0. */
+static inline uint64_t ledger_sampled_digest(uint64_t digest, uint64_t number, const struct packet *packet)
+{
+    return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0 || packet->link == LINK_MESSAGE
+               ? ledger_digest(digest, packet)
+               : ledger_digest_header(digest, packet);
 }
 
 static inline void ledger_count(struct ledger_entry *entry, const struct packet *packet)
 {
-    entry->digest = ledger_digest(entry->digest, entry->packets, packet);
+    entry->digest = ledger_digest(entry->digest, packet);
     if (!entry->packets++) {
         entry->opening = entry->digest;
+        entry->whole = true;
         entry->first = entry->last = packet->time;
     }
     entry->first = MIN_OF(entry->first, packet->time);

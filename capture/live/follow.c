@@ -108,7 +108,7 @@ static int64_t last_read(const struct follower *follower)
 static bool may_have_news(const struct follower *follower, const struct packet *first, int64_t last)
 {
     VECTOR_EACH (entry, &follower->ledger.entries)
-        if (entry->opening == ledger_digest(0, 0, first))
+        if (entry->opening == ledger_digest(0, first))
             return entry->last >= last;
     return first->time >= last;
 }

@@ -259,10 +259,15 @@ const struct row_kind metrics_rows = {"metrics", COLUMNS(metrics_columns)};
 
 #define ROW struct ledger_entry
 static const struct column ledger_columns[] = {
-    {"id", COLUMN_NUMBER, FIELD(id)},           {"opening", COLUMN_NUMBER, FIELD(opening)},
-    {"packets", COLUMN_NUMBER, FIELD(packets)}, {"digest", COLUMN_NUMBER, FIELD(digest)},
-    {"first", COLUMN_NUMBER, FIELD(first)},     {"last", COLUMN_NUMBER, FIELD(last)},
-    {"marks", COLUMN_DIGESTS, FIELD(marks)},    {"path", COLUMN_CHARS, FIELD(path)},
+    {"id", COLUMN_NUMBER, FIELD(id)},
+    {"opening", COLUMN_NUMBER, FIELD(opening)},
+    {"packets", COLUMN_NUMBER, FIELD(packets)},
+    {"digest", COLUMN_NUMBER, FIELD(digest)},
+    {"first", COLUMN_NUMBER, FIELD(first)},
+    {"last", COLUMN_NUMBER, FIELD(last)},
+    {"marks", COLUMN_DIGESTS, FIELD(marks)},
+    {"path", COLUMN_CHARS, FIELD(path)},
+    {"whole", COLUMN_SMALL, FIELD(whole), .most = 1, .since = 2},
 };
 
 const struct row_kind ledger_rows = {"ledger", COLUMNS(ledger_columns)};

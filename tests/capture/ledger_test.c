@@ -99,11 +99,11 @@ Test(ledger, the_digest_is_part_of_the_format)
 {
     struct packet packet = {.time = 1700000000123456, .data = (const uint8_t *)"namesake", .size = 8};
 
-    cr_assert_eq(ledger_digest(ledger_digest(0, 0, &packet), 1, &packet), UINT64_C(0xb9e5ccefa6145de0));
-    cr_assert_eq(ledger_digest(1, LEDGER_WHOLE_PACKETS + 1, &packet), UINT64_C(0xdd2fb4e66c2bffbb));
+    cr_assert_eq(ledger_digest(ledger_digest(0, &packet), &packet), UINT64_C(0xb9e5ccefa6145de0));
+    cr_assert_eq(ledger_sampled_digest(1, LEDGER_WHOLE_PACKETS + 1, &packet), UINT64_C(0xdd2fb4e66c2bffbb));
 }
 
-Test(ledger, late_packets_are_told_by_time_and_size_and_some_by_their_bytes)
+Test(ledger, the_first_release_told_late_packets_by_time_and_size_and_some_by_their_bytes)
 {
     const struct packet packet = {.time = 1700000000123456, .data = (const uint8_t *)"namesake", .size = 8};
     struct packet later = packet, shorter = packet, other = packet;
@@ -112,13 +112,44 @@ Test(ledger, late_packets_are_told_by_time_and_size_and_some_by_their_bytes)
     shorter.size--;
     other.data = (const uint8_t *)"nameless";
     for (uint64_t number = 65500; number < 65600; number++) {
-        uint64_t digest = ledger_digest(7, number, &packet);
+        uint64_t digest = ledger_sampled_digest(7, number, &packet);
 
-        cr_assert_neq(digest, ledger_digest(8, number, &packet));
-        cr_assert_neq(digest, ledger_digest(7, number, &later));
-        cr_assert_neq(digest, ledger_digest(7, number, &shorter));
-        cr_assert_eq(digest != ledger_digest(7, number, &other), number < 65536 || number % 16 == 0);
+        cr_assert_neq(digest, ledger_sampled_digest(8, number, &packet));
+        cr_assert_neq(digest, ledger_sampled_digest(7, number, &later));
+        cr_assert_neq(digest, ledger_sampled_digest(7, number, &shorter));
+        cr_assert_eq(digest != ledger_sampled_digest(7, number, &other), number < 65536 || number % 16 == 0);
     }
+}
+
+Test(ledger, a_change_to_one_late_packet_is_seen)
+{
+    write_capture("a", 0, 65540);
+    replay("a");
+    write_changed("b", 0, 65540, 65539);
+    assert_text(replay("b"), "65536-65539");
+}
+
+Test(ledger, what_the_first_release_has_read_is_known_and_may_grow)
+{
+    write_capture("a", 0, 70000);
+    replay("a");
+
+    struct ledger_entry *entry = ledger.entries.at;
+    entry->whole = false;
+    entry->digest = 0;
+    for (uint32_t i = 0; i < 70000; i++)
+        entry->digest = ledger_sampled_digest(entry->digest, i,
+                                              &(struct packet){.time = 1000000 + i * INT64_C(1000),
+                                                               .data = (const uint8_t *)(uint32_t[]){i, 0},
+                                                               .size = 8});
+    write_capture("b", 0, 69000);
+    assert_text(replay("b"), "");
+    assert_text(replay("a"), "");
+    assert_text(warnings, "");
+    write_capture("a", 0, 70010);
+    assert_text(replay("a"), "70000-70009");
+    assert_text(replay("a"), "");
+    cr_assert(ledger.entries.count == 1 && ledger.entries.at->whole);
 }
 
 Test(ledger, the_same_capture_adds_nothing)
