@@ -27,6 +27,11 @@ struct source {
     enum source_status (*next)(struct source *source, struct packet *packet, struct error *error);
     /* For one that reads ahead, else NULL: from now on it gives only what it holds, and then ends. */
     void (*drain)(struct source *source);
+    /*
+     * For files with a ledger, else NULL. Before the first next(): gives, one by one, the packets that an earlier run
+     * read just before those to come; false at their end.
+     */
+    bool (*recall)(struct source *source, struct packet *packet);
     void (*stats)(struct source *source, struct source_stats *out);
     /*
      * For a followed log or a pipe that keeps a ledger, else NULL: merges into `out` the entries that have changed

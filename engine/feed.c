@@ -46,7 +46,7 @@ struct feed {
     struct fresh_heap heap;
     int64_t now, minute_start;
     int64_t calm_until; /* a file's packets from `now` until then do not end the batch, unless it is full */
-    bool failed;
+    bool recalling, failed;
     struct error error;
 };
 
@@ -128,6 +128,7 @@ __attribute__((noinline)) static bool hand_over(struct feed *feed)
 {
     bool waits = !feed->options.source->live || feed->options.source->take_places || feed->batch->final;
 
+    feed->batch->recalled = feed->recalling;
     add_stats(feed);
     pthread_mutex_lock(&feed->lock);
     if (waits)
@@ -242,12 +243,27 @@ static bool on_pause(void *context)
     return !atomic_load(&feed->stopping);
 }
 
+__attribute__((noinline)) static void recall(struct feed *feed)
+{
+    struct source *source = feed->options.source;
+
+    for (struct packet packet; source->recall && source->recall(source, &packet);) {
+        feed->recalling = true;
+        note_time(feed, packet.time);
+        decoder_packet(feed->decoder, &packet);
+    }
+    if (feed->recalling)
+        hand_over(feed);
+    feed->recalling = false;
+}
+
 static void *run(void *argument)
 {
     struct feed *feed = argument;
     struct source *source = feed->options.source;
     struct packet packet;
 
+    recall(feed);
     while (goes_on(feed)) {
         enum source_status status = source->next(source, &packet, &feed->error);
 

@@ -21,6 +21,7 @@ struct batch {
     VECTOR(struct batch_count) counts; /* the decoder's */
     uint64_t bytes_read, bytes_total;  /* so far */
     struct ledger places;              /* how far a source with take_places has been read */
+    bool recalled;                     /* an earlier run has counted its packets */
     bool paused;                       /* it ends because a pipe kept the source waiting */
     bool final;
     struct event_batch events;

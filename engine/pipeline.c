@@ -93,7 +93,9 @@ enum pipeline_status pipeline_step(struct pipeline *pipeline, struct error *erro
 {
     const struct batch *batch = feed_next(pipeline->feed);
 
-    if (batch->first)
+    if (batch->recalled)
+        analyzer_recall(pipeline->analyzer, &batch->events, batch->last);
+    else if (batch->first)
         analyse(pipeline, batch);
     VECTOR_EACH (entry, &batch->places.entries)
         ledger_merge(&pipeline->places, entry);

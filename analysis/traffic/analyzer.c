@@ -274,6 +274,17 @@ void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, in
     run_round(analyzer, track_shard);
 }
 
+void analyzer_recall(struct analyzer *analyzer, const struct event_batch *batch, int64_t last)
+{
+    analyzer->now = last;
+    analyzer->batch = batch;
+    worker_pool_run(analyzer->workers, track_shard, analyzer, SHARDS);
+    for (struct shard *shard = analyzer->shards; shard < analyzer->shards + SHARDS; shard++) {
+        shard->output.size = 0;
+        tracker_disown(shard->tracker, last);
+    }
+}
+
 void analyzer_finish(struct analyzer *analyzer)
 {
     run_round(analyzer, finish_shard);

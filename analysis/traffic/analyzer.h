@@ -39,6 +39,8 @@ struct worker_pool *analyzer_workers(struct analyzer *analyzer);
 
 /* Takes the messages of a stretch of packet time, in order. They are counted under the minute of `first`. */
 void analyzer_add(struct analyzer *analyzer, const struct event_batch *batch, int64_t first, int64_t last);
+/* Before any other batch: one that an earlier run has counted. What goes on with its lookups is no new lookup. */
+void analyzer_recall(struct analyzer *analyzer, const struct event_batch *batch, int64_t last);
 /* Takes note of the suffixes and zones that a new description has. */
 void analyzer_set_site(struct analyzer *analyzer, const struct site *site);
 /* Adds to a counter, under the stretch last given. */

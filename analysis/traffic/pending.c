@@ -205,6 +205,7 @@ void pending_compact(struct pending_pool *pool, struct pending_exchanges **pendi
     size_t count = 0;
 
     kept->clock = old->clock;
+    kept->recalled = old->recalled;
     for (const struct exchange *from = old->exchanges; from < old->exchanges + old->count; from++) {
         uint16_t name_at = 0;
 

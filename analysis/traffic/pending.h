@@ -44,6 +44,7 @@ struct pending_exchanges {
     uint16_t size, names_size;
     uint16_t count;
     uint8_t clock; /* the EVENT_IN_ORDER and EVENT_COARSE of its events */
+    bool recalled; /* it was open at tracker_disown() */
     struct exchange exchanges[];
 };
 

@@ -30,6 +30,7 @@ struct tracker {
 
     int64_t now;
     int64_t strays_until; /* lookups were finished early, so a response without a query may be one of theirs */
+    int64_t recalled_until;
     struct tracker_counts counts;
     struct reading reading;
 };
@@ -167,6 +168,17 @@ static size_t retire(struct tracker *tracker, struct pending_exchanges *pending,
     return count;
 }
 
+/* Retires a walk that an earlier run has counted. */
+__attribute__((noinline)) static size_t retire_uncounted(struct tracker *tracker, struct pending_exchanges *pending,
+                                                         const struct walk *walk)
+{
+    struct tracker_counts counts = tracker->counts;
+    size_t retired = retire(tracker, pending, walk);
+
+    tracker->counts = counts;
+    return retired;
+}
+
 static bool is_over(const struct walk *walk, const struct deadlines *deadlines)
 {
     return walk->last <= (walk->waiting ? deadlines->waiting : deadlines->answered) || walk->last > deadlines->future;
@@ -199,6 +211,10 @@ static void settle(struct tracker *tracker, struct slot *slot, const struct dead
 
         if (!is_over(walk, deadlines))
             continue;
+        if (pending->recalled && walk->start <= tracker->recalled_until) {
+            done += retire_uncounted(tracker, pending, walk);
+            continue;
+        }
 
         bool is_lookup = walk_lookup(reading, pending, walk, &lookup);
         if (is_lookup)
@@ -446,4 +462,19 @@ void tracker_report_profiles(struct tracker *tracker, profile_fn *take, void *co
 {
     VECTOR_EACH (client, &tracker->clients.all)
         learner_report(&client->learner, &client->address, take, context);
+}
+
+static void ignore_profile(void *context, const struct address *client, const struct profile *profile,
+                           const struct seen *lookups)
+{
+    (void)context, (void)client, (void)profile, (void)lookups;
+}
+
+void tracker_disown(struct tracker *tracker, int64_t last)
+{
+    for (uint32_t i = 0; i < queue_length(&tracker->queue); i++)
+        queue_slot(&tracker->queue, tracker->queue.head + i)->pending->recalled = true;
+    tracker->recalled_until = MAX_OF(tracker->recalled_until, last);
+    tracker_take_counts(tracker, &(struct tracker_counts){0});
+    tracker_report_profiles(tracker, ignore_profile, NULL);
 }

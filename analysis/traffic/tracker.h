@@ -38,5 +38,7 @@ void tracker_finish(struct tracker *tracker);
 void tracker_share_suffixes(struct tracker *tracker, struct known_suffixes *known);
 /* Adds the counts since the last call to `sum`. */
 void tracker_take_counts(struct tracker *tracker, struct tracker_counts *sum);
+/* All so far, up to `last`, was counted by an earlier run: drops the counts, and will not emit the open lookups. */
+void tracker_disown(struct tracker *tracker, int64_t last);
 /* Reports the profiles that have been used since the last call. */
 void tracker_report_profiles(struct tracker *tracker, profile_fn *take, void *context);

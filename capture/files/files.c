@@ -22,6 +22,7 @@ struct files {
     struct ledger_keeper keeper;
     const struct warner *warner;
     struct waiter waiter;
+    struct lead_in lead_in;
     struct ledger moved; /* with take_places: the entries that have changed since they were taken */
 
     VECTOR(struct capture) captures; /* by their first packet */
@@ -226,6 +227,20 @@ static enum source_status next(struct source *source, struct packet *packet, str
     return SOURCE_PACKET;
 }
 
+static bool recall(struct source *source, struct packet *packet)
+{
+    struct files *files = (struct files *)source;
+
+    files->keeper.lead_in = &files->lead_in;
+    if (start_is_due(files))
+        start_due(files);
+    files->keeper.lead_in = NULL;
+    if (files->active_count && lead_in_take(&files->lead_in, packet))
+        return true;
+    lead_in_free(&files->lead_in);
+    return false;
+}
+
 static void stats(struct source *source, struct source_stats *out)
 {
     struct files *files = (struct files *)source;
@@ -259,6 +274,7 @@ static void close_files(struct source *source)
         put_away(files, capture);
     VECTOR_FREE(&files->captures);
     VECTOR_FREE(&files->moved.entries);
+    lead_in_free(&files->lead_in);
     ledger_keeper_free(&files->keeper);
     listing_free(&files->listing);
     free(files);
@@ -364,7 +380,8 @@ struct source *files_open(const char *const *paths, size_t count, const struct r
     struct files *files = memory_alloc(1, sizeof *files);
     bool ok = count || error_usage(error, "no capture is named");
 
-    files->source = (struct source){.next = next, .stats = stats, .close = close_files};
+    files->source =
+        (struct source){.next = next, .recall = ledger ? recall : NULL, .stats = stats, .close = close_files};
     files->warner = warner;
     ledger_keeper_init(&files->keeper, ledger, warner);
     for (size_t i = 0; ok && i < count; i++)

@@ -12,6 +12,7 @@
 
 struct comparison {
     const struct ledger *ledger;
+    struct lead_in *lead_in;   /* or NULL */
     VECTOR(uint32_t) rivals;   /* the entries that the capture has neither parted from nor outrun */
     struct ledger_entry read;  /* the capture so far */
     uint64_t sampled;          /* its digest for rivals that are not whole; kept only while there are some */
@@ -79,6 +80,17 @@ static bool compare(struct comparison *comparison, uint32_t number)
     return !at_end;
 }
 
+static bool is_near_an_end(const struct comparison *comparison, const struct packet *packet)
+{
+    VECTOR_EACH (number, &comparison->rivals) {
+        const struct ledger_entry *entry = &comparison->ledger->entries.at[*number];
+
+        if (entry->packets - comparison->read.packets <= LEAD_IN_PACKETS && packet->time + LEAD_IN_SPAN >= entry->last)
+            return true;
+    }
+    return false;
+}
+
 /* Reads until no rival, or no packet, is left. */
 static void run_comparison(struct comparison *comparison, struct open_capture *stream)
 {
@@ -90,6 +102,8 @@ static void run_comparison(struct comparison *comparison, struct open_capture *s
         VECTOR_EACH (number, &comparison->rivals)
             sampling |= !comparison->ledger->entries.at[*number].whole;
         for (; comparison->read.packets < checkpoint && stream->status == READ_PACKET; capture_advance(stream)) {
+            if (comparison->lead_in && is_near_an_end(comparison, &stream->head))
+                lead_in_add(comparison->lead_in, &stream->head);
             if (sampling)
                 comparison->sampled =
                     ledger_sampled_digest(comparison->sampled, comparison->read.packets, &stream->head);
@@ -170,7 +184,8 @@ static void warn_of_parting(const struct ledger_keeper *keeper, const struct com
 
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out)
 {
-    struct comparison comparison = {.ledger = keeper->ledger, .known.number = INDEX_NONE, .parted = INDEX_NONE};
+    struct comparison comparison = {
+        .ledger = keeper->ledger, .lead_in = keeper->lead_in, .known.number = INDEX_NONE, .parted = INDEX_NONE};
     uint64_t opening = ledger_digest(0, &stream->head);
 
     index_entries(keeper);
@@ -179,6 +194,9 @@ void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream
             *VECTOR_ADD(&comparison.rivals) = number;
     run_comparison(&comparison, stream);
 
+    /* It must hold no packet that is about to be read as new. */
+    if (keeper->lead_in && comparison.known.known != comparison.read.packets)
+        lead_in_free(keeper->lead_in);
     if (comparison.known.known == comparison.read.packets) {
         capture_unmark(stream);
     } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, stream->file)) {

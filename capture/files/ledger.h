@@ -3,6 +3,7 @@
 
 #include "base/index.h"
 #include "capture/files.h"
+#include "capture/files/lead_in.h"
 #include "capture/files/open_capture.h"
 
 /* A capture that parts from a known one is a variant of it, and not another, if they share this many packets. */
@@ -56,6 +57,7 @@ struct ledger_keeper {
     struct ledger *ledger;
     struct index openings;
     const struct warner *warner;
+    struct lead_in *lead_in; /* set by its owner, or NULL: gets the end of each entry that a capture reaches */
 };
 
 void ledger_keeper_init(struct ledger_keeper *keeper, struct ledger *ledger, const struct warner *warner);

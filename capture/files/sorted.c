@@ -49,6 +49,13 @@ static void drain(struct source *source)
         sorted->status = SOURCE_END;
 }
 
+static bool recall(struct source *source, struct packet *packet)
+{
+    struct source *unsorted = ((struct sorted *)source)->unsorted;
+
+    return unsorted->recall && unsorted->recall(unsorted, packet);
+}
+
 static void stats(struct source *source, struct source_stats *out)
 {
     struct source *unsorted = ((struct sorted *)source)->unsorted;
@@ -70,8 +77,12 @@ struct source *sorted_source(struct source *unsorted)
     struct sorted *sorted = memory_alloc(1, sizeof *sorted);
 
     assert(!unsorted->live);
-    sorted->source = (struct source){
-        .next = next, .drain = drain, .stats = stats, .close = close_sorted, .waiter = unsorted->waiter};
+    sorted->source = (struct source){.next = next,
+                                     .drain = drain,
+                                     .recall = recall,
+                                     .stats = stats,
+                                     .close = close_sorted,
+                                     .waiter = unsorted->waiter};
     sorted->unsorted = unsorted;
     sorted->held = reorder_create(REORDER_BYTES);
     sorted->status = SOURCE_PACKET;

@@ -64,6 +64,23 @@ def test_a_cut_file_is_read_to_the_cut_and_its_growth_later(namesake, traffic, c
     assert got == wanted
 
 
+@pytest.mark.parametrize("cut", range(1, 8))
+@pytest.mark.parametrize("rotated", [False, True])
+def test_a_lookup_across_a_cut_counts_once(namesake, tmp_path, cut, rotated):
+    packets, folder = [], tmp_path / "captures"
+    later = 30 * 10**6
+    for ident, (at, name) in enumerate([(0, "db.corp.example"), (200, "db"), (later, "db"), (later + 200, "www")]):
+        asked = wire.ipv4(wire.udp(wire.query(name, ident)))
+        told = wire.ipv4(wire.udp(wire.query(name, ident, 0x8183), 40000, 53), 17, wire.RESOLVER, wire.CLIENT)
+        packets += [(wire.START + at, wire.ethernet(asked)), (wire.START + at + 100, wire.ethernet(told))]
+    folder.mkdir()
+    (folder / "1").write_bytes(wire.pcap(packets[:cut]))
+    namesake.run("replay", "--db", tmp_path / "db", folder)
+    (folder / ("2" if rotated else "1")).write_bytes(wire.pcap(packets[cut if rotated else 0:]))
+    namesake.run("replay", "--db", tmp_path / "db", folder)
+    assert totals(namesake, tmp_path / "db") == {"packets": 8, "queries": 4, "responses": 4, "lookups": 3, "clients": 1}
+
+
 def test_a_lookup_spans_two_rotated_files(namesake, tmp_path):
     def exchange(at, name, ident, flags):
         asked = wire.ipv4(wire.udp(wire.query(name, ident)))
