@@ -10,13 +10,14 @@ enum { LEDGER_MARKS = 48, FILES_MAX_OPEN = 64 };
 /* A capture that has been read, known by its packets and not by its name or container. */
 struct ledger_entry {
     uint64_t id;      /* tells entries apart; stays the same as the capture grows */
-    uint64_t opening; /* a digest of its first packet; 0 once its data has expired, so that it can be read again */
+    uint64_t opening; /* a digest of its first packet */
     uint64_t packets; /* how many have been read */
     uint64_t digest;  /* of those packets */
     int64_t first, last;
+    int64_t expired;              /* the database no longer has its packets from before this time; or 0 */
     uint64_t marks[LEDGER_MARKS]; /* the digest after 1, 2, 4... packets, by which a shorter copy is known */
     char path[256];               /* under which it was last read, for people */
-    uint8_t whole;                /* 0 if the first release made it, whose digests left out the bytes of most packets */
+    uint64_t whole;               /* 0 if the first release made it, whose digests left out the bytes of most packets */
 };
 
 struct ledger {

@@ -113,6 +113,26 @@ __attribute__((noinline)) static void reorder(struct files *files, size_t at)
     active[at] = capture;
 }
 
+/* In a capture that is gone over again, passes the packets that the database still has. */
+static void pass_unexpired(struct capture *capture)
+{
+    struct ledger_place *place = capture->place;
+    struct open_capture *stream = &capture->stream;
+
+    while (place && place->again && stream->status == READ_PACKET && stream->head.time >= place->expired) {
+        place->again--;
+        capture_advance(stream);
+        capture->lost_counted = stream->reader->lost;
+    }
+}
+
+__attribute__((noinline)) static void note_restored(struct files *files, struct ledger_place *place)
+{
+    place->again--;
+    place->known = 0; /* so that its entry is written anew, with nothing expired */
+    files->keeper.ledger->skipped_packets--;
+}
+
 /* Starts a capture or, if it has nothing new, the first of its twins that has. */
 static void start(struct files *files, struct capture *capture)
 {
@@ -128,6 +148,8 @@ static void start(struct files *files, struct capture *capture)
             ledger_pass_known(&files->keeper, stream, capture->place);
             if (stream->reader && (capture->place->known || stream->status != READ_PACKET))
                 capture->lost_counted = stream->reader->lost;
+            if (stream->reader)
+                pass_unexpired(capture);
         }
         if (stream->status == READ_PACKET)
             break;
@@ -192,6 +214,7 @@ static void advance(struct files *files)
     struct open_capture *stream = &files->active[0]->stream;
 
     capture_advance(stream);
+    pass_unexpired(files->active[0]);
     if (stream->status != READ_PACKET)
         finish_first(files);
     else if (files->active_count > 1)
@@ -222,7 +245,9 @@ static enum source_status next(struct source *source, struct packet *packet, str
     const struct packet *head = &capture->stream.head;
     /* Field by field: a copy of a struct that was just written stalls the processor. */
     *packet = (struct packet){head->time, head->data, head->size, head->wire_size, head->link};
-    if (capture->place)
+    if (capture->place && capture->place->again)
+        note_restored(files, capture->place);
+    else if (capture->place)
         ledger_count(&capture->place->entry, head);
     return SOURCE_PACKET;
 }
@@ -384,6 +409,7 @@ struct source *files_open(const char *const *paths, size_t count, const struct r
         (struct source){.next = next, .recall = ledger ? recall : NULL, .stats = stats, .close = close_files};
     files->warner = warner;
     ledger_keeper_init(&files->keeper, ledger, warner);
+    files->keeper.restores = true;
     for (size_t i = 0; ok && i < count; i++)
         ok = listing_add(&files->listing, paths[i], error);
     for (size_t i = 0; i < files->listing.files.count; i++)

@@ -19,6 +19,7 @@ struct comparison {
     struct ledger_place known; /* its longest beginning that is certainly not new */
     uint32_t parted;           /* the entry that it last parted from, or INDEX_NONE */
     uint64_t shared;           /* the packets that it is known to share with some entry */
+    bool rewinds;              /* a rival has expired packets, so the capture will be gone over from its start */
 };
 
 void ledger_keeper_init(struct ledger_keeper *keeper, struct ledger *ledger, const struct warner *warner)
@@ -51,7 +52,8 @@ static uint64_t next_checkpoint(const struct comparison *comparison)
 
 static void note_known(struct comparison *comparison, uint32_t number)
 {
-    comparison->known = (struct ledger_place){comparison->read, comparison->read.packets, number};
+    comparison->known =
+        (struct ledger_place){.entry = comparison->read, .known = comparison->read.packets, .number = number};
 }
 
 static uint64_t digest_for(const struct comparison *comparison, const struct ledger_entry *rival)
@@ -113,7 +115,7 @@ static void run_comparison(struct comparison *comparison, struct open_capture *s
             if (compare(comparison, *number))
                 comparison->rivals.at[kept++] = *number;
         comparison->rivals.count = kept;
-        if (comparison->known.known == comparison->read.packets)
+        if (comparison->known.known == comparison->read.packets && !comparison->rewinds)
             capture_mark(stream);
     }
 }
@@ -192,20 +194,29 @@ void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream
     INDEX_EACH (number, &keeper->openings, (uint32_t)opening)
         if (keeper->ledger->entries.at[number].opening == opening && keeper->ledger->entries.at[number].packets)
             *VECTOR_ADD(&comparison.rivals) = number;
+    VECTOR_EACH (number, &comparison.rivals)
+        comparison.rewinds |= keeper->restores && keeper->ledger->entries.at[*number].expired;
     run_comparison(&comparison, stream);
 
+    struct ledger_place *known = &comparison.known;
     /* It must hold no packet that is about to be read as new. */
-    if (keeper->lead_in && comparison.known.known != comparison.read.packets)
+    if (keeper->lead_in && (known->known != comparison.read.packets || comparison.rewinds))
         lead_in_free(keeper->lead_in);
-    if (comparison.known.known == comparison.read.packets) {
-        capture_unmark(stream);
-    } else if (comparison.rivals.count && is_shorter_copy(keeper, &comparison, stream->file)) {
+    if (known->known != comparison.read.packets && comparison.rivals.count &&
+        is_shorter_copy(keeper, &comparison, stream->file))
         note_known(&comparison, INDEX_NONE);
-        capture_unmark(stream);
+
+    bool overshot = known->known != comparison.read.packets, has_news = overshot || stream->status == READ_PACKET;
+    if (comparison.rewinds) {
+        known->again = known->known;
+        known->expired = known->number == INDEX_NONE ? 0 : keeper->ledger->entries.at[known->number].expired;
+        capture_return(stream, 0);
+    } else if (overshot) {
+        capture_return(stream, known->known);
     } else {
-        capture_return(stream, comparison.known.known);
+        capture_unmark(stream);
     }
-    if (stream->status == READ_PACKET)
+    if (has_news && stream->status == READ_PACKET)
         warn_of_parting(keeper, &comparison, stream->file->name);
     keeper->ledger->skipped_packets += comparison.known.known;
     *out = comparison.known;

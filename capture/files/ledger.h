@@ -57,6 +57,7 @@ struct ledger_keeper {
     struct ledger *ledger;
     struct index openings;
     const struct warner *warner;
+    bool restores;           /* set by its owner, who then heeds each place's `again` */
     struct lead_in *lead_in; /* set by its owner, or NULL: gets the end of each entry that a capture reaches */
 };
 
@@ -68,9 +69,12 @@ struct ledger_place {
     struct ledger_entry entry; /* to be given to ledger_count() with each packet that is handed out */
     uint64_t known;            /* its packets that the ledger has */
     uint32_t number;           /* of the entry that it continues, or INDEX_NONE */
+    uint64_t again; /* so many of the next packets are in `entry` already, and are new only if from before `expired` */
+    int64_t expired;
 };
 
-/* Moves a capture from its first packet to the first that is new. No capture with the same opening may be under way. */
+/* Moves a capture from its first packet to the first that may be new. No capture with the same opening may be under
+ * way. */
 void ledger_pass_known(struct ledger_keeper *keeper, struct open_capture *stream, struct ledger_place *out);
 /* Enters the place in the ledger, and gives its entry; or NULL if it has not moved since it was last entered. */
 const struct ledger_entry *ledger_record(struct ledger_keeper *keeper, const struct listed *file,

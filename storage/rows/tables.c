@@ -267,7 +267,8 @@ static const struct column ledger_columns[] = {
     {"last", COLUMN_NUMBER, FIELD(last)},
     {"marks", COLUMN_DIGESTS, FIELD(marks)},
     {"path", COLUMN_CHARS, FIELD(path)},
-    {"whole", COLUMN_SMALL, FIELD(whole), .most = 1, .since = 2},
+    {"expired", COLUMN_NUMBER, FIELD(expired), .since = 2},
+    {"whole", COLUMN_NUMBER, FIELD(whole), .since = 2},
 };
 
 const struct row_kind ledger_rows = {"ledger", COLUMNS(ledger_columns)};

@@ -20,9 +20,9 @@ FROM sensor, bucket WHERE last < ?1;
 SELECT min(id) FROM bucket WHERE last < ?1;
 
 -- name: drop_rest
--- History ends at ?1, and precedents at ?2. A capture of which nothing is left stays listed, but matches none.
-UPDATE ledger SET opening = 0 WHERE opening != 0 AND last < ?1
-    AND NOT EXISTS (SELECT 1 FROM bucket WHERE bucket.first <= ledger.last AND bucket.last >= ledger.first);
+-- History ends at ?1, and precedents at ?2. What is gone of a capture may be read again.
+UPDATE ledger SET expired = gone FROM (SELECT min(?1, coalesce(min(start), ?1)) AS gone FROM bucket)
+WHERE first < gone AND expired < gone AND expired <= last;
 DELETE FROM history WHERE last < ?1;
 DELETE FROM precedent WHERE last < ?2;
 UPDATE precedent SET outlived = 1, revision = (SELECT revision FROM sensor)

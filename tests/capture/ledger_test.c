@@ -152,6 +152,22 @@ Test(ledger, what_the_first_release_has_read_is_known_and_may_grow)
     cr_assert(ledger.entries.count == 1 && ledger.entries.at->whole);
 }
 
+Test(ledger, what_has_expired_is_read_again_once)
+{
+    write_capture("a", 0, 100);
+    replay("a");
+    ledger.entries.at->expired = 1030000;
+    write_capture("b", 0, 70);
+    assert_text(replay("b"), "");
+    assert_text(replay("a"), "0-29");
+    assert_text(replay("a"), "");
+    ledger.entries.at->expired = 1050000;
+    write_capture("a", 0, 120);
+    assert_text(replay_piped("a"), "0-49 100-119");
+    assert_text(replay("a"), "");
+    cr_assert(ledger.entries.count == 1 && ledger.entries.at->packets == 120);
+}
+
 Test(ledger, the_same_capture_adds_nothing)
 {
     write_capture("a", 0, 100);

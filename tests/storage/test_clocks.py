@@ -68,3 +68,12 @@ def test_a_replay_knows_that_a_sensor_will_not_keep_an_old_capture(namesake, tmp
     assert "was not kept" in namesake.run("replay", "--db", db, capture(tmp_path / "old", now - 100 * DAY)).stderr
     namesake.run("replay", "--db", db, "--keep", "forever", tmp_path / "old")
     assert kept(db) == 180
+
+
+def test_the_expired_part_of_a_capture_can_be_read_again(namesake, tmp_path):
+    db = tmp_path / "db"
+    namesake.run("replay", "--db", db, "--keep", "10h", capture(tmp_path / "a", time.time() - YEAR))
+    assert 0 < kept(db) < 40
+    for _ in range(2):
+        namesake.run("replay", "--db", db, "--keep", "forever", tmp_path / "a")
+        assert kept(db) == 90
