@@ -1,6 +1,9 @@
 /* Tells, from the ledger, how much of a capture has been read before. */
 #pragma once
 
+#include <endian.h>
+#include <string.h>
+
 #include "base/index.h"
 #include "capture/files.h"
 #include "capture/files/lead_in.h"
@@ -12,30 +15,60 @@ enum { LEDGER_LEAST_SHARED = 1024 };
 /* The first release digested the bytes of so many packets, and then those of only some. */
 enum { LEDGER_WHOLE_PACKETS = 65536, LEDGER_SAMPLING = 16 };
 
+enum { LEDGER_BLOCK = 32 };
+
 static inline uint64_t ledger_digest_header(uint64_t digest, const struct packet *packet)
 {
     digest = (digest + (uint64_t)packet->time) * UINT64_C(0x9e3779b97f4a7c15);
     return (digest ^ digest >> 32) + packet->size;
 }
 
+/* The digest of the first release, for an entry that is not `whole`. Packets are numbered from 0. */
+static inline uint64_t ledger_sampled_digest(uint64_t digest, uint64_t number, const struct packet *packet)
+{
+    if (packet->link == LINK_MESSAGE)
+        return XXH3_64bits_withSeed(packet->data, sizeof digest, digest);
+    digest = ledger_digest_header(digest, packet);
+    return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0
+               ? digest + XXH3_64bits(packet->data, packet->size)
+               : digest;
+}
+
+static inline uint64_t ledger_word(const uint8_t *bytes)
+{
+    uint64_t word;
+
+    memcpy(&word, bytes, sizeof word);
+    return le64toh(word);
+}
+
+static inline uint64_t ledger_mix_block(uint64_t sum, const uint8_t *block)
+{
+    const uint64_t odd = UINT64_C(0xe7037ed1a0b428db);
+
+    sum = hash_pair(sum ^ ledger_word(block), odd ^ ledger_word(block + 8));
+    return hash_pair(sum ^ ledger_word(block + 16), odd ^ ledger_word(block + 24));
+}
+
 /*
  * The digest of a capture's packets up to this one, from that of those before; it starts as 0. It is part of the
  * database format. It covers only what every container keeps: sizes, bytes, and times in microseconds. Of a log's
  * message it covers just the identity, since its time depends on the zone that was given.
+ *
+ * A first packet has the same digest in every release, and finds its entries. For the rest, a chain of multiplications
+ * takes far fewer instructions than XXH3.
  */
 static inline uint64_t ledger_digest(uint64_t digest, const struct packet *packet)
 {
-    if (packet->link == LINK_MESSAGE)
-        return XXH3_64bits_withSeed(packet->data, sizeof digest, digest);
-    return ledger_digest_header(digest, packet) + XXH3_64bits(packet->data, packet->size);
-}
+    if (!digest || packet->size < LEDGER_BLOCK || packet->link == LINK_MESSAGE)
+        return ledger_sampled_digest(digest, 0, packet);
 
-/* The same for an entry that is not `whole`. Packets are numbered from 0. */
-static inline uint64_t ledger_sampled_digest(uint64_t digest, uint64_t number, const struct packet *packet)
-{
-    return number < LEDGER_WHOLE_PACKETS || number % LEDGER_SAMPLING == 0 || packet->link == LINK_MESSAGE
-               ? ledger_digest(digest, packet)
-               : ledger_digest_header(digest, packet);
+    const uint8_t *last = packet->data + packet->size - LEDGER_BLOCK;
+    uint64_t header = ledger_digest_header(digest, packet), sum = header;
+
+    for (const uint8_t *block = packet->data; block < last; block += LEDGER_BLOCK)
+        sum = ledger_mix_block(sum, block);
+    return header + ledger_mix_block(sum, last);
 }
 
 static inline void ledger_count(struct ledger_entry *entry, const struct packet *packet)

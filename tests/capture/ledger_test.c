@@ -121,6 +121,28 @@ Test(ledger, the_first_release_told_late_packets_by_time_and_size_and_some_by_th
     }
 }
 
+Test(ledger, the_digest_covers_every_bit_of_a_packet_of_any_size)
+{
+    uint8_t bytes[130];
+    struct packet packet = {.time = 1700000000123456, .data = bytes, .size = 70};
+
+    for (size_t i = 0; i < sizeof bytes; i++)
+        bytes[i] = (uint8_t)i;
+    cr_assert_eq(ledger_digest(7, &packet), UINT64_C(0x2f48e16af914eb55));
+    for (packet.size = 1; packet.size <= sizeof bytes; packet.size++) {
+        uint64_t digest = ledger_digest(7, &packet);
+        unsigned missed = 0;
+
+        cr_assert_eq(ledger_digest(0, &packet), ledger_sampled_digest(0, 0, &packet));
+        for (unsigned bit = 0; bit < 8 * packet.size; bit++) {
+            bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+            missed += ledger_digest(7, &packet) == digest;
+            bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+        }
+        cr_assert_eq(missed, 0);
+    }
+}
+
 Test(ledger, a_change_to_one_late_packet_is_seen)
 {
     write_capture("a", 0, 65540);
