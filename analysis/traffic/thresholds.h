@@ -53,7 +53,7 @@ enum {
     CROWD_EXCHANGES = 64,
     CROWD_NAME_BYTES = 4096, /* or fewer, with names as long as this in all */
     CROWD_NEIGHBOURS = 16,   /* the walks before an exchange, and the exchanges after it, that are looked at */
-    CROWD_RIVALS = 3,        /* of which so many are weighed in full */
+    CROWD_RIVALS = 6,        /* of which so many are weighed in full */
     RIVAL_BYTES = 96,        /* a name counts as one more rival for each so many bytes */
 };
 
