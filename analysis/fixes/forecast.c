@@ -161,7 +161,7 @@ static void move_candidate(struct search *search, size_t from, size_t to)
 {
     struct candidate moved = search->at[from];
 
-        assert(from < search->count && to < search->count);
+    assert(from < search->count && to < search->count);
     if (from < to)
         memmove(search->at + from, search->at + from + 1, (to - from) * sizeof moved);
     else
