@@ -7,9 +7,17 @@
 
 enum { MOST_BYTES = 16 << 20 };
 
+/* The data of a log's packet is a struct, so each one starts aligned. */
+static size_t room_for(const struct packet *packet)
+{
+    size_t unit = _Alignof(struct packet);
+
+    return sizeof *packet + (packet->size + unit - 1) / unit * unit;
+}
+
 void lead_in_add(struct lead_in *lead_in, const struct packet *packet)
 {
-    size_t size = sizeof *packet + packet->size;
+    size_t size = room_for(packet);
 
     if (lead_in->size + size > MOST_BYTES || llabs(packet->time - lead_in->last) > LEAD_IN_SPAN)
         lead_in->size = 0;
@@ -28,7 +36,7 @@ bool lead_in_take(struct lead_in *lead_in, struct packet *packet)
         return false;
     memcpy(packet, lead_in->bytes + lead_in->taken, sizeof *packet);
     packet->data = lead_in->bytes + lead_in->taken + sizeof *packet;
-    lead_in->taken += sizeof *packet + packet->size;
+    lead_in->taken += room_for(packet);
     return true;
 }
 
