@@ -62,6 +62,7 @@ struct report_finding {
     enum finding_kind kind;
     enum finding_class class;
     enum severity severity;
+    enum trend trend;
     const char *name;
     const char *title;   /* a sentence without its full stop: "db.gapudol now resolves outside the site" */
     const char *because; /* the evidence, in words that follow "because"; without a full stop */
@@ -74,7 +75,6 @@ struct report_finding {
     LIST(const struct report_who *) who; /* beside `sample_clients`, or empty */
     LIST(struct report_count) groups;    /* its clients in each --group, the most first */
     LIST(struct report_chain) chains;
-    enum trend trend;
     const char *muted; /* the reason, or NULL */
     int64_t muted_until;
     int64_t waited;   /* for a failing suffix, in all */
@@ -85,9 +85,9 @@ struct report_finding {
     bool old;         /* that trouble lies more than a day before the end of the data */
     int64_t ended_at, confirmed_at; /* if it has ended: its last trouble, and the latest right result */
     LIST(struct recheck) rechecks;  /* only if they were asked for */
-    /* The findings that its names would be one by one, and that a mute may name. */
-    enum finding_kind part_kind;
+                                    /* The findings that its names would be one by one, and that a mute may name. */
     LIST(const char *) parts;
+    enum finding_kind part_kind;
 
     uint32_t number; /* in the order of gathering, from 1; 0 for that of a NAT device */
 };

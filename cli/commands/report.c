@@ -55,11 +55,10 @@ static bool read_format(struct request *request, const struct settings *settings
     const struct setting *format = settings_last(settings, "format");
     const char *ending = strrchr(request->path, '.');
 
-    request->format = format ? NULL : formats;
     for (const struct format *each = formats; each < formats + COUNT_OF(formats); each++)
         if (format ? !strcasecmp(format->value, each->name) : ending && !strcasecmp(ending, each->ending))
             request->format = each;
-    if (request->format)
+    if (!format || !strcasecmp(format->value, request->format->name))
         return true;
     error_usage(error, "\"%.100s\" is no format; give text, json, csv, html or prometheus", format->value);
     return setting_blame(format, error);
@@ -116,7 +115,7 @@ static bool spares_databases(const char *path, const struct settings *settings, 
 
 static bool read_request(struct request *request, const struct settings *settings, struct error *error)
 {
-    *request = (struct request){.path = settings_text(settings, "output", "-")};
+    *request = (struct request){.format = formats, .path = settings_text(settings, "output", "-")};
     if (!*request->path)
         return error_usage(error, "--output needs the name of a file");
     return read_format(request, settings, error) && read_table(request, settings, error) &&
