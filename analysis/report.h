@@ -62,7 +62,6 @@ struct report_finding {
     enum finding_kind kind;
     enum finding_class class;
     enum severity severity;
-    enum trend trend;
     const char *name;
     const char *title;   /* a sentence without its full stop: "db.gapudol now resolves outside the site" */
     const char *because; /* the evidence, in words that follow "because"; without a full stop */
@@ -83,6 +82,7 @@ struct report_finding {
     bool question;    /* it only asks who owns the name */
     bool ended;       /* since its last trouble, its clients have looked the same names up with the right result */
     bool old;         /* that trouble lies more than a day before the end of the data */
+    enum trend trend;
     int64_t ended_at, confirmed_at; /* if it has ended: its last trouble, and the latest right result */
     LIST(struct recheck) rechecks;  /* only if they were asked for */
                                     /* The findings that its names would be one by one, and that a mute may name. */
